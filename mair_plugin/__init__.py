@@ -1,0 +1,60 @@
+"""The largest rectangle inside a polygon, and the largest box inside a convex set, with a proof.
+
+The names in `__all__` are the whole public interface. They load on first use, so that the QGIS plugin can
+start, and say what to install, where Shapely or SciPy is missing.
+"""
+
+from __future__ import annotations
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from ._api.boxes import Box, TurnedBox, mvair, mvir
+    from ._api.convex_set import ConvexSet
+    from ._api.corners import classify_corners
+    from ._api.plotting import plot_profile
+    from ._api.rectangles import area_profile, fit, maair, maair_fdir, mair, pack
+    from ._api.results import Rectangles
+    from ._frames.inscribe import inscribe
+
+__version__ = "1.0.0"
+
+__all__ = [
+    "Box",
+    "ConvexSet",
+    "Rectangles",
+    "TurnedBox",
+    "area_profile",
+    "classify_corners",
+    "fit",
+    "inscribe",
+    "maair",
+    "maair_fdir",
+    "mair",
+    "mvair",
+    "mvir",
+    "pack",
+    "plot_profile",
+]
+
+_MODULES = {
+    "._api.boxes": ("Box", "TurnedBox", "mvair", "mvir"),
+    "._api.convex_set": ("ConvexSet",),
+    "._api.corners": ("classify_corners",),
+    "._api.plotting": ("plot_profile",),
+    "._api.rectangles": ("area_profile", "fit", "maair", "maair_fdir", "mair", "pack"),
+    "._api.results": ("Rectangles",),
+    "._frames.inscribe": ("inscribe",),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _MODULES.items():
+        if name in names:
+            return getattr(import_module(module, __name__), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

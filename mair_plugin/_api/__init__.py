@@ -1,0 +1,1 @@
+"""Public functions, options and results, and the pipeline that all front ends share."""

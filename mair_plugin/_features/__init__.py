@@ -1,0 +1,1 @@
+"""Geometries to arrays and back. The only layer that uses Shapely and pyproj."""

@@ -1,0 +1,1 @@
+"""GeoDataFrames, in one process, several, or on Dask."""

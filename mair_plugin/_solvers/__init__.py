@@ -1,0 +1,1 @@
+"""Solvers: NumPy arrays in, NumPy arrays out."""
