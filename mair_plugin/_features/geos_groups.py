@@ -1,0 +1,76 @@
+"""Geometries built from ragged arrays and joined by group, on Shapely 1.8 and 2."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import shapely
+from shapely.geometry import LineString, Polygon
+from shapely.ops import unary_union
+
+from .._solvers import ragged
+from .._solvers.interrupt import checkpoint
+from . import geos
+
+_UNION_RUN = 64  # pieces joined in one call, which cannot be interrupted
+
+
+def _from_lists(make: Callable[[Any], Any], points: np.ndarray, offsets: np.ndarray) -> np.ndarray:
+    def build(start: int, stop: int) -> Any:
+        checkpoint()
+        return make(points[start:stop].tolist())
+
+    return geos.array(map(build, offsets[:-1], offsets[1:]))
+
+
+def lines(points: np.ndarray, offsets: np.ndarray) -> np.ndarray:
+    if geos.VECTORISED and len(points):
+        return shapely.linestrings(points, indices=ragged.owners(offsets))
+    return _from_lists(LineString, points, offsets)
+
+
+def polygons(points: np.ndarray, offsets: np.ndarray) -> np.ndarray:
+    """Polygons without holes, from unclosed rings."""
+    if geos.VECTORISED and len(points):
+        return shapely.polygons(shapely.linearrings(points, indices=ragged.owners(offsets)))
+    return _from_lists(Polygon, points, offsets)
+
+
+def boxes(limits: np.ndarray) -> np.ndarray:
+    """Polygons from rows of (xmin, ymin, xmax, ymax)."""
+    return geos.polygons(limits[:, [[0, 1], [2, 1], [2, 3], [0, 3]]])
+
+
+def bounds(shapes: np.ndarray) -> np.ndarray:
+    """Rows of (xmin, ymin, xmax, ymax), for shapes that are not empty."""
+    if geos.VECTORISED:
+        return shapely.bounds(shapes)
+    return np.array([shape.bounds for shape in shapes], dtype=float).reshape(-1, 4)
+
+
+def vertex_counts(shapes: np.ndarray) -> np.ndarray:
+    if geos.VECTORISED:
+        return shapely.get_num_coordinates(shapes)
+    return np.array([len(blob) // 16 for blob in geos.to_wkb(shapes)], dtype=np.intp)  # headers add a few
+
+
+def unions(shapes: np.ndarray, owner: np.ndarray, size: int) -> np.ndarray:
+    """The union of each of `size` owners' shapes; None for an owner that has none."""
+    order = np.argsort(owner, kind="stable")
+    shapes, owner = shapes[order], owner[order]
+    while (owner[1:] == owner[:-1]).any():
+        place = np.arange(len(owner)) - np.searchsorted(owner, owner)
+        starts = np.flatnonzero(place % _UNION_RUN == 0)
+        shapes, owner = geos.array(map(_union, np.split(shapes, starts[1:]))), owner[starts]
+    joined = np.full(size, None, dtype=object)
+    joined[owner] = shapes
+    return joined
+
+
+def _union(shapes: np.ndarray) -> Any:
+    checkpoint()
+    if len(shapes) == 1:
+        return shapes[0]
+    return shapely.union_all(shapes) if geos.VECTORISED else unary_union(list(shapes))
