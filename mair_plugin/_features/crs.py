@@ -1,0 +1,88 @@
+"""What a coordinate reference system says about the ground."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+# In degrees. Real layers overshoot a little: half a raster cell past a pole, a coast drawn on past 360.
+_LONGITUDE_LIMIT = 370.0
+_LATITUDE_LIMIT = 90.5
+
+
+@dataclass(frozen=True)
+class Globe:
+    """The ellipsoid and angular unit of a lon/lat CRS. Its prime meridian changes no length or azimuth."""
+
+    major: float  # semi-axes, in metres
+    minor: float
+    turn: float = 360.0  # units in a full circle: 400 for grads
+
+    @property
+    def degrees(self) -> float:
+        """Degrees in one unit."""
+        return 360 / self.turn
+
+    @property
+    def radians(self) -> float:
+        """Radians in one unit."""
+        return math.tau / self.turn
+
+    @property
+    def geod(self) -> Any:
+        import pyproj
+
+        return pyproj.Geod(a=self.major, b=self.minor)
+
+    def holds(self, bounds: np.ndarray) -> bool:
+        """Whether these bounds can be longitudes and latitudes. Those that are not finite say nothing."""
+        beyond = np.abs(bounds) > np.array([_LONGITUDE_LIMIT, _LATITUDE_LIMIT] * 2) / self.degrees
+        return not (beyond & np.isfinite(bounds)).any()
+
+
+def read_crs(crs: Any) -> Any:
+    """A `pyproj.CRS`. pyproj loads only now, so that layers without a CRS do not need it."""
+    import pyproj
+
+    try:
+        return pyproj.CRS.from_user_input(crs)
+    except pyproj.exceptions.CRSError as error:
+        raise ValueError(f"The layer's CRS is not one that PROJ can read ({str(error)[:120]})") from error
+
+
+def globe_of(crs: Any) -> Globe | None:
+    """None unless the CRS is longitude and latitude."""
+    if not crs.is_geographic:
+        return None
+    turn = math.tau / crs.axis_info[0].unit_conversion_factor
+    if math.isclose(turn, round(turn)):  # definitions give the factor to 15 digits or fewer
+        turn = float(round(turn))
+    return Globe(crs.ellipsoid.semi_major_metre, crs.ellipsoid.semi_minor_metre, turn)
+
+
+def area_scale(crs: Any, bounds: np.ndarray) -> float:
+    """Map area over ground area, where it is furthest from 1 within the bounds; 1 if that cannot be told."""
+    import pyproj
+
+    if not crs.is_projected or not np.isfinite(bounds).all():
+        return 1.0
+    globe = globe_of(crs.geodetic_crs)
+    if globe is None:
+        return 1.0
+    x, y = np.meshgrid(np.linspace(bounds[0], bounds[2], 3), np.linspace(bounds[1], bounds[3], 3))
+    side = 100.0  # of a small square at each of those points, in metres
+    step = side / crs.axis_info[0].unit_conversion_factor
+    try:
+        to_lonlat = pyproj.Transformer.from_crs(crs, crs.geodetic_crs, always_xy=True)
+        lon, lat = to_lonlat.transform(
+            x.reshape(-1, 1) + step * np.array([0, 1, 1, 0]), y.reshape(-1, 1) + step * np.array([0, 0, 1, 1])
+        )
+    except pyproj.exceptions.ProjError:  # a projection without an inverse
+        return 1.0
+    geod = globe.geod
+    areas = np.abs([geod.polygon_area_perimeter(*ring)[0] for ring in zip(lon * globe.degrees, lat * globe.degrees)])
+    scales = side**2 / areas[areas > 0]
+    return float(scales[np.abs(np.log(scales)).argmax()]) if len(scales) else 1.0
