@@ -1,0 +1,4 @@
+def classFactory(iface: object) -> object:
+    from .algorithms.plugin import Plugin
+
+    return Plugin(iface)

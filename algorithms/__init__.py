@@ -1,0 +1,1 @@
+"""The QGIS Processing provider: parameters in, features out, and no geometry logic."""

@@ -1,0 +1,57 @@
+"""The look of an output when QGIS loads it."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import (
+    QgsCategorizedSymbolRenderer,
+    QgsFillSymbol,
+    QgsProcessingContext,
+    QgsProcessingLayerPostProcessorInterface,
+    QgsRendererCategory,
+    QgsVectorLayer,
+    QgsWkbTypes,
+)
+
+from ..mair_plugin._api.fields import EMPTY, FITS, INVALID, LIMIT, NO_FIT, NOT_POLYGON, OPTIMAL
+
+Style = dict[str, str]  # a fill for each status, as "red,green,blue,alpha"
+
+RESULTS: Style = {OPTIMAL: "0,114,178,170", FITS: "0,114,178,170", LIMIT: "230,159,0,170"}
+VERDICTS: Style = {
+    FITS: "0,158,115,90",
+    NO_FIT: "213,94,0,90",
+    **dict.fromkeys((LIMIT, INVALID, EMPTY, NOT_POLYGON), "128,128,128,90"),
+}
+
+# QGIS calls a styler after the tool is gone, by when Python would have collected it.
+_waiting: dict[str, _Styler] = {}
+
+
+def style_on_load(context: QgsProcessingContext, destination: str, style: Style, status_field: str) -> None:
+    if context.willLoadLayerOnCompletion(destination):
+        styler = _waiting[destination] = _Styler(style, status_field)
+        context.layerToLoadOnCompletionDetails(destination).setPostProcessor(styler)
+
+
+class _Styler(QgsProcessingLayerPostProcessorInterface):
+    def __init__(self, style: Style, status_field: str) -> None:
+        super().__init__()
+        self._style, self._status_field = style, status_field
+
+    def postProcessLayer(self, layer: QgsVectorLayer, context: Any, feedback: Any) -> None:
+        index = layer.fields().lookupField(self._status_field)
+        if index < 0 or layer.geometryType() != QgsWkbTypes.GeometryType.PolygonGeometry:
+            return
+        present = layer.uniqueValues(index)
+        categories = [_category(status, fill) for status, fill in self._style.items() if status in present]
+        if categories:
+            layer.setRenderer(QgsCategorizedSymbolRenderer(self._status_field, categories))
+            layer.triggerRepaint()
+
+
+def _category(status: str, fill: str) -> QgsRendererCategory:
+    outline = fill.rpartition(",")[0] + ",255"
+    symbol = QgsFillSymbol.createSimple({"color": fill, "outline_color": outline, "outline_width": "0.3"})
+    return QgsRendererCategory(status, symbol, status)

@@ -1,0 +1,50 @@
+"""Counts a run's results, and sums them up in a few lines of the log."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable
+from typing import Any
+
+from qgis.core import QgsProcessingFeedback
+
+from ..mair_plugin._api.fields import FITS, LIMIT, NO_FIT, OPTIMAL, STATUSES
+
+SOLVED_COUNT = "SOLVED_COUNT"
+UNSOLVED_COUNT = "UNSOLVED_COUNT"
+
+
+class Summary:
+    def __init__(self) -> None:
+        self.total = 0
+        self.solved = 0
+        self._statuses: Counter[str] = Counter()
+        self._noted: Counter[str] = Counter()
+        self._examples: dict[str, str] = {}
+
+    def add(self, ids: Iterable[Any], statuses: Iterable[str], notes: Iterable[str], solved: Iterable[bool]) -> None:
+        """Count some features: one entry each, however many rows they gave."""
+        for feature_id, status, note, is_solved in zip(ids, statuses, notes, solved):
+            self.total += 1
+            self.solved += bool(is_solved)
+            self._statuses[status] += 1
+            if note:
+                self._noted[status] += 1
+                if status not in self._examples:
+                    self._examples[status] = f"feature {feature_id}: {note}"
+
+    def counts(self) -> dict[str, int]:
+        return {SOLVED_COUNT: self.solved, UNSOLVED_COUNT: self.total - self.solved}
+
+    def report(self, feedback: QgsProcessingFeedback, noun: str) -> None:
+        feedback.pushInfo(f"Features with a {noun}: {self.solved:,} of {self.total:,}")
+        for status, meaning in STATUSES.items():
+            if not self._statuses[status]:
+                continue
+            line = f"{self._statuses[status]:,} {status}: {meaning}."
+            if status in self._examples:
+                line += f" {self._noted[status]:,} with a note, such as {self._examples[status]}."
+            if status == LIMIT:
+                line += " A larger work budget or tolerance may finish the proof."
+            push = feedback.pushInfo if status in (OPTIMAL, FITS, NO_FIT) else feedback.pushWarning
+            push(line)

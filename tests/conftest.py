@@ -1,0 +1,34 @@
+"""Starts QGIS for the tests named test_qgis_*.py. Where there is none they are left out, and the summary says so."""
+
+import os
+import subprocess
+import sys
+from importlib.util import find_spec
+from pathlib import Path
+
+import pytest
+
+HAS_QGIS = find_spec("qgis") is not None
+collect_ignore_glob = [] if HAS_QGIS else ["test_qgis_*.py"]
+
+
+def pytest_terminal_summary(terminalreporter, config):
+    if not HAS_QGIS and not config.getoption("ignore_glob"):
+        terminalreporter.write_line("The QGIS tests were skipped: this Python cannot import qgis.", yellow=True)
+
+
+@pytest.fixture(scope="session")
+def plugin(tmp_path_factory):
+    """The plugin, loaded into a headless QGIS that has a profile of its own."""
+    os.environ["QT_QPA_PLATFORM"] = "offscreen"
+    os.environ["QGIS_CUSTOM_CONFIG_PATH"] = str(tmp_path_factory.mktemp("profile"))
+    import qgis_support
+
+    return qgis_support.start()
+
+
+@pytest.fixture(scope="session")
+def plugin_zip(tmp_path_factory):
+    path = tmp_path_factory.mktemp("dist") / "mair.zip"
+    subprocess.run([sys.executable, Path(__file__).parents[1] / "scripts" / "build_zip.py", path], check=True)
+    return path
