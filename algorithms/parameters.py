@@ -51,9 +51,10 @@ def planar() -> Parameter:
     return check_box("PLANAR", "Treat lon/lat as planar", help)
 
 
-def from_option(name: str, required: bool = False, **changes: Any) -> Parameter:
-    """The parameter for one of `OPTIONS`; `changes` replace parts of it, such as its label or default."""
-    option = replace(OPTIONS[name], **changes)
+def from_option(option: Option | str, required: bool = False, **changes: Any) -> Parameter:
+    """The parameter for an option, or a name in `OPTIONS`; `changes` replace parts of it, such as its label."""
+    option = replace(OPTIONS[option] if isinstance(option, str) else option, **changes)
+    name = option.name
     if option.kind is bool:
         return check_box(name.upper(), option.label, option.help, option.default)
     if option.choices:
