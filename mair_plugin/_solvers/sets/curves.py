@@ -1,0 +1,207 @@
+"""The curved inequalities `f(x) <= 0` of a set. Points are shaped (..., d) throughout."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import Any, Union
+
+import numpy as np
+
+from ..interrupt import checkpoint
+
+EPSILON = float(np.finfo(float).eps)
+FARTHEST = 1e100  # a ray that is still inside this far out never leaves
+
+
+def dot_error(terms: int) -> float:
+    """The most that rounding changes a sum of products, as a share of the sum of their sizes."""
+    return (terms + 1) * EPSILON / 2
+
+
+@dataclass(frozen=True)
+class Quadratic:
+    """`|factor @ u|^2 + slope @ u + constant`, where `u = x - anchor`."""
+
+    factor: np.ndarray  # (rank, d)
+    slope: np.ndarray  # (d,)
+    constant: float
+    anchor: np.ndarray  # (d,)
+    doubt: float = 0.0  # relative error of `factor.T @ factor`, where it stands for a given matrix
+
+    @property
+    def is_separable(self) -> bool:
+        return bool((np.count_nonzero(self.factor, axis=1) <= 1).all())
+
+    def around(self, origin: np.ndarray) -> Quadratic:
+        """The same function of `x - origin`."""
+        return replace(self, anchor=self.anchor - origin)
+
+    def values(self, points: np.ndarray) -> np.ndarray:
+        offsets = points - self.anchor
+        return np.square(offsets @ self.factor.T).sum(-1) + offsets @ self.slope + self.constant
+
+    def gradients(self, points: np.ndarray) -> np.ndarray:
+        return 2 * ((points - self.anchor) @ self.factor.T) @ self.factor + self.slope
+
+    def roots(self, points: np.ndarray) -> np.ndarray:
+        """Matrices R with Hessian R'R; they broadcast against the points."""
+        return np.sqrt(2) * self.factor
+
+    def noise(self, points: np.ndarray) -> np.ndarray:
+        """How far rounding, of the points or of the arithmetic, can move `values`."""
+        offsets = np.abs(points - self.anchor)
+        stretched = np.abs((points - self.anchor) @ self.factor.T)
+        sizes = 2 * (stretched * (offsets @ np.abs(self.factor.T))).sum(-1) + offsets @ np.abs(self.slope)
+        return (
+            2 * dot_error(len(self.anchor)) * (sizes + abs(self.constant))
+            + 2 * EPSILON * np.abs(self.gradients(points) * points).sum(-1)
+            + self.doubt * np.square(offsets @ np.linalg.norm(self.factor, axis=0))
+        )
+
+    def exits(self, origins: np.ndarray, directions: np.ndarray, beyond: np.ndarray) -> np.ndarray:
+        """How many `directions` from `origins` each ray leaves, or `beyond` if that is sooner."""
+        square = np.square(directions @ self.factor.T).sum(-1)
+        rise = (self.gradients(origins) * directions).sum(-1)
+        depth = np.maximum(-self.values(origins), 0)
+        root = np.sqrt(rise**2 + 4 * square * depth)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return np.fmin(beyond, np.where(rise > 0, 2 * depth / (root + rise), (root - rise) / (2 * square)))
+
+
+def quadratic_of(matrix: np.ndarray, linear: np.ndarray, constant: float) -> Quadratic:
+    """`x'Ax + 2b'x + c` for a symmetric A, anchored at its centre so that it stays accurate far from the origin."""
+    scale = np.sqrt(np.abs(np.diag(matrix)))
+    used = scale > 0
+    scaled = matrix[np.ix_(used, used)] / np.outer(scale[used], scale[used])
+    is_diagonal = np.count_nonzero(scaled) == len(scaled)
+    sizes, axes = (np.diag(scaled), np.eye(len(scaled))) if is_diagonal else np.linalg.eigh(scaled)
+    if matrix[~used].any() or (sizes < -1e-12 * len(sizes)).any():
+        raise ValueError("the set is not convex: A must be positive semidefinite")
+    doubt = 0.0 if is_diagonal else 4 * dot_error(len(sizes)) * sizes.max()
+    kept = sizes > doubt
+    doubt += np.abs(sizes[~kept]).max(initial=0)
+    sizes, axes = sizes[kept], axes[:, kept]
+    factor, anchor = np.zeros((len(sizes), len(matrix))), np.zeros(len(matrix))
+    factor[:, used] = np.sqrt(sizes)[:, None] * axes.T * scale[used]
+    anchor[used] = -axes @ (axes.T @ (linear[used] / scale[used]) / sizes) / scale[used]
+    # Where the slope outweighs the curvature, the centre is far from the part of the set that matters.
+    if not np.isfinite(anchor).all() or abs(anchor @ linear) > 4 * abs(constant):
+        return Quadratic(factor, 2 * linear, constant, np.zeros(len(matrix)), doubt)
+    return Quadratic(factor, *_expanded_about(anchor, matrix, linear, constant), anchor, doubt)
+
+
+def _expanded_about(
+    anchor: np.ndarray, matrix: np.ndarray, linear: np.ndarray, constant: float
+) -> tuple[np.ndarray, float]:
+    """The gradient and the value at `anchor`, in exact arithmetic: their terms nearly cancel."""
+    point = [Fraction(number) for number in anchor.tolist()]
+    half_slope = [Fraction(number) for number in linear.tolist()]
+    value = Fraction(constant) + sum(x * b for x, b in zip(point, half_slope))
+    for row, column in np.argwhere((matrix != 0) & (anchor != 0)).tolist():
+        half_slope[row] += Fraction(float(matrix[row, column])) * point[column]
+    value += sum(x * b for x, b in zip(point, half_slope))
+    return 2 * np.array([float(number) for number in half_slope]), float(value)
+
+
+@dataclass(frozen=True)
+class Smooth:
+    """A user's convex function of one point, with its derivatives. It has the methods of `Quadratic`."""
+
+    value: Callable[[np.ndarray], Any]
+    gradient: Callable[[np.ndarray], Any]
+    hessian: Callable[[np.ndarray], Any]
+    origin: np.ndarray  # (d,) added to every point
+
+    def around(self, origin: np.ndarray) -> Smooth:
+        return replace(self, origin=self.origin + origin)
+
+    def values(self, points: np.ndarray) -> np.ndarray:
+        found = self._call("value", points, 0)
+        return np.where(np.isfinite(found), found, np.inf)
+
+    def gradients(self, points: np.ndarray) -> np.ndarray:
+        # A norm has no derivatives at its centre, where zero is a valid slope.
+        return np.nan_to_num(self._call("gradient", points, 1), posinf=0, neginf=0)
+
+    def roots(self, points: np.ndarray) -> np.ndarray:
+        hessians = np.nan_to_num(self._call("hessian", points, 2), posinf=0, neginf=0)
+        sizes, axes = np.linalg.eigh((hessians + hessians.swapaxes(-1, -2)) / 2)
+        bent = sizes[..., 0] < -1e-6 * sizes[..., -1]
+        # Near the tip of a cone, or where it is flat, a Hessian is all rounding error.
+        if bent.any() and self._sags(points[bent], axes[bent][..., 0], sizes[bent][..., 0]):
+            raise ValueError("the set is not convex: its function's Hessian has a negative eigenvalue")
+        return np.sqrt(np.maximum(sizes, 0))[..., None] * axes.swapaxes(-1, -2)
+
+    def noise(self, points: np.ndarray) -> np.ndarray:
+        return 4 * EPSILON * np.abs(self.gradients(points) * (points + self.origin)).sum(-1)
+
+    def exits(self, origins: np.ndarray, directions: np.ndarray, beyond: np.ndarray) -> np.ndarray:
+        """As for `Quadratic`, by a bracket that closes with secants from inside and tangents from outside."""
+        origins = np.broadcast_to(origins, directions.shape)
+        low, low_value = np.zeros(len(directions)), self.values(origins)
+        high, high_value = np.full(len(directions), np.inf), np.full(len(directions), np.inf)
+        trial, rays = np.minimum(beyond, 1.0), np.arange(len(directions))
+        for step in range(400):
+            points = origins[rays] + trial[:, None] * directions[rays]
+            values = self.values(points)
+            inside = values <= 0
+            low[rays[inside]], low_value[rays[inside]] = trial[inside], values[inside]
+            high[rays[~inside]], high_value[rays[~inside]] = trial[~inside], values[~inside]
+            open_ = (low < (1 - 1e-13) * high) & (low_value < 0) & (low < np.minimum(beyond, FARTHEST))
+            rays, points, values, trial = (
+                rays[open_[rays]],
+                points[open_[rays]],
+                *(v[open_[rays]] for v in (values, trial)),
+            )
+            if not len(rays):
+                break
+            near, far = low[rays], high[rays]
+            with np.errstate(all="ignore"):
+                if step % 4 == 1:
+                    guess = near + (far - near) * low_value[rays] / (low_value[rays] - high_value[rays])
+                elif step % 4 == 3:
+                    guess = np.full(len(rays), np.nan)
+                else:
+                    finite = np.isfinite(values)
+                    rise = np.zeros(len(rays))
+                    rise[finite] = (self.gradients(points[finite]) * directions[rays[finite]]).sum(-1)
+                    guess = trial - values / rise
+                halfway = np.where(near > 0, np.sqrt(near * far), far / 16)
+                closing = np.clip(guess, near * (1 + 4e-14), far * (1 - 4e-14))
+                trial = np.where((guess >= near) & (guess <= far) & (guess > 0), closing, halfway)
+            trial = np.where(np.isinf(far), np.minimum(near * 2.0 ** (step + 1), beyond[rays]), trial)
+        return np.where(low >= FARTHEST, beyond, low)
+
+    def _sags(self, points: np.ndarray, directions: np.ndarray, curvatures: np.ndarray) -> bool:
+        """Whether values near the points confirm that the function bends the wrong way."""
+        middle = self.values(points)
+        reach = np.sqrt(np.maximum(np.abs(middle), 1e-6) / -curvatures)
+        for share in (1, 1e-1, 1e-2, 1e-3):
+            steps = (share * reach)[:, None] * directions
+            ahead, behind = self.values(points + steps), self.values(points - steps)
+            with np.errstate(invalid="ignore"):
+                slack = 1e-10 * (np.abs(ahead) + np.abs(behind)) + 4 * self.noise(points)
+                if (ahead + behind + slack < 2 * middle).any():
+                    return True
+        return False
+
+    def _call(self, name: str, points: np.ndarray, order: int) -> np.ndarray:
+        shape = (len(self.origin),) * order
+        function = getattr(self, name)
+        found = np.empty((points.size // len(self.origin), *shape))
+        with np.errstate(all="ignore"):  # the search may step outside the function's domain
+            for index, point in enumerate((points + self.origin).reshape(-1, len(self.origin))):
+                checkpoint()
+                try:
+                    answer = np.asarray(function(point), dtype=float)
+                except OverflowError:
+                    answer = np.full(shape, np.inf)
+                if answer.size != len(point) ** order:
+                    raise ValueError(f"mismatched dimensions: {name} must return shape {shape}, not {answer.shape}")
+                found[index] = answer.reshape(shape)
+        return found.reshape(points.shape[:-1] + shape)
+
+
+Curve = Union[Quadratic, Smooth]
