@@ -84,6 +84,20 @@ def type_ids(shapes: np.ndarray) -> np.ndarray:
     return np.array([MISSING if shape is None else _TYPE_NAMES.index(shape.geom_type) for shape in shapes], dtype=int)
 
 
+def count_vertices(shapes: np.ndarray) -> np.ndarray:
+    if VECTORISED:
+        return shapely.get_num_coordinates(shapes)
+    return np.array([_count_vertices(shape) for shape in shapes], dtype=np.intp)
+
+
+def _count_vertices(shape: Any) -> int:
+    if shape is None or shape.is_empty:
+        return 0
+    if isinstance(shape, Polygon):
+        return sum(len(ring.coords) for ring in [shape.exterior, *shape.interiors])
+    return sum(map(_count_vertices, shape.geoms)) if hasattr(shape, "geoms") else len(shape.coords)
+
+
 def invalidity(shapes: np.ndarray) -> list[str]:
     return [shapely.validation.explain_validity(shape) for shape in shapes]
 
