@@ -1,0 +1,99 @@
+"""The largest turned box in one polytope of any size and position: seed, refine, search, refine."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.spatial import ConvexHull
+
+from ..interrupt import checkpoint
+from .fixed import TIGHT, solve_at, tightened
+from .polytopes import Polytopes, TurnedBoxes
+from .refine import refined_rotation
+from .search import search
+from .seeds import free_seeds, upright_seeds
+
+_DEFAULT_WORK = 200_000  # solves
+_DEFAULT_ROW_WORK = 10_000_000  # solves times faces
+_REFINED_SEEDS = 4
+_REFINE_ROUNDS = 4
+
+
+def turn_box(
+    normals: np.ndarray,
+    limits: np.ndarray,
+    inside: np.ndarray,
+    upright: bool,
+    tolerance: float,
+    max_work: int | None = None,
+) -> TurnedBoxes:
+    """One row, for the bounded polytope `normals @ x <= limits`, which has `inside` strictly inside."""
+    polytope, origin, scale, volume = _in_unit_ball(normals, limits, inside)
+    if max_work is None:
+        max_work = int(np.clip(_DEFAULT_ROW_WORK // polytope.limits.size, 256, _DEFAULT_WORK))
+    best = _seeded(polytope, upright, tolerance)
+    if best.volume[0] < volume * (1 - tolerance):  # else the polytope is itself a box, or nearly
+        best = _refined(polytope, search(polytope, best, upright, tolerance, max_work), upright)
+    best = tightened(polytope, best._replace(bound=np.minimum(best.bound, volume)))
+    placed = TurnedBoxes(origin + scale * best.center, scale * best.half_sides, best.rotation, scale**3 * best.bound)
+    return _kept_inside(placed, normals, limits)
+
+
+def _in_unit_ball(
+    normals: np.ndarray, limits: np.ndarray, inside: np.ndarray
+) -> tuple[Polytopes, np.ndarray, float, float]:
+    """The polytope without redundant rows, its origin and scale, and a bound on its volume once scaled."""
+    poles = normals / (limits - normals @ inside)[:, None]
+    # The hull of the poles has a vertex for each face, and a face for each vertex. Whitened, thin ones work too.
+    whitening = np.linalg.inv(np.linalg.qr(poles, mode="r"))
+    dual = ConvexHull(poles @ whitening)
+    vertices = (dual.equations[:, :3] / -dual.equations[:, 3:]) @ whitening.T
+    middle = vertices.mean(0)
+    scale = float(np.linalg.norm(vertices - middle, axis=1).max() * (1 + 1e-6))
+    faces = poles[dual.vertices]
+    lengths = np.linalg.norm(faces, axis=1)
+    polytope = Polytopes((faces / lengths[:, None])[None], ((1 - faces @ middle) / lengths / scale)[None])
+    return polytope, inside + middle, scale, _volume_bound((vertices - middle) / scale)
+
+
+def _volume_bound(vertices: np.ndarray) -> float:
+    """The polytope's own volume, from above. It only matters for those that are nearly boxes, with few vertices."""
+    if len(vertices) > 1000:
+        return 4 * np.pi / 3
+    whitened, stretch = np.linalg.qr(vertices)
+    return ConvexHull(whitened, qhull_options="Q12").volume * abs(np.linalg.det(stretch)) * (1 + 1e-9)
+
+
+def _seeded(polytope: Polytopes, upright: bool, tolerance: float) -> TurnedBoxes:
+    rotations = upright_seeds(polytope)[1] if upright else free_seeds(polytope)
+    batches = []
+    for batch in polytope.batches(len(rotations)):
+        checkpoint()
+        copies = polytope.take(np.zeros(len(rotations[batch]), dtype=np.intp))
+        batches.append(solve_at(copies, rotations[batch], tolerance / 20)[0])
+    seeds = TurnedBoxes(*map(np.concatenate, zip(*batches)))
+    seeds.bound[:] = np.inf
+    # Seeds of one volume are nearly always one box, under other names for its axes.
+    distinct = np.unique(-np.round(np.log(seeds.volume), 3), return_index=True)[1][:_REFINED_SEEDS]
+    boxes = [_refined(polytope, seeds.take(np.array([seed])), upright) for seed in distinct]
+    return max(boxes, key=lambda box: np.nan_to_num(box.volume[0]))
+
+
+def _refined(polytope: Polytopes, box: TurnedBoxes, upright: bool) -> TurnedBoxes:
+    box = tightened(polytope, box)
+    for _ in range(_REFINE_ROUNDS if box.volume[0] > 0 else 0):
+        checkpoint()
+        turned, _ = solve_at(polytope, refined_rotation(polytope, box, upright)[None], TIGHT)
+        if not turned.volume[0] > box.volume[0] * (1 + 10 * TIGHT):
+            break
+        box = turned._replace(bound=box.bound)
+    return box
+
+
+def _kept_inside(box: TurnedBoxes, normals: np.ndarray, limits: np.ndarray) -> TurnedBoxes:
+    """Shrunk by what it takes for the corners to meet the given rows after rounding."""
+    center, half_sides = box.center[0], box.half_sides[0]
+    rounding = 8 * np.finfo(float).eps * (np.abs(normals) @ (np.abs(center) + half_sides.sum()) + np.abs(limits))
+    extents = np.abs(normals @ box.rotation[0]) @ half_sides
+    facing = extents > 0
+    share = ((limits - normals @ center - rounding)[facing] / extents[facing]).min(initial=1)
+    return box._replace(half_sides=box.half_sides * max(share, 0))
