@@ -1,0 +1,83 @@
+"""Valid polygons to the arrays that the solvers take."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .._solvers import ragged
+from .._solvers.polygons.parts import Outlines
+from . import geos
+
+Barriers = tuple[np.ndarray, np.ndarray]  # segments (k, 2, 2), and the feature of each
+
+
+def outlines_of(shapes: np.ndarray, barriers: Barriers | None = None) -> Outlines:
+    polygons, feature = geos.parts(shapes)
+    points, offsets, ring_part, signed_area = _rings(polygons)
+    is_shell = np.diff(ring_part, prepend=-1) > 0
+    # Rounded up, since a part's area is also a bound on its rectangles.
+    area = np.bincount(ring_part, np.where(is_shell, 1 + 1e-10, -1) * np.abs(signed_area))
+    segments, barrier_part = _barriers_by_part(barriers, feature, points, offsets, is_shell)
+
+    convex = _is_convex(points, offsets)[is_shell] & (np.bincount(ring_part) == 1)
+    convex[barrier_part] = False
+    concave = np.flatnonzero(~convex)
+    hulls, hull_offsets = _hulls(polygons[concave])
+    ring_of_hull = np.flatnonzero(is_shell)
+    ring_of_hull[concave] = len(ring_part) + np.arange(len(concave))
+    hull, hull_offsets = ragged.take(np.concatenate([offsets, offsets[-1] + hull_offsets[1:]]), ring_of_hull)
+
+    rings = np.flatnonzero(~convex[ring_part])
+    vertices, ring_offsets = ragged.take(offsets, rings)
+    return Outlines(
+        feature=feature,
+        area=area,
+        hull=np.concatenate([points, hulls])[hull],
+        hull_offsets=hull_offsets,
+        rings=points[vertices],
+        ring_offsets=ring_offsets,
+        ring_part=ring_part[rings],
+        barriers=segments,
+        barrier_part=barrier_part,
+    )
+
+
+def _rings(polygons: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    """Anticlockwise rings with no vertex repeated: complex points, offsets, each ring's polygon and its area."""
+    coordinates, offsets, polygon = geos.paths(polygons)
+    points = coordinates[:, 0] + 1j * coordinates[:, 1]
+    fresh = points != points[ragged.successors(offsets)]
+    points, offsets = points[fresh], ragged.offsets_of(fresh)[offsets]
+    ring = ragged.owners(offsets)
+    local = points - points[offsets[:-1]][ring]
+    area = np.bincount(ring, (local.conj() * local[ragged.successors(offsets)]).imag, len(polygon)) / 2
+    position = np.arange(len(points))
+    mirrored = (offsets[:-1] + offsets[1:] - 1)[ring] - position
+    return points[np.where(area[ring] < 0, mirrored, position)], offsets, polygon, area
+
+
+def _hulls(polygons: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    return _rings(geos.construct("convex_hull", polygons))[:2]
+
+
+def _is_convex(points: np.ndarray, offsets: np.ndarray) -> np.ndarray:
+    following = ragged.successors(offsets)
+    edges = points[following] - points
+    turn = edges.conj() * edges[following]
+    return np.logical_and.reduceat((turn.imag > 0) | ((turn.imag == 0) & (turn.real > 0)), offsets[:-1])
+
+
+def _barriers_by_part(
+    barriers: Barriers | None, feature: np.ndarray, points: np.ndarray, offsets: np.ndarray, is_shell: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Each barrier once for every part of its feature whose bounding box it meets."""
+    if barriers is None:
+        return np.empty((0, 2), dtype=complex), np.empty(0, dtype=np.intp)
+    segments, owner = barriers
+    first = np.searchsorted(feature, owner)
+    counts = np.searchsorted(feature, owner, "right") - first
+    part, segments = ragged.ranges(first, counts), np.repeat(segments, counts, axis=0)
+    xy = np.column_stack([points.real, points.imag])
+    low, high = (limit.reduceat(xy, offsets[:-1])[is_shell][part] for limit in (np.minimum, np.maximum))
+    meets = ((segments.max(axis=1) >= low) & (segments.min(axis=1) <= high)).all(axis=1)
+    return segments[meets, :, 0] + 1j * segments[meets, :, 1], part[meets]

@@ -1,0 +1,83 @@
+"""Extends the multipliers of one solved angle to a bound on the angles around it.
+
+With t = tan(turn), and half sides scaled by cos(turn), each row is a polynomial in t. The multipliers are made
+linear in t so that their normals still cancel to first order. Their sum of rows is then a cubic, and on a step
+of angles it is an average of its four Bernstein rows: a rectangle that meets it meets one of the four.
+"""
+
+from __future__ import annotations
+
+from math import comb
+
+import numpy as np
+
+from .barrier import ROUNDING, certificate
+from .rows import QUARTER, Rows
+
+import os
+STEPS = int(os.environ.get("STEPS", 4))  # on each side of the solved angle
+
+
+def _bernstein_rows() -> np.ndarray:
+    """Maps a cubic's coefficients to its control values on the equal steps of [0, 1]."""
+    ends = np.linspace(0, 1, STEPS + 1)
+    blossoms = [[low] * (3 - k) + [high] * k for low, high in zip(ends, ends[1:]) for k in range(3)] + [[1.0] * 3]
+    return np.array([np.poly(np.negative(values)) for values in blossoms]) / [comb(3, k) for k in range(4)]
+
+
+_BERNSTEIN = _bernstein_rows()
+_FRACTIONS = np.linspace(0, 1, STEPS + 1)[:, None]
+
+
+def bound_steps(
+    rows: Rows, multipliers: np.ndarray, low: np.ndarray, angle: np.ndarray, high: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Cut [low, high] into steps: their ends (2 STEPS + 1, n), and an area bound on each (2 STEPS, n)."""
+    normal_x, normal_y = rows.matrix[:2]
+    # Each row's terms in t^0, t^1 and t^2: on centre x, centre y, a, b, and its offset.
+    terms = np.empty((12, *multipliers.shape))
+    terms[:4], terms[4] = rows.matrix, rows.offsets + ROUNDING
+    np.multiply(rows.turns, -normal_y, out=terms[5])
+    np.multiply(rows.turns, normal_x, out=terms[6])
+    np.multiply(rows.corner[0], normal_y, out=terms[7])
+    np.multiply(rows.corner[1], -normal_x, out=terms[8])
+    terms[9] = rows.lever
+    np.multiply(rows.turns, rows.matrix[2:], out=terms[10:])
+    stretch = np.maximum(rows.allowance, 0) * rows.turns * 0.5
+
+    def combine(weights: np.ndarray) -> np.ndarray:
+        cubic = np.zeros((4, 5, weights.shape[1]))
+        sums = np.einsum("kmn,mn->kn", terms, weights)
+        cubic[0], cubic[1], cubic[2, 2:4] = sums[:5], sums[5:10], sums[10:]
+        cubic[2, 4] = np.einsum("mn,mn->n", stretch, weights)
+        return cubic
+
+    plain = combine(multipliers)
+    tilt = _tilt(rows.matrix[:2], multipliers, plain[1, :2])
+    tilted = np.roll(combine(multipliers * (normal_x * tilt[0] + normal_y * tilt[1])), 1, axis=0)
+    # Normals are at most 1 long, so this much growth keeps every multiplier non-negative.
+    growth = np.roll(plain, 1, axis=0) * (1.000001 * np.hypot(*tilt))
+
+    reach = np.tan(QUARTER * np.stack([low - angle, high - angle]))
+    cubics = np.stack([plain + tilted - growth, plain + tilted + growth], axis=2)
+    square = reach * reach
+    cubics[1] *= reach
+    cubics[2] *= square
+    cubics[3] *= square * reach
+    controls = (_BERNSTEIN @ cubics.reshape(4, -1)).reshape(-1, *cubics.shape[1:]).swapaxes(0, 1)
+    bounds = certificate(controls[:4], controls[4], rows.origin)
+    tangents = _FRACTIONS[:, None] * reach
+    bounds = np.maximum(np.maximum(bounds[:-1:3], bounds[1::3]), np.maximum(bounds[2::3], bounds[3::3]))
+    bounds *= 1 + tangents[1:] ** 2
+
+    ends = angle + np.arctan(np.concatenate([tangents[:0:-1, 0], tangents[:, 1]])) / QUARTER
+    ends[0], ends[-1] = low, high
+    return ends, np.concatenate([bounds[::-1, 0], bounds[:, 1]])
+
+
+def _tilt(normals: np.ndarray, multipliers: np.ndarray, drift: np.ndarray) -> np.ndarray:
+    """The vector w for which multipliers times `normal . w` cancel the normals' drift."""
+    (xx, xy), (_, yy) = np.einsum("imn,jmn->ijn", normals * multipliers, normals)
+    damping = 1e-12 * (xx + yy) + 1e-300
+    xx, yy = xx + damping, yy + damping
+    return np.nan_to_num(np.stack([xy * drift[1] - yy * drift[0], xy * drift[0] - xx * drift[1]]) / (xx * yy - xy * xy))

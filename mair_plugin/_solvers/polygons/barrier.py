@@ -1,0 +1,173 @@
+"""The barrier method for a batch of one subproblem, and the certificate that bounds it.
+
+Maximise log a + log b over x = (centre x, centre y, a, b), subject to rows `matrix . x <= offsets`.
+Arrays have the batch on their last axis.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+MAX_ITERATIONS = 40
+ROUNDING = 4e-15  # per unit of multiplier: covers the rounding of a row within the unit disc
+P = dict(shrink=0.8, floor=0.3, mu=0.5, loose=0.02, frac=0.995, its=0, n=0)
+
+
+@dataclass
+class Solved:
+    point: np.ndarray  # (4, n)
+    multipliers: np.ndarray  # (rows, n)
+    bound: np.ndarray  # (n,) on the area; infinite where the solve failed
+    converged: np.ndarray  # (n,) the point meets the rows and is close to the bound
+
+
+def certificate(sums: np.ndarray, total: np.ndarray, origin: np.ndarray) -> np.ndarray:
+    """The largest area that one row allows, for a rectangle in the unit disc about `origin`.
+
+    The row is `sums . x <= total`, any non-negative combination of the node's rows.
+    """
+    pull_x, pull_y, on_a, on_b = sums
+    room = total + np.sqrt(pull_x * pull_x + pull_y * pull_y) - pull_x * origin[0] - pull_y * origin[1]
+    # As a, b <= 1, a negative coefficient can be raised to 0 at that price.
+    room = room - np.minimum(on_a, 0) - np.minimum(on_b, 0)
+    on_a, on_b = np.maximum(on_a, 0), np.maximum(on_b, 0)
+    bound = np.minimum(room * room / (on_a * on_b), 4 * room / np.maximum(on_a, on_b))
+    return np.where(room < 0, 0.0, np.where(bound >= 0, bound, np.inf))
+
+
+def solve(
+    matrix: np.ndarray,
+    offsets: np.ndarray,
+    start: np.ndarray,
+    origin: np.ndarray,
+    give_up: np.ndarray,
+    needed: np.ndarray,
+    precision: float,
+) -> Solved:
+    """Primal-dual predictor-corrector from an infeasible start, centred at 0 with half sides `start`.
+
+    `matrix` is (4, rows, n). A solve ends once its bound is below `give_up`, or its gap is below `precision`,
+    or is small beside its lead over the area `needed`.
+    """
+    count, size = offsets.shape
+    solved = Solved(np.zeros((4, size)), np.zeros((count, size)), np.full(size, np.inf), np.zeros(size, dtype=bool))
+    point = np.concatenate([np.zeros((2, size)), P["shrink"] * start])
+    reach = np.einsum("imn,in->mn", np.abs(matrix), np.concatenate([start, start]))
+    slack = offsets - np.einsum("imn,in->mn", matrix, point)
+    # The last two rows are -a <= 0 and -b <= 0, whose slack times multiplier tends to 1 instead of 0.
+    slacks = np.concatenate([np.maximum(np.abs(slack), P["floor"] * 0.5 * reach), point[2:]])
+    multipliers = P["mu"] / slacks
+    multipliers[-2:] = 1 / point[2:]
+    excess = slacks[:-2] - slack
+    unmet = np.max(excess / slacks[:-2], axis=0)
+    active, waiting = np.arange(size), np.ones(size, dtype=bool)
+    P["n"] += size
+
+    for iteration in range(MAX_ITERATIONS):
+        P["its"] += waiting.sum()
+        step, slack_step, multiplier_step = _newton_step(matrix, excess, point, slacks, multipliers)
+        shortest = np.minimum((slack_step / slacks).min(axis=0), (multiplier_step / multipliers).min(axis=0))
+        length = 1 / np.maximum(1, -shortest / P["frac"])
+        point += length * step
+        slacks += length * slack_step
+        multipliers += length * multiplier_step
+        excess *= 1 - length
+        unmet *= 1 - length
+
+        weights = multipliers[:-2]
+        total = np.einsum("mn,mn->n", weights, offsets) + ROUNDING * weights.sum(axis=0)
+        bound = certificate(np.einsum("imn,mn->in", matrix, weights), total, origin)
+        area = 4 * point[2] * point[3]
+        allowed = np.maximum(precision, P["loose"] * np.abs(area - needed) / np.maximum(area, needed))
+        converged = (unmet < allowed) & (bound < area * (1 + allowed))
+        failed = ~np.isfinite(area)
+        done = waiting & (converged | failed | (bound < give_up) | (iteration == MAX_ITERATIONS - 1))
+        if done.any():
+            keep = np.flatnonzero(done & ~failed)
+            into = active[keep]
+            solved.point[:, into], solved.multipliers[:, into] = point[:, keep], weights[:, keep]
+            solved.bound[into], solved.converged[into] = bound[keep], converged[keep]
+            waiting &= ~done
+            left = np.flatnonzero(waiting)
+            if not len(left):
+                break
+            if len(left) < 0.8 * len(waiting):
+                state = matrix, offsets, excess, point, slacks, multipliers, origin
+                matrix, offsets, excess, point, slacks, multipliers, origin = (v.take(left, axis=-1) for v in state)
+                active, waiting, unmet, give_up, needed = (v[left] for v in (active, waiting, unmet, give_up, needed))
+    return solved
+
+
+def _newton_step(
+    matrix: np.ndarray, excess: np.ndarray, point: np.ndarray, slacks: np.ndarray, multipliers: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    stiffness = multipliers / slacks
+    weighted = matrix * stiffness[:-2]
+    hessian = [np.einsum("mn,jmn->jn", weighted[i], matrix[: i + 1]) for i in range(4)]
+    gaps = np.einsum("mn,mn->n", multipliers[:-2], slacks[:-2])
+    # Where no row holds the centre, this keeps it from drifting far.
+    hessian[0][0] += 1e-2 * gaps
+    hessian[1][1] += 1e-2 * gaps
+    hessian[2][2] += stiffness[-2]
+    hessian[3][3] += stiffness[-1]
+    factor = _cholesky(hessian)
+    pull = -np.einsum("imn,mn->in", weighted, excess)
+
+    def direction(force: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        step = _substitute(factor, force)
+        slack_step = np.empty_like(slacks)
+        np.einsum("imn,in->mn", matrix, -step, out=slack_step[:-2])
+        slack_step[:-2] -= excess
+        slack_step[-2:] = step[2:]
+        return step, slack_step
+
+    force = pull.copy()
+    force[2:] += 1 / point[2:]
+    slack_step = direction(force)[1]
+    slack_change = slack_step / slacks
+    multiplier_change = -1 - slack_change
+    multiplier_change[-2:] += 1 / (slacks[-2:] * multipliers[-2:])
+    length = 1 / np.maximum(1, -np.minimum(slack_change.min(axis=0), multiplier_change.min(axis=0)))
+
+    targets = multipliers * slack_step
+    targets *= multiplier_change
+    remaining = np.clip(1 - length + length * length * targets[:-2].sum(axis=0) / gaps, 0, 1)
+    targets *= -length
+    targets[:-2] += remaining**3 * gaps / len(excess)
+    targets[-2:] += 1
+    targets /= slacks
+    force = pull - np.einsum("imn,mn->in", matrix, targets[:-2])
+    force[2:] += targets[-2:]
+    step, slack_step = direction(force)
+    targets -= multipliers
+    targets -= stiffness * slack_step
+    return step, slack_step, targets
+
+
+def _cholesky(lower: list[np.ndarray]) -> list[list[np.ndarray]]:
+    """The factor of 4x4 matrices given by their lower rows, with reciprocals on its diagonal."""
+    factor: list[list[np.ndarray]] = []
+    for i, given in enumerate(lower):
+        row: list[np.ndarray] = []
+        factor.append(row)
+        for j, entry in enumerate(given):
+            for k in range(j):
+                entry = entry - row[k] * factor[j][k]
+            row.append(entry * factor[j][j] if j < i else 1 / np.sqrt(np.maximum(entry, 1e-15 * given[j])))
+    return factor
+
+
+def _substitute(factor: list[list[np.ndarray]], force: np.ndarray) -> np.ndarray:
+    result = force.copy()
+    entries = list(result)
+    for i in range(4):
+        for k in range(i):
+            entries[i] -= factor[i][k] * entries[k]
+        entries[i] *= factor[i][i]
+    for i in reversed(range(4)):
+        for k in range(i + 1, 4):
+            entries[i] -= factor[k][i] * entries[k]
+        entries[i] *= factor[i][i]
+    return result

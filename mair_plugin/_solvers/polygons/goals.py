@@ -1,0 +1,56 @@
+"""What is asked of each feature, in the search's terms."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from . import rows
+
+
+@dataclass
+class Goals:
+    """Arrays have one value per feature; lengths are in map units."""
+
+    angle: np.ndarray | None  # of side a, in quarter turns; None for any direction
+    least_ratio: np.ndarray  # of a / b; 0 for none
+    greatest_ratio: np.ndarray  # infinite for none
+    min_width: np.ndarray
+    enough: np.ndarray  # an area at which the search may stop: that of a size that must fit, else infinite
+    slack: np.ndarray  # share by which a side may fall short of min_width or of the size, for rounding's sake
+    either_way: bool  # with a given angle, side a may also lie across it
+    tolerance: float
+    max_work: int
+
+    @property
+    def directed(self) -> np.ndarray:
+        """Where swapping a and b changes the question, so that a half turn must be searched."""
+        free = (self.least_ratio == 0) & np.isinf(self.greatest_ratio)
+        return ~free & (np.abs(self.least_ratio * np.minimum(self.greatest_ratio, 1e300) - 1) > 1e-15)
+
+    @property
+    def least_area(self) -> np.ndarray:
+        """No rectangle that meets the goals is smaller."""
+        least = np.where(np.isfinite(self.enough), self.enough, self.min_width**2 * np.maximum(self.least_ratio, 1))
+        return least * (1 - self.slack)
+
+    def conditions(self, feature: np.ndarray, scale: np.ndarray) -> np.ndarray:
+        """(parts, k, FIELDS): what holds in every node of a part."""
+        zero, one = np.zeros(len(feature)), np.ones(len(feature))
+        found = [(one, one, np.sqrt(2) * one)]  # the half diagonal is at most 1
+        if self.least_ratio.any():
+            ratio = self.least_ratio[feature]
+            found.append((-1 / (1 + ratio), ratio / (1 + ratio), zero))
+        if np.isfinite(self.greatest_ratio).any():
+            inverse = 1 / self.greatest_ratio[feature]
+            found.append((inverse / (1 + inverse), -1 / (1 + inverse), zero))
+        if self.min_width.any():
+            half = self.min_width[feature] * (1 - self.slack[feature] / 2) / (2 * scale)
+            found += [(-one, zero, -half), (zero, -one, -half)]
+        return np.stack([rows.turning(zero + 0j, np.column_stack([zero, zero, a, b]), g) for a, b, g in found], axis=1)
+
+    def trim(self, feature: np.ndarray, a: np.ndarray, b: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Half sides that meet the ratios exactly; a solve meets them only to its precision."""
+        a = np.minimum(a, self.greatest_ratio[feature] * b)
+        return a, np.minimum(b, a / self.least_ratio[feature])

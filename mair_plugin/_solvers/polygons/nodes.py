@@ -1,0 +1,72 @@
+"""Nodes of the search: a range of angles, and conditions that the rectangle meets."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from .. import ragged
+from . import rows
+from .goals import Goals
+from .parts import Parts
+from .barrier import P
+
+P.update(roots=2, croots=2)
+
+@dataclass
+class Nodes:
+    part: np.ndarray  # (n,)
+    low: np.ndarray  # quarter turns
+    high: np.ndarray
+    angle: np.ndarray  # where to solve
+    bound: np.ndarray  # on the area, in the part's units
+    center: np.ndarray  # complex; with `sides`, where the solve starts
+    sides: np.ndarray  # (n, 2) half sides
+    stalls: np.ndarray  # solves in a row that left nothing to branch on
+    conditions: np.ndarray  # (n, slots, FIELDS); dropping one only loosens the bound, so the slackest make room
+
+    def __len__(self) -> int:
+        return len(self.part)
+
+    def take(self, index: np.ndarray) -> Nodes:
+        return Nodes(*(values.take(index, axis=0) for values in vars(self).values()))
+
+
+def join(batches: Sequence[Nodes]) -> Nodes:
+    return Nodes(*(np.concatenate(values) for values in zip(*(vars(batch).values() for batch in batches))))
+
+
+def roots(parts: Parts, goals: Goals, part: np.ndarray, slots: int) -> Nodes:
+    """Nodes that together hold every rectangle in the given parts."""
+    edge, offsets = ragged.take(parts.hull_offsets, part)
+    owner = ragged.owners(offsets)
+    edge = edge[np.lexsort((-parts.hull_length[edge], owner))]
+    rank = np.arange(len(edge)) - offsets[owner]
+    conditions = np.tile(rows.UNUSED, (len(part), slots, 1))
+    conditions[owner[rank < slots], rank[rank < slots]] = parts.hull_lines(edge[rank < slots])
+    longest = np.angle(1j * parts.hull_normal[edge[offsets[:-1]]]) / rows.QUARTER
+
+    feature = parts.feature[part]
+    directed = goals.directed[feature]
+    if goals.angle is None:
+        per = np.where(parts.convex[part], P["croots"], P["roots"])
+        counts = per * (1 + directed)
+        source = np.repeat(np.arange(len(part)), counts)
+        turn = ragged.ranges(np.zeros(len(part), dtype=np.intp), counts)
+        low, high = longest[source] + turn / per[source], longest[source] + (turn + 1) / per[source]
+        angle = (low + high) / 2
+        if P.get("seed", 1):
+            angle = np.where(turn == 0, low, angle)
+    else:
+        counts = 1 + (directed & goals.either_way)
+        source = np.repeat(np.arange(len(part)), counts)
+        angle = goals.angle[feature[source]] + ragged.ranges(np.zeros(len(part), dtype=np.intp), counts)
+        low, high = angle.copy(), angle.copy()
+
+    part = part[source]
+    slant = rows.QUARTER * (angle - longest[source])
+    sides = np.minimum(0.6, parts.area[part, None] / 4 / np.abs(np.column_stack([np.sin(slant), np.cos(slant)])))
+    zeros = np.zeros(len(part))
+    return Nodes(part, low, high, angle, zeros + np.inf, zeros + 0j, sides, zeros.astype(np.intp), conditions[source])

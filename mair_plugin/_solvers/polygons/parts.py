@@ -1,0 +1,106 @@
+"""Polygons as the search sees them: each part moved and scaled into the unit disc. Points are complex numbers."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .. import ragged
+from . import chords, rows
+from .chords import Chords
+
+
+@dataclass
+class Outlines:
+    """The parts of a batch of features, in map coordinates. Rings are unclosed and repeat no vertex."""
+
+    feature: np.ndarray  # (parts,) ascending
+    area: np.ndarray  # (parts,)
+    hull: np.ndarray  # anticlockwise vertices of each part's convex hull
+    hull_offsets: np.ndarray  # (parts + 1,)
+    rings: np.ndarray  # vertices of the shells and holes of the parts that are not simply their hull
+    ring_offsets: np.ndarray  # (rings + 1,)
+    ring_part: np.ndarray  # (rings,) ascending
+    barriers: np.ndarray  # (k, 2) ends of further segments that no rectangle may cross
+    barrier_part: np.ndarray  # (k,)
+
+
+@dataclass
+class Parts:
+    feature: np.ndarray  # (parts,)
+    origin: np.ndarray  # on the map: a point inside the hull
+    scale: np.ndarray  # map units per unit
+    area: np.ndarray
+    convex: np.ndarray
+    hull_offsets: np.ndarray  # (parts + 1,)
+    hull_vertex: np.ndarray  # start of each hull edge, by rising bearing
+    hull_bearing: np.ndarray
+    hull_normal: np.ndarray  # outward
+    hull_length: np.ndarray
+    chords: Chords
+    edges: np.ndarray  # (edges, 2) ends of the rings' edges
+    edge_offsets: np.ndarray  # (parts + 1,)
+
+    def hull_lines(self, edge: np.ndarray) -> np.ndarray:
+        return rows.lines(self.hull_vertex[edge], self.hull_normal[edge])
+
+
+def prepare(outlines: Outlines) -> Parts:
+    offsets, count = outlines.hull_offsets, len(outlines.area)
+    part, following = ragged.owners(offsets), ragged.successors(offsets)
+    origin = _centroids(outlines.hull, offsets, part, following)
+    vertex = outlines.hull - origin[part]
+    scale = np.maximum.reduceat(np.abs(vertex), offsets[:-1]) * (1 + 1e-12)
+    vertex /= scale[part]
+    # From map coordinates, so that even a tiny edge keeps its true direction.
+    edge = outlines.hull[following] - outlines.hull
+    length, bearing = np.abs(edge), np.angle(vertex)
+    order = _start_at(offsets, ragged.argmax(-bearing, offsets), closed=False)[0]
+
+    ring_part, barrier_part = outlines.ring_part, outlines.barrier_part
+    vertex_part = ring_part[ragged.owners(outlines.ring_offsets)]
+    points = (outlines.rings - origin[vertex_part]) / scale[vertex_part]
+    # A ring's farthest vertex is a true corner, and the same wherever the ring was started.
+    corner = ragged.argmax(np.abs(points), outlines.ring_offsets) if len(points) else ring_part
+    closed, path_offsets = _start_at(outlines.ring_offsets, corner, closed=True)
+    barriers = (outlines.barriers - origin[barrier_part, None]) / scale[barrier_part, None]
+    tree = chords.build(
+        np.concatenate([points[closed], barriers.ravel()]),
+        np.concatenate([path_offsets, path_offsets[-1] + 2 + 2 * np.arange(len(barriers))]),
+        np.concatenate([ring_part, barrier_part]),
+        np.arange(len(ring_part) + len(barriers)) < len(ring_part),
+        count,
+    )
+    edge_counts = np.bincount(vertex_part, minlength=count)
+    return Parts(
+        feature=outlines.feature,
+        origin=origin,
+        scale=scale,
+        area=outlines.area / scale**2,
+        convex=edge_counts == 0,
+        hull_offsets=offsets,
+        hull_vertex=vertex[order],
+        hull_bearing=bearing[order],
+        hull_normal=(-1j * edge / length)[order],
+        hull_length=length[order],
+        chords=tree,
+        edges=np.column_stack([points, points[ragged.successors(outlines.ring_offsets)]]),
+        edge_offsets=ragged.offsets_of(edge_counts),
+    )
+
+
+def _centroids(hull: np.ndarray, offsets: np.ndarray, part: np.ndarray, following: np.ndarray) -> np.ndarray:
+    first = hull[offsets[:-1]]
+    local = hull - first[part]
+    weight = np.abs((local.conj() * local[following]).imag)
+    total = np.maximum(np.add.reduceat(weight, offsets[:-1]), 1e-300)
+    return first + np.add.reduceat(weight / total[part] * (local + local[following]), offsets[:-1]) / 3
+
+
+def _start_at(offsets: np.ndarray, first: np.ndarray, closed: bool) -> tuple[np.ndarray, np.ndarray]:
+    """The positions that walk each ring from its vertex `first`, and the offsets of those walks."""
+    counts = np.diff(offsets)
+    walk = ragged.ranges(first, counts + closed)
+    past_end = walk >= np.repeat(offsets[1:], counts + closed)
+    return walk - past_end * np.repeat(counts, counts + closed), ragged.offsets_of(counts + closed)

@@ -1,0 +1,115 @@
+"""Tests trial rectangles against their part's hull and boundary."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .. import ragged
+from .chords import Chords
+from .parts import Parts
+
+
+@dataclass
+class Trials:
+    part: np.ndarray  # (n,)
+    center: np.ndarray  # complex
+    axis: np.ndarray  # complex unit vector along side a
+    a: np.ndarray
+    b: np.ndarray
+
+    def take(self, index: np.ndarray | slice) -> Trials:
+        return Trials(self.part[index], self.center[index], self.axis[index], self.a[index], self.b[index])
+
+
+@dataclass
+class Contact:
+    scale: np.ndarray  # (n,) about its centre, the rectangle first meets the boundary at this scale
+    edge: np.ndarray  # the chord that it meets
+    inside: np.ndarray  # its centre is in the part
+
+
+def scan_hull(parts: Parts, trials: Trials) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """For each corner (n, 4): the hull edge that it faces, and how far it is past it, as a share of the
+    rectangle's reach that way. Also the scale about the origin that brings the rectangle within the hull."""
+    diagonal = (trials.a + 1j * trials.b) * trials.axis, (trials.a - 1j * trials.b) * trials.axis
+    spokes = np.column_stack([diagonal[0], -diagonal[1], -diagonal[0], diagonal[1]])
+    corners = trials.center[:, None] + spokes
+    bearing = np.angle(corners)
+    first, last = parts.hull_offsets[trials.part, None], parts.hull_offsets[trials.part + 1, None] - 1
+    edge = np.repeat(first - 1, 4, axis=1)
+    for bit in reversed(range(int((last - first).max(initial=0) + 1).bit_length())):
+        probe = np.minimum(edge + (1 << bit), last)
+        edge = np.where(parts.hull_bearing[probe] <= bearing, probe, edge)
+    edge = np.where(edge < first, last, edge)
+
+    back = parts.hull_normal[edge].conj()
+    room, out = (parts.hull_vertex[edge] * back).real, (corners * back).real
+    normal = back * trials.axis[:, None]
+    reach = np.abs(normal.real) * trials.a[:, None] + np.abs(normal.imag) * trials.b[:, None]
+    return edge, (out - room) / reach, 1 / (out / room).max(axis=1)
+
+
+def scan_boundary(chords: Chords, trials: Trials) -> Contact:
+    """Descends the chord tree only where the first contact can be."""
+    size = len(trials.part)
+    contact = Contact(np.full(size, np.inf), np.zeros(size, dtype=np.intp), np.zeros(size, dtype=bool))
+    position, offsets = ragged.take(chords.top_offsets, trials.part)
+    chord, trial = chords.top[position], ragged.owners(offsets)
+    blur = 1 / np.minimum(trials.a, trials.b)
+    back = trials.axis.conj()
+    ceiling, crossings = np.full(size, np.inf), np.zeros(size)
+    while len(chord):
+        center, turn = trials.center[trial], back[trial]
+        tail, head = (chords.tail[chord] - center) * turn, (chords.head[chord] - center) * turn
+        a, b = 1 / trials.a[trial], 1 / trials.b[trial]
+        scale, crosses = _meet(tail.real * a, tail.imag * b, head.real * a, head.imag * b)
+        doubt = chords.thickness[chord] * blur[trial]
+        offsets = np.flatnonzero(np.diff(trial, prepend=-1, append=size))
+        scanned = trial[offsets[:-1]]
+        ceiling[scanned] = np.minimum(ceiling[scanned], np.minimum.reduceat(scale + doubt, offsets[:-1]))
+
+        counts = chords.finer_offsets[chord + 1] - chords.finer_offsets[chord]
+        near = scale - doubt <= ceiling[trial] * (1 + 1e-12)
+        closer = near & (counts > 0)
+        # A run that stays clear of the centre crosses a ray from it as often as its chord does, modulo 2.
+        crossings += np.bincount(trial[crosses & ~closer & chords.encloses[chord]], minlength=size)
+        edges = np.flatnonzero(near & (counts == 0))
+        edges = edges[np.argsort(-scale[edges], kind="stable")]
+        edges = edges[scale[edges] < contact.scale[trial[edges]]]
+        contact.scale[trial[edges]], contact.edge[trial[edges]] = scale[edges], chord[edges]
+
+        counts = counts[closer]
+        chord = chords.finer[ragged.ranges(chords.finer_offsets[chord[closer]], counts)]
+        trial = np.repeat(trial[closer], counts)
+    contact.inside = crossings % 2 == 1
+    return contact
+
+
+def _meet(x0: np.ndarray, y0: np.ndarray, x1: np.ndarray, y1: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The half side at which a square about 0 meets each segment, and whether the segment crosses the +x axis."""
+    dx, dy = x1 - x0, y1 - y0
+    cross = x0 * dy - y0 * dx
+    scale = np.abs(cross) / (np.abs(dx) + np.abs(dy) + 1e-300)
+    for start, end in ((x0, x1), (y0, y1)):
+        np.maximum(scale, np.minimum(start, end), out=scale)
+        np.maximum(scale, -np.maximum(start, end), out=scale)
+    return scale, ((y0 > 0) != (y1 > 0)) & ((cross > 0) == (dy > 0))
+
+
+def gaps(tail: np.ndarray, head: np.ndarray, trials: Trials) -> np.ndarray:
+    """(5, n): how far each rectangle could grow before a side, or last a corner, meets the segment's way."""
+    back = trials.axis.conj()
+    tail, head = (tail - trials.center) * back, (head - trials.center) * back
+    dx, dy = np.abs((head - tail).real), np.abs((head - tail).imag)
+    to_line = np.abs((tail.conj() * (head - tail)).imag) - dy * trials.a - dx * trials.b
+    return np.stack(
+        [
+            np.minimum(tail.real, head.real) - trials.a,
+            np.minimum(tail.imag, head.imag) - trials.b,
+            -np.maximum(tail.real, head.real) - trials.a,
+            -np.maximum(tail.imag, head.imag) - trials.b,
+            np.where(dx + dy > 0, to_line / (dx + dy), -np.inf),
+        ]
+    )
