@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from .._features.crs import Globe, area_scale, globe_of, read_crs
+from .lonlat import solve_lonlat
 from .planar import solve_planar
 from .question import Question
 from .results import Rectangles
@@ -23,6 +24,7 @@ class Ground:
 
     globe: Globe | None = None  # None for planar coordinates
     warnings: list[str] = field(default_factory=list)
+    may_cut: bool = False  # whether a rectangle may come back cut at the antimeridian, as a MultiPolygon
 
     @property
     def is_lonlat(self) -> bool:
@@ -42,7 +44,7 @@ def survey(crs: Any, bounds: Sequence[float] | None, planar: bool = False) -> Gr
     if globe is None:
         return Ground(warnings=_distortion_warnings(crs, extent))
     if globe.holds(extent):
-        return Ground(globe)
+        return Ground(globe, may_cut=not extent[2] - extent[0] <= globe.turn / 2)
     xmin, ymin, xmax, ymax = extent
     return Ground(
         warnings=[
@@ -66,4 +68,6 @@ def _distortion_warnings(crs: Any, extent: np.ndarray) -> list[str]:
 
 def solve_layer(shapes: np.ndarray, question: Question, ground: Ground) -> Rectangles:
     """Answer `question` for one chunk. Its `exclude` and `parallel_to` are in the layer's CRS."""
-    return solve_planar(shapes, question)
+    if ground.globe is None:
+        return solve_planar(shapes, question)
+    return solve_lonlat(shapes, question, ground.globe)

@@ -16,7 +16,7 @@ from .._api.layer import Ground, solve_layer
 from .._api.planar import indexed
 from .._api.question import Question
 from .._api.results import Rectangles
-from .._features import geos, geos_groups
+from .._features import geos
 from .parallel import map_in_order
 
 # Solvers are fastest on large batches; these keep a batch's memory modest.
@@ -54,7 +54,7 @@ def solve_in_chunks(
 
 
 def _split(shapes: np.ndarray, most: int) -> Iterator[slice]:
-    vertices = geos_groups.vertex_counts(shapes)
+    vertices = geos.count_vertices(shapes)
     start = 0
     while start < len(shapes):
         size = max(1, int(np.searchsorted(np.cumsum(vertices[start : start + most]), _MAX_VERTICES, side="right")))

@@ -9,6 +9,7 @@ import numpy as np
 
 from .._api.layer import survey
 from .chunks import solve_in_chunks
+from .lazy import inscribe_lazily, is_lazy
 from .parallel import count_jobs
 from .tables import as_frame, join_results, question_for, shapes_of
 
@@ -49,6 +50,10 @@ def inscribe(
         raise ValueError(f"planar must be True or False, not {planar!r}")
     jobs = count_jobs(jobs)
     options = _with_size({**options, "angle": angle, "count": count}, size)
+    if is_lazy(frame):
+        if jobs != 1 or progress:
+            raise ValueError("jobs and progress do not apply to a Dask frame; its scheduler sets both")
+        return inscribe_lazily(frame, options, planar)
     frame = as_frame(frame)
     question = question_for(frame, **options)
     ground = survey(frame.crs, None if frame.crs is None else frame.total_bounds, planar)

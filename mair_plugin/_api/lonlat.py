@@ -1,0 +1,204 @@
+"""The pipeline for lon/lat features: flatten them, solve in metres, and write the rectangles back.
+
+An edge that is straight in lon/lat is curved on the ground, so a flattened boundary is only within some `error` of
+the true one. The proof survives that in both directions. The planar question is eased by the error, so its bound and
+its `no_fit` hold of the true feature. Its rectangle is drawn in by the error, and then checked as it is written.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from .._features.crs import Globe
+from .._features.lonlat import neighbours
+from .._features.lonlat.atlas import Atlas
+from .._features.lonlat.planes import stretch
+from .._features.lonlat.seams import Joined, clean_lonlat, join
+from .._features.shape_index import Nearby
+from . import results
+from .fields import INVALID, LIMIT, NO_FIT
+from .lonlat_rows import RESOLUTION, TOO_CLOSE, Attempt, write_back
+from .planar import indexed, solve_planar
+from .question import Question
+from .results import Rectangles
+
+_LARGEST_ARC = np.radians(85)
+_TOO_LARGE = "too near a hemisphere in size for one map to hold it; split it, or solve it as planar"
+_SOLVER_SHARE = 0.7  # of the tolerance; the rest is for the curvature of edges
+_REFINEMENTS = 2
+_LEAST_EASED = 0.01  # an eased size is at least this share of the asked one
+
+
+def solve_lonlat(shapes: np.ndarray, question: Question, globe: Globe) -> Rectangles:
+    """As `solve_planar`, with lengths in metres."""
+    question = indexed(question)
+    faults = question.faults(len(shapes))
+    cleaned = clean_lonlat(shapes, globe, question.repair)
+    found = results.blank(len(shapes))
+    faulty = (cleaned.status == "") & (faults != "")
+    found.status[:] = cleaned.status
+    found.status[faulty], found.note[faulty] = INVALID, faults[faulty]
+    usable = np.flatnonzero(found.status == "")
+    if len(usable):
+        solved = _solve(join(cleaned.shapes[usable], globe), question.take(usable), globe)
+        found = _with_features(found, usable, solved)
+    found.note = results.join_notes(cleaned.note[found.feature], found.note)
+    return found
+
+
+def _solve(features: Joined, question: Question, globe: Globe) -> Rectangles:
+    atlas = _atlas(features, question, globe)
+    too_large = atlas.arc + question.values("clearance", atlas.size) / globe.major > _LARGEST_ARC
+    if too_large.any():
+        found, rest = results.blank(atlas.size), np.flatnonzero(~too_large)
+        found.status[:], found.note[:] = INVALID, _TOO_LARGE
+        if not len(rest):
+            return found
+        return _with_features(found, rest, _solve(features.take(rest), question.take(rest), globe))
+
+    best = _attempt(atlas, question, _first_sag(atlas, question))
+    for _ in range(_REFINEMENTS):
+        again = np.flatnonzero(best.is_too_coarse)
+        if len(again):
+            finer = _atlas(features.take(again), question.take(again), globe)
+            sag = np.minimum(best.error[again] / 4, _finer_sag(finer, question.take(again), best, again))
+            best = _better(best, again, _attempt(finer, question.take(again), sag))
+    return best.rows
+
+
+def _atlas(features: Joined, question: Question, globe: Globe) -> Atlas:
+    size = len(features.whole)
+    circumference = np.pi * 2 * globe.major
+    spacing = np.minimum(question.values("spacing", size), circumference) * question.is_pack
+    return Atlas(features, globe, spacing, np.minimum(question.values("clearance", size), circumference))
+
+
+def _first_sag(atlas: Atlas, question: Question) -> np.ndarray:
+    """How far edges may stray from their chords: enough for a compact feature, and none for most parcels."""
+    sag = 0.01 * question.tolerance * atlas.rough_area / atlas.diameter
+    if not question.is_fit:
+        return sag
+    side = np.minimum(question.values("width", atlas.size), question.values("height", atlas.size))
+    return np.clip(sag, 1e-4 * side, 0.05 * side)
+
+
+def _finer_sag(atlas: Atlas, question: Question, best: Attempt, features: np.ndarray) -> np.ndarray:
+    """The sag that the rectangles found so far call for."""
+    smallest = np.full(len(best.cost), np.inf)
+    np.fmin.at(smallest, best.rows.feature, best.rows.area)
+    sag = 0.02 * question.tolerance * smallest[features] / atlas.diameter
+    for_size = np.where(best.shortfall[features] > RESOLUTION, RESOLUTION / 10, np.inf)
+    return for_size if question.is_fit else np.minimum(sag, for_size)
+
+
+@dataclass(frozen=True)
+class _Flat:
+    """Features and their exclusions in metres."""
+
+    shapes: np.ndarray
+    exclude: Nearby | None
+    question: Question
+    error: np.ndarray  # (n,) how far a boundary, or a distance kept from it, may be from the truth
+    diameter: np.ndarray  # (n,) no rectangle is longer
+
+    def solve(self, features: np.ndarray, grow: np.ndarray, ease: np.ndarray) -> Rectangles:
+        """Rows for some features, with asked sizes larger by `grow` all round and kept distances less by `ease`."""
+        question, size = self.question.take(features), len(features)
+        grow, ease = grow[features], ease[features]
+        changes: dict[str, Any] = {"tolerance": _SOLVER_SHARE * question.tolerance}
+        for name, change, least in [
+            ("width", 2 * grow, _LEAST_EASED),
+            ("height", 2 * grow, _LEAST_EASED),
+            ("min_width", 2 * grow, 0),
+            ("min_area", 4 * np.minimum(grow, 0) * self.diameter[features], 0),
+            ("setback", -ease, 0),
+            ("clearance", -ease, 0),
+        ]:
+            asked = np.nan_to_num(question.values(name, size))
+            if asked.any():
+                changes[name] = np.where(asked > 0, np.maximum(asked + change, least * asked), 0)
+        exclude = None if self.exclude is None else self.exclude.take(features)
+        found = solve_planar(self.shapes[features], replace(question, **changes), exclude=exclude)
+        return replace(found, feature=features[found.feature])
+
+
+def _flatten(atlas: Atlas, question: Question, sag: np.ndarray) -> _Flat:
+    shapes, error = atlas.flatten(sag)
+    exclude = None
+    if question.exclude is not None:
+        exclude, their_error = neighbours.exclusions(atlas, question.exclude, sag)
+        error = np.maximum(error, their_error + atlas.rounding)
+    if question.parallel_to is not None:
+        question = replace(question, angle=neighbours.street_azimuths(atlas, shapes, question.parallel_to, sag))
+    kept = np.max([question.values(name, atlas.size) for name in ("setback", "clearance", "spacing")], axis=0)
+    arc = np.minimum(atlas.arc + question.values("clearance", atlas.size) / atlas.globe.major, _LARGEST_ARC)
+    error = error + kept * (stretch(arc) - 1)
+    return _Flat(shapes, exclude, replace(question, exclude=None, parallel_to=None), error, atlas.diameter)
+
+
+def _attempt(atlas: Atlas, question: Question, sag: np.ndarray) -> Attempt:
+    """Answer every feature at one density of vertices."""
+    flat = _flatten(atlas, question, sag)
+    question, error, zero = flat.question, flat.error, np.zeros(atlas.size)
+    # Only containment can be verified as written, so distances and overlaps are guarded by a margin.
+    guarded = (question.values("setback", atlas.size) > 0) | question.is_pack
+    if flat.exclude is not None:
+        guarded[flat.exclude.owner] = True
+    eased = flat.solve(np.arange(atlas.size), -error, error)
+    _make_bounds_true(eased, flat)
+    best = write_back(eased, atlas, question, sag, error, error, guarded)
+    if question.is_pack and not question.is_fit:
+        return best  # other rectangles would leave other room, of which these bounds say nothing
+
+    # Where the eased answer is below an asked size, ask for a little more than that size, and then for just that.
+    wanted = np.bincount(eased.feature, eased.area > 0, atlas.size)
+    for grow in (1.5 * best.margin, -atlas.rounding):
+        short = np.flatnonzero(best.shortfall > 0)
+        if len(short):
+            retried = flat.solve(short, grow, zero)
+            complete = np.bincount(retried.feature, retried.area > 0, atlas.size) >= wanted
+            retried = results.take(retried, complete[retried.feature])
+            retried.area_max = eased.area_max[np.searchsorted(eased.feature, retried.feature)]
+            attempt = write_back(retried, atlas, question, sag, error, zero, guarded)
+            features = np.unique(retried.feature)
+            best = _better(best, features, attempt.take(features))
+    return best
+
+
+def _make_bounds_true(rows: Rectangles, flat: _Flat) -> None:
+    """Widen the bounds of the eased question to hold of the true features.
+
+    A true rectangle, with each side moved in by the error, answers the eased question, and has lost at most the error
+    times its perimeter. Where its ratio is limited it must be scaled instead, which loses up to four times the error
+    times its height.
+    """
+    question, size = flat.question, len(flat.shapes)
+    error, diameter = flat.error[rows.feature], flat.diameter[rows.feature]
+    crude = rows.area_max + 4 * error * diameter
+    height = np.fmin(diameter, np.sqrt(crude * question.values("max_ratio", size)[rows.feature]))
+    scaled = question.min_ratio is not None or question.max_ratio is not None
+    rows.area_max = rows.area_max + (4 * error * height if scaled else 2 * error * (height + np.sqrt(crude)))
+
+    side = np.minimum(question.values("width", size), question.values("height", size))[rows.feature]
+    not_eased_enough = (rows.status == NO_FIT) & (2 * error > (1 - _LEAST_EASED) * side)
+    rows.status[not_eased_enough], rows.note[not_eased_enough] = LIMIT, TOO_CLOSE
+
+
+def _better(best: Attempt, features: np.ndarray, new: Attempt) -> Attempt:
+    """`best`, with what `new` does better for those features."""
+    wins = np.flatnonzero(new.cost < best.cost[features])
+    features, new = features[wins], new.take(wins)
+    merged = replace(best.take(np.arange(len(best.cost))), rows=_with_features(best.rows, features, new.rows))
+    for name in ("cost", "shortfall", "margin", "error"):
+        getattr(merged, name)[features] = getattr(new, name)
+    return merged
+
+
+def _with_features(found: Rectangles, features: np.ndarray, new: Rectangles) -> Rectangles:
+    """`found`, with the rows of `features` replaced by `new`, in which they are numbered from 0."""
+    kept = results.take(found, ~np.isin(found.feature, features))
+    merged = results.concatenate([kept, replace(new, feature=features[new.feature])])
+    return results.take(merged, np.argsort(merged.feature, kind="stable"))

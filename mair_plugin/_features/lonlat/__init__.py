@@ -1,0 +1,1 @@
+"""Lon/lat features to local planes in metres, and rectangles back."""
