@@ -21,6 +21,7 @@ class Rows:
     geometry: np.ndarray | None  # Shapely geometries, or None in a plain table
     consumed: int  # how many input rows this batch settles
     sources: np.ndarray | None = None  # the input's shapes, for the plot
+    owners: np.ndarray | None = None  # each row's position in `sources`, where that is not its own position
 
 
 @dataclass(frozen=True)

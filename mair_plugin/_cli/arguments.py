@@ -1,0 +1,133 @@
+"""The command's flags. Those for the solver's options come from `OPTIONS`."""
+
+from __future__ import annotations
+
+import argparse
+import codecs
+import re
+from typing import Any, NoReturn
+
+from .. import __version__
+from .._api.fields import STATUSES
+from .._api.options import LONGEST_EDGE, OPTIONS, Option
+from .._frames.parallel import count_jobs
+from . import boxes
+from .errors import UsageError
+
+_DESCRIPTION = """\
+Find the largest rectangle inside every polygon of a layer, and prove how close to the best it is.
+The output has the input's attributes, plus width, height, angle, area, perimeter, fill, area_max, gap,
+status and note. Distances are in the layer's units, or in metres on a lon/lat layer."""
+
+_EXAMPLES = """\
+examples:
+  mair parcels.shp rectangles.gpkg --plot rectangles.png
+  mair parcels.gpkg footprints.gpkg --setback 3 --max-ratio 2 --parallel-to streets.gpkg
+  mair parcels.gpkg checked.csv --size 24x24
+  mair roofs.geojson panels.geojson --count 20 --size 1x1.7 --exclude vents.geojson --clearance 0.3"""
+
+_SEARCH_OPTIONS = ("tolerance", "solver", "repair", "max_work")
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise UsageError(f"{message} (see mair --help)")
+
+
+def flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def in_flags(message: str) -> str:
+    """A message of the library, with its option names spelled as flags."""
+    names = "|".join(name for name in (*OPTIONS, "parallel_to", "jobs") if name not in ("width", "height"))
+    return re.sub(rf"(?<![\w'-])({names}|^width|^height)(?![\w'])", lambda match: flag(match[0]), message)
+
+
+def build_parser() -> argparse.ArgumentParser:
+    statuses = "\n".join(f"  {name:<13}{meaning}" for name, meaning in STATUSES.items())
+    parser = _Parser(
+        prog="mair",
+        usage="mair IN OUT [options]",
+        description=_DESCRIPTION,
+        epilog=f"statuses:\n{statuses}\n\n{_EXAMPLES}",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,  # so that a new flag never breaks a script
+    )
+    parser.add_argument("input", metavar="IN", help="A local file in any vector format of GDAL's, or GeoParquet.")
+    parser.add_argument("output", metavar="OUT", help="The file to write; its ending chooses the format.")
+    parser.add_argument("--version", action="version", version=f"mair {__version__}")
+    _add_rectangle_flags(parser.add_argument_group("rectangles (N is a number, or the name of a field)"))
+    _add_file_flags(parser.add_argument_group("files"))
+    _add_search_flags(parser.add_argument_group("search"))
+    boxes.add_arguments(parser)
+    return parser
+
+
+def _add_rectangle_flags(group: Any) -> None:
+    group.add_argument(
+        "--size", metavar="NxN", help="Does this width x height fit? Short for --width and --height: 10x15."
+    )
+    for name, option in OPTIONS.items():
+        if name not in _SEARCH_OPTIONS:
+            _add_option(group, option)
+    group.add_argument("--parallel-to", metavar="FILE", help="Follow the nearest line of this layer, such as streets.")
+    group.add_argument("--exclude", metavar="FILE", help="Keep clear of this layer's points, lines and polygons.")
+
+
+def _add_file_flags(group: Any) -> None:
+    group.add_argument("--layer", metavar="NAME", help="The layer of IN, if it has several.")
+    group.add_argument("--parallel-to-layer", metavar="NAME", help="The same for --parallel-to.")
+    group.add_argument("--exclude-layer", metavar="NAME", help="The same for --exclude.")
+    group.add_argument("--crs", help="The CRS of IN, if it names none or the wrong one: EPSG:4326.")
+    group.add_argument("--encoding", type=_encoding, help="The text encoding of IN, if it does not say: cp1250.")
+    group.add_argument("--output-layer", metavar="NAME", help="The layer's name in OUT. Default: the file's name.")
+    group.add_argument("--overwrite", action="store_true", help="Replace OUT; in a GeoPackage, only that one layer.")
+    group.add_argument(
+        "--raw-text", action="store_true", help="In a CSV, put no ' before text that looks like a formula."
+    )
+    group.add_argument("--plot", metavar="FILE", help="Also draw the polygons and rectangles: .png, .svg or .pdf.")
+    group.add_argument("--quiet", action="store_true", help="No progress bar and no summary.")
+
+
+def _add_search_flags(group: Any) -> None:
+    group.add_argument("--planar", action="store_true", help="Work in degrees on a lon/lat layer, as for imagery.")
+    group.add_argument("--jobs", type=_jobs, default=1, metavar="J", help="Processes to use; -1 is one per core.")
+    for name in _SEARCH_OPTIONS:
+        _add_option(group, OPTIONS[name])
+
+
+def _add_option(group: Any, option: Option) -> None:
+    text = option.help
+    if option.name == "angle":
+        text += f" Also {LONGEST_EDGE}. Default: any direction."
+    elif option.default:
+        text += f" Default: {'on' if option.kind is bool else option.default}."
+    settings: dict[str, Any] = {"metavar": "N" if option.per_feature else "NUMBER", "type": number_or_name}
+    if option.kind is bool:
+        settings = {"action": argparse.BooleanOptionalAction}
+    elif option.choices:
+        settings = {"choices": option.choices}
+    group.add_argument(flag(option.name), help=text.replace("%", "%%"), **settings)
+
+
+def number_or_name(text: str) -> int | float | str:
+    try:
+        return int(text) if re.fullmatch(r"[+-]?\d{1,18}", text) else float(text)
+    except ValueError:
+        return text
+
+
+def _jobs(text: str) -> int:
+    try:
+        return count_jobs(number_or_name(text))
+    except ValueError as error:
+        raise argparse.ArgumentTypeError(str(error).removeprefix("jobs ")) from error
+
+
+def _encoding(name: str) -> str:
+    try:
+        b"a".decode(name, "ignore")
+        return codecs.lookup(name).name
+    except (LookupError, ValueError) as error:
+        raise argparse.ArgumentTypeError(f"{name!r} is not a text encoding; try utf-8, cp1252 or shift_jis") from error

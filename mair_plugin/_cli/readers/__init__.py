@@ -1,0 +1,1 @@
+"""Opens any input file as a `Layer`."""

@@ -1,0 +1,54 @@
+"""What GDAL lets pass in a Shapefile: missing or short parts, and text in an unstated encoding."""
+
+from __future__ import annotations
+
+import struct
+from pathlib import Path
+
+from ..errors import CommandError, warn
+from ..local import sidecar
+from .request import Request
+from .text import head, warn_of_guess
+
+_LANGUAGE_BYTE = 29
+_UNSTATED, _ANSI = 0, 87  # many programs write the second whatever the encoding
+
+
+def check_parts(file: Path, request: Request) -> None:
+    for suffix in (".shp", ".shx"):
+        part = sidecar(file, suffix)
+        if part is None:
+            raise CommandError(f"{request.path} cannot be read without {file.with_suffix(suffix).name}")
+        header = head(part, 100)
+        if len(header) < 100 or part.stat().st_size < 2 * struct.unpack_from(">i", header, 24)[0]:
+            raise request.damaged(f"{part.name} is shorter than its header says")
+    table = sidecar(file, ".dbf")
+    if table is None:
+        warn(f"{file.with_suffix('.dbf').name} is missing, so {request.path} has no attributes.")
+        return
+    records, start, length = struct.unpack_from("<IHH", head(table, 12).ljust(12, b"\xff"), 4)
+    if table.stat().st_size < start + records * length:
+        raise request.damaged(f"{table.name} is shorter than its header says")
+
+
+def table_encoding(file: Path, request: Request) -> str | None:
+    """The encoding of the attributes; None where the file states it and GDAL will follow that."""
+    table = sidecar(file, ".dbf")
+    if request.encoding or table is None:
+        return request.encoding
+    header, code_page = head(table, 32).ljust(32, b"\0"), sidecar(file, ".cpg")
+    if (code_page and head(code_page).strip()) or header[_LANGUAGE_BYTE] not in (_UNSTATED, _ANSI):
+        return None
+    good = bad = 0
+    with table.open("rb") as stream:
+        descriptors = stream.read(struct.unpack_from("<H", header, 8)[0])
+        block = b" ".join(descriptors[start : start + 11] for start in range(32, len(descriptors), 32))
+        while block:
+            text = block.decode("utf-8", "replace")
+            bad += text.count("\ufffd")
+            good += len(text) - len(text.encode("ascii", "ignore")) - text.count("\ufffd")
+            block = stream.read(1 << 20)
+    if bad <= good:  # a field's width can cut a UTF-8 letter in two
+        return "UTF-8"
+    warn_of_guess(request)
+    return "cp1252"

@@ -1,0 +1,1 @@
+"""Writes rows to any output format, in full or not at all."""
