@@ -1,0 +1,108 @@
+"""The geometric solver for convex polygons: the exact rectangle in one direction, or a sweep over all of them."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..placement import Placements
+from .chains import chains_along
+from .fixed import center_sliding, fit_directions
+from .kernel import build_kernels, kernel_size
+from .rings import EPSILON, Origins, Rings, read_rings
+from .sweep import Sweep, first_largest, sweep
+
+# Shares of the tolerance. The rest is left for shrinking the rectangle until its rounded corners are inside.
+KERNEL_SHARE = 0.25
+_SWEEP_SHARE = 0.6
+_KERNEL_PAYS = 16  # a kernel saves time where the polygon has this many times its vertices
+
+# Where the two solvers cost the same in benchmarks/growth.py.
+_CROSSOVER_FIXED = 100_000
+_CROSSOVER_FREE = 10_000
+
+
+def prefers_geometric(vertex_counts: np.ndarray, fixed_direction: bool) -> np.ndarray:
+    """Whether this solver is quicker than the barrier method on convex polygons of these sizes."""
+    return np.asarray(vertex_counts) >= (_CROSSOVER_FIXED if fixed_direction else _CROSSOVER_FREE)
+
+
+def solve_convex(
+    vertices: np.ndarray, offsets: np.ndarray, theta: np.ndarray | None, tolerance: float, max_work: int
+) -> Placements:
+    """The largest rectangle in each anticlockwise, unclosed, convex ring: along `theta`, or in any direction."""
+    rings, origins = read_rings(vertices, offsets)
+    ring = np.arange(len(origins.source))
+    if theta is None:
+        swept = _sweep_rings(rings, tolerance, max_work)
+        found = place(rings, origins, ring, _snapped(rings, swept, max_work), swept.bound)
+    else:
+        found = place(rings, origins, ring, np.asarray(theta, dtype=float)[origins.source])
+
+    # A ring that rounding has flattened gets no rectangle.
+    size = len(offsets) - 1
+    extents = np.maximum.reduceat(vertices, offsets[:-1]) - np.minimum.reduceat(vertices, offsets[:-1])
+    center, half_sides = np.full((2, size, 2), np.nan)
+    angle, bound = np.zeros(size), 16 * EPSILON * extents.max(1) ** 2
+    rows = origins.source
+    center[rows], half_sides[rows], angle[rows], bound[rows] = found.center, found.half_sides, found.theta, found.bound
+    return Placements(center, half_sides, angle, bound)
+
+
+def place(
+    rings: Rings, origins: Origins, ring: np.ndarray, theta: np.ndarray, bound: np.ndarray | None = None
+) -> Placements:
+    """The exact rectangles along `theta`, in the input's coordinates, with their own bounds unless others are given."""
+    fitted = fit_directions(rings, ring, theta)
+    chains = chains_along(rings, ring, theta)
+    left, right, top, bottom = center_sliding(chains, fitted.sides)
+    x, y = (left + right) / 2, (top - bottom) / 2
+    center = np.column_stack([x * chains.cos - y * chains.sin, x * chains.sin + y * chains.cos])
+    half_sides = np.column_stack([right - left, top + bottom]) / 2
+    half_sides[fitted.area <= 0] = np.nan
+    bound = np.minimum(fitted.bound if bound is None else bound, rings.area[ring])
+    scale = origins.scale[ring]
+    return Placements(
+        origins.center[ring] + center * scale[:, None], half_sides * scale[:, None], theta, bound * scale**2
+    )
+
+
+def _sweep_rings(rings: Rings, tolerance: float, max_work: int) -> Sweep:
+    """Sweep each ring, or its kernel if the ring is large."""
+    size, loss = len(rings.count), KERNEL_SHARE * tolerance
+    found = Sweep(np.zeros(size), np.zeros(size), np.zeros(size, dtype=np.intp))
+    is_large = rings.count > _KERNEL_PAYS * kernel_size(loss)
+    large = np.flatnonzero(is_large)
+
+    def extreme(shape: np.ndarray, directions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        points = rings.points(rings.extreme(large[shape], np.arctan2(directions[:, 1], directions[:, 0])))
+        return points, (points * directions).sum(1) + 16 * EPSILON
+
+    def record(ring: np.ndarray, swept: Sweep, factor: np.ndarray | float) -> None:
+        found.theta[ring], found.bound[ring], found.work[ring] = swept.theta, swept.bound * factor, swept.work
+
+    if len(large):
+        kernels = build_kernels(extreme, len(large), loss)
+        small, origins = read_rings(kernels.vertices, kernels.offsets)
+        swept = sweep(small, np.arange(len(small.count)), _SWEEP_SHARE * tolerance, max_work)
+        record(large[origins.source], swept, kernels.area_factor[origins.source] * origins.scale**2)
+    rest = np.flatnonzero(found.work == 0)
+    record(rest, sweep(rings, rest, _SWEEP_SHARE * tolerance, max_work), 1.0)
+    return found
+
+
+def _snapped(rings: Rings, swept: Sweep, max_work: int) -> np.ndarray:
+    """The sweep's direction, or the nearest either way at which a side is parallel to an edge, if that is better.
+
+    The optimum often has a side along an edge, and the sweep only comes close to that direction.
+    """
+    ring = np.flatnonzero(swept.work + 2 <= max_work)
+    theta = swept.theta[ring]
+    normals = theta + np.pi / 2 * np.arange(4)[:, None]
+    vertex = rings.extreme(ring, normals)
+    headings = rings.heading[np.concatenate([vertex, vertex + rings.count[ring] - 1])]
+    turns = (headings - theta) % (np.pi / 2)
+    nearest = np.take_along_axis(headings, np.stack([turns.argmin(0), turns.argmax(0)]), axis=0)
+    candidates, owner = np.concatenate([*nearest, theta]), np.tile(ring, 3)
+    snapped = swept.theta.copy()
+    snapped[ring] = candidates[first_largest(fit_directions(rings, owner, candidates).area, owner)]
+    return snapped

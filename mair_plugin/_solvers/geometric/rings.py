@@ -1,0 +1,145 @@
+"""Convex polygons, read once into a form that can be searched in any direction."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from .. import ragged
+from ..interrupt import checkpoint
+
+EPSILON = float(np.finfo(float).eps)
+
+
+@dataclass(frozen=True)
+class Rings:
+    """Strictly convex, anticlockwise rings, each moved and scaled into the square from -1 to 1.
+
+    A ring is stored twice over, so that any run of its vertices has consecutive positions.
+    """
+
+    x: np.ndarray  # (2 * vertices,)
+    y: np.ndarray
+    along_x: np.ndarray  # (2 * vertices,): unit vector of the edge that leaves the vertex
+    along_y: np.ndarray
+    heading: np.ndarray  # (2 * vertices,): that edge's angle, rising from -pi to pi along each copy
+    start: np.ndarray  # (n,)
+    count: np.ndarray  # (n,)
+    area: np.ndarray  # (n,), rounded up
+    longest: np.ndarray  # (n,): heading of the longest edge
+
+    def points(self, position: np.ndarray) -> np.ndarray:
+        return np.stack([self.x[position], self.y[position]], axis=-1)
+
+    def extreme(self, ring: np.ndarray, angle: np.ndarray) -> np.ndarray:
+        """The position, in the first copy, of the vertex that is farthest in the direction `angle`."""
+        tangent = np.arctan2(np.cos(angle), -np.sin(angle))
+        start, count = np.broadcast_arrays(self.start[ring], self.count[ring], angle)[:2]
+        position = last_true(start - 1, start + count, lambda edge: self.heading[edge] < tangent) + 1
+        return np.where(position == start + count, start, position)
+
+
+@dataclass(frozen=True)
+class Origins:
+    """Where the rings came from."""
+
+    source: np.ndarray  # (n,): position in the input, which may also hold rings without area
+    center: np.ndarray  # (n, 2)
+    scale: np.ndarray  # (n,): a power of two, so that scaling does not round
+
+
+def last_true(low: np.ndarray, high: np.ndarray, holds: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
+    """Binary search: the last integer from `low`, taken to hold, up to `high`, taken not to."""
+    for _ in range(int((high - low).max(initial=1) - 1).bit_length()):
+        middle = (low + high) >> 1
+        good = holds(middle) | (middle == low)
+        low, high = np.where(good, middle, low), np.where(good, high, middle)
+    return low
+
+
+def read_rings(vertices: np.ndarray, offsets: np.ndarray) -> tuple[Rings, Origins]:
+    """Takes anticlockwise, unclosed rings that are convex but for rounding."""
+    starts, counts = offsets[:-1], np.diff(offsets)
+    low, high = np.minimum.reduceat(vertices, starts), np.maximum.reduceat(vertices, starts)
+    center = low / 2 + high / 2
+    scale = np.ldexp(1.0, np.frexp(np.maximum(high - center, center - low).max(1))[1])
+    x, y = ((vertices[:, k] - np.repeat(center[:, k], counts)) / np.repeat(scale, counts) for k in range(2))
+    x, y, counts = _corners_only(x, y, counts)
+    source = np.flatnonzero(counts)
+    return build_rings(x, y, counts[source]), Origins(source, center[source], scale[source])
+
+
+def build_rings(x: np.ndarray, y: np.ndarray, counts: np.ndarray) -> Rings:
+    """From strictly convex rings that are already within the square."""
+    offsets = ragged.offsets_of(counts)
+    starts, following = offsets[:-1], ragged.successors(offsets)
+    dx, dy = x[following] - x, y[following] - y
+    heading, length = np.arctan2(dy, dx), np.hypot(dx, dy)
+    area = np.add.reduceat(x * dy - y * dx, starts) / 2
+    area += EPSILON * (counts * area + 4 * np.add.reduceat(length, starts))
+
+    # The headings fall once, from near pi to near -pi. Each ring starts there.
+    first = following[ragged.argmax(heading - heading[following], offsets)]
+    ends = offsets[1:]
+    run_starts = np.column_stack([first, starts, starts]).ravel()
+    run_counts = np.column_stack([ends - first, counts, first - starts]).ravel()
+    order = ragged.ranges(run_starts, run_counts)
+    checkpoint()
+    columns = (column[order] for column in (x, y, dx / length, dy / length, heading))
+    longest = heading[ragged.argmax(length, offsets)]
+    return Rings(*columns, start=2 * starts, count=counts, area=area, longest=longest)  # type: ignore[misc]
+
+
+def _corners_only(x: np.ndarray, y: np.ndarray, counts: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Each ring's hull, so that a bound on it holds for the ring, whatever rounding did to collinear vertices."""
+    offsets = ragged.offsets_of(counts)
+    following, owner = ragged.successors(offsets), ragged.owners(offsets)
+    rising = y[following] >= y
+    once_around = np.bincount(owner[rising & ~rising[following]], minlength=len(counts)) == 1
+    sound = once_around & np.logical_and.reduceat(_turns_left(x, y, following), offsets[:-1])
+    if sound.all():
+        return x, y, counts
+
+    positions, their_offsets = ragged.take(offsets, np.flatnonzero(~sound))
+    order = np.arange(len(x))
+    order[positions] = positions[_monotone_order(x[positions], y[positions], their_offsets)]
+    x, y = x[order], y[order]
+    while not (keep := _worth_keeping(x, y, following, owner, counts)).all():
+        checkpoint()
+        x, y, owner = x[keep], y[keep], owner[keep]
+        counts = np.bincount(owner, minlength=len(counts))
+        following = ragged.successors(ragged.offsets_of(counts))
+    return x, y, counts
+
+
+def _worth_keeping(
+    x: np.ndarray, y: np.ndarray, following: np.ndarray, owner: np.ndarray, counts: np.ndarray
+) -> np.ndarray:
+    """Repeated points go first, then right turns within the bottom and the top, and rings with no area."""
+    distinct = (x[following] != x) | (y[following] != y)
+    if not distinct.all():
+        return distinct
+    rightwards = (x[following] > x) | ((x[following] == x) & (y[following] > y))
+    keep = _turns_left(x, y, following)
+    keep[following] |= rightwards != rightwards[following]
+    return keep & (counts[owner] > 2)
+
+
+def _turns_left(x: np.ndarray, y: np.ndarray, following: np.ndarray) -> np.ndarray:
+    dx, dy = x[following] - x, y[following] - y
+    left = np.empty(len(x), dtype=bool)
+    left[following] = dx * dy[following] > dy * dx[following]
+    return left
+
+
+def _monotone_order(x: np.ndarray, y: np.ndarray, offsets: np.ndarray) -> np.ndarray:
+    """Each ring's points rightwards along the bottom and back along the top: no right turn is then a corner."""
+    owner = ragged.owners(offsets)
+    order = np.lexsort((y, x, owner))
+    x, y = x[order], y[order]
+    first, last = offsets[:-1][owner], offsets[1:][owner] - 1
+    on_top = (x[last] - x[first]) * (y - y[first]) > (y[last] - y[first]) * (x - x[first])
+    position = np.arange(len(x))
+    return order[np.lexsort((np.where(on_top, 2 * len(x) - position, position), owner))]
