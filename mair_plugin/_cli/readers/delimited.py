@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import csv
-import io
 import re
 import warnings
 from collections.abc import Iterator
@@ -17,7 +16,7 @@ import pyogrio
 from ..columns import DATETIME
 from ..errors import CommandError
 from ..layer import Chunk, Layer
-from ..local import sidecar
+from ..local import scratch_folder, sidecar
 from .csv_layout import Layout, find_layout, is_blank, is_whole
 from .request import Request
 from .text import find_encoding
@@ -40,6 +39,7 @@ def open_delimited(file: Path, request: Request) -> Layer:
     layout = find_layout(file, encoding, request)
     fields = _fields(file, layout.names)
     columns = [column for column in range(len(fields)) if column != layout.geometry]
+    page = scratch_folder(request.cleanup) / "geometries.csv"
 
     def read(size: int) -> Iterator[Chunk]:
         for rows in _batches(_rows(file, encoding, layout, request), size):
@@ -47,8 +47,8 @@ def open_delimited(file: Path, request: Request) -> Layer:
             attributes = pa.table({"rows": pa.nulls(len(rows))}).select([])
             for column in columns:
                 attributes = attributes.append_column(fields[column], _typed(cells[column], fields[column], request))
-            has_none = layout.geometry is None
-            yield Chunk(attributes, np.full(len(rows), None) if has_none else to_wkb(cells[layout.geometry or 0]))
+            wkb = np.full(len(rows), None) if layout.geometry is None else _to_wkb(cells[layout.geometry], page)
+            yield Chunk(attributes, wkb)
 
     projection = sidecar(file, ".prj")
     crs = layout.srid or (projection.read_text("utf-8-sig", "replace").strip() if projection else None)
@@ -105,18 +105,16 @@ def _batches(rows: Iterator[list[str]], size: int) -> Iterator[list[list[str]]]:
         yield batch
 
 
-def to_wkb(cells: tuple[str, ...]) -> np.ndarray:
+def _to_wkb(cells: tuple[str, ...], page: Path) -> np.ndarray:
     """Through GDAL, which unlike GEOS also parses curves and surfaces."""
     texts = [_SRID.sub("", " ".join(cell.split())) for cell in cells]
     given = np.array([text.lower() not in _NULLS for text in texts])
-    page = io.StringIO()
-    # GDAL would read what it can of a geometry that is cut short.
-    csv.writer(page).writerows([("row", "shape"), *(("1", text if is_whole(text) else "") for text in texts)])
+    with page.open("w", encoding="utf-8", newline="") as stream:
+        # GDAL would read what it can of a geometry that is cut short.
+        csv.writer(stream).writerows([("row", "shape"), *(("1", text if is_whole(text) else "") for text in texts)])
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # each bad geometry gets a status instead
-        _, table = pyogrio.read_arrow(
-            page.getvalue().encode(), geom_possible_names="shape", keep_geom_columns=False, max_line_size=-1
-        )
+        _, table = pyogrio.read_arrow(str(page), geom_possible_names="shape", keep_geom_columns=False, max_line_size=-1)
     wkb = table.columns[-1].to_numpy().copy()
     wkb[given & ~wkb.astype(bool)] = _UNREADABLE
     return wkb

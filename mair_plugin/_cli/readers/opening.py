@@ -45,7 +45,7 @@ def _open(file: Path, request: Request) -> Layer:
         raise CommandError(f"{request.path} is empty")
     if suffix in _PARQUET or start.startswith(b"PAR1"):
         return open_parquet(file, request)
-    if suffix in (".zip", ".shz"):
+    if suffix in (".zip", ".shz", ".kmz"):
         return _open_folder(_unpack(file, request), request)
     if suffix in _DELIMITED:
         return open_delimited(file, request)

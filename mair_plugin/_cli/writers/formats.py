@@ -11,7 +11,7 @@ import pyogrio
 
 from ..errors import CommandError, warn
 from .content import Content
-from .gdal import SHAPEFILE, write_gdal, write_zipped_shapefile
+from .gdal import SHAPEFILE, write_gdal, write_zipped
 from .parquet import write_parquet
 from .text import write_csv, write_geojson, write_geojson_lines
 
@@ -35,9 +35,9 @@ _FORMATS = {
     ".sqlite": Format(partial(write_gdal, "SQLite"), is_database=True),
     ".db": Format(partial(write_gdal, "SQLite"), is_database=True),
     ".shp": Format(partial(write_gdal, SHAPEFILE), name_bytes=10),
-    ".zip": Format(write_zipped_shapefile, name_bytes=10),
+    ".zip": Format(partial(write_zipped, SHAPEFILE), name_bytes=10),
     ".kml": Format(partial(write_gdal, "KML"), is_text=True, needs_crs=True),
-    ".kmz": Format(partial(write_gdal, "LIBKML"), is_text=True, needs_crs=True),
+    ".kmz": Format(partial(write_zipped, "KML"), is_text=True, needs_crs=True),
     **dict.fromkeys([".geojson", ".json"], _GEOJSON),
     **dict.fromkeys([".geojsonl", ".geojsons", ".jsonl", ".ndjson"], _GEOJSON_LINES),
     **dict.fromkeys([".csv", ".tsv"], _CSV),

@@ -185,9 +185,12 @@ def _check_complete(driver: str, file: Path, rows: int, without_geometry: int) -
         raise failure
 
 
-def write_zipped_shapefile(file: Path, content: Content) -> None:
+def write_zipped(driver: str, file: Path, content: Content) -> None:
+    """A zipped Shapefile, or a KMZ."""
     folder = file.parent / "parts"
     folder.mkdir()
-    write_gdal(SHAPEFILE, folder / (file.name.lower().removesuffix(".zip").removesuffix(".shp") + ".shp"), content)
+    write_gdal(
+        driver, folder / (file.stem.removesuffix(".shp") + ".shp" if driver == SHAPEFILE else "doc.kml"), content
+    )
     Path(shutil.make_archive(str(folder), "zip", folder)).rename(file)
     shutil.rmtree(folder)
