@@ -1,43 +1,101 @@
-"""The pipeline for planar features: clean them, then answer the question for those that are usable."""
+"""The pipeline for planar features: clean them, find their directions, and send each to the search it needs."""
 
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
+from .._features import directions, geos, geos_groups
 from .._features.clean import clean
+from .._features.room import Room
 from .._features.shape_index import Nearby, ShapeIndex
 from . import results
 from .fields import INVALID
+from .keep_clear import describe_in, largest_in
 from .largest import largest
+from .packing import pack_in
 from .question import LAYER_OPTIONS, Question
 from .results import Rectangles
+
+_NOTHING = Nearby(geos.array([]), np.empty(0, dtype=np.intp))
 
 
 def indexed(question: Question) -> Question:
     """The question with a `ShapeIndex` for each of its layers. Call it once, before solving in chunks."""
-    changes = {}
+    changes: dict[str, Any] = {}
     for name in LAYER_OPTIONS:
         layer = getattr(question, name)
         if layer is not None and not isinstance(layer, ShapeIndex):
             changes[name] = ShapeIndex(layer, name, lines_only=name == "parallel_to")
-    return replace(question, **changes) if changes else question  # type: ignore[arg-type]
+    return replace(question, **changes) if changes else question
 
 
 def solve_planar(
     shapes: np.ndarray, question: Question, exclude: Nearby | None = None, parallel_to: Nearby | None = None
 ) -> Rectangles:
-    """At least one row for each shape, sorted by `feature` and then `rank`."""
+    """At least one row for each shape, sorted by `feature` and then `rank`.
+
+    `exclude` and `parallel_to` replace the question's layers, for shapes that each lie in a plane of their own.
+    """
+    question = indexed(question)
     faults = question.faults(len(shapes))
+    if parallel_to is not None:
+        faults[~np.isin(np.arange(len(shapes)), parallel_to.owner)] = "no line of parallel_to is within reach"
     cleaned = clean(shapes, question.repair)
     found = results.blank(len(shapes))
     faulty = (cleaned.status == "") & (faults != "")
     found.status[:] = cleaned.status
     found.status[faulty], found.note[faulty] = INVALID, faults[faulty]
+
     usable = np.flatnonzero(found.status == "")
     if len(usable):
-        results.put(found, usable, largest(cleaned.shapes[usable], question.take(usable)))
-    noted = cleaned.note != ""
-    found.note[noted] = results.join_notes(cleaned.note[noted], found.note[noted])
+        shapes = cleaned.shapes[usable]
+        question = _with_angles(shapes, question.take(usable), parallel_to and parallel_to.take(usable))
+        found = _merged(found, usable, _solve(shapes, question, exclude and exclude.take(usable)))
+    noted = np.flatnonzero((cleaned.note != "")[found.feature])
+    found.note[noted] = results.join_notes(cleaned.note[found.feature[noted]], found.note[noted])
     return found
+
+
+def _with_angles(shapes: np.ndarray, question: Question, lines: Nearby | None) -> Question:
+    if question.longest_edge:
+        return replace(question, angle=directions.longest_edge(shapes), longest_edge=False)
+    if lines is None and question.parallel_to is not None:
+        lines = directions.nearest_lines(shapes, question.parallel_to)
+    if lines is None:
+        return question
+    return replace(question, angle=directions.parallel_to(shapes, lines), parallel_to=None)
+
+
+def _solve(shapes: np.ndarray, question: Question, exclude: Nearby | None) -> Rectangles:
+    size = len(shapes)
+    setback, clearance = question.values("setback", size), question.values("clearance", size)
+    if exclude is None and question.exclude is not None:
+        exclude = question.exclude.near(geos_groups.grown(geos_groups.bounds(shapes), clearance))
+    needs_room = (setback > 0) | (question.values("min_area", size) > 0) | question.is_pack
+    if exclude is not None:
+        exclude = exclude.within(shapes, clearance)
+        needs_room[exclude.owner] = True
+    if not needs_room.any():
+        return largest(shapes, question)
+
+    found, plain, rest = results.blank(size), np.flatnonzero(~needs_room), np.flatnonzero(needs_room)
+    if len(plain):
+        results.put(found, plain, largest(shapes[plain], question.take(plain)))
+    room = Room(shapes, setback, _NOTHING, np.empty(0)).with_obstacles(exclude or _NOTHING, clearance).take(rest)
+    question = question.take(rest)
+    if question.is_pack:
+        return pack_in(room, question)
+    return _merged(found, rest, describe_in(room, question, np.arange(len(rest)), largest_in(room, question)))
+
+
+def _merged(found: Rectangles, features: np.ndarray, rows: Rectangles) -> Rectangles:
+    """`found`, which has a row a feature, with those of `features` replaced by one or more `rows` each."""
+    if len(rows.feature) == len(features):
+        results.put(found, features, rows)
+        return found
+    rows.feature = features[rows.feature]
+    found = results.concatenate([results.take(found, np.setdiff1d(found.feature, features)), rows])
+    return results.take(found, np.argsort(found.feature, kind="stable"))

@@ -7,14 +7,15 @@ from typing import Any
 
 import numpy as np
 import shapely
-from shapely.geometry import LineString, Polygon
+from shapely.geometry import LineString, MultiPolygon, Polygon
 from shapely.ops import unary_union
 
 from .._solvers import ragged
 from .._solvers.interrupt import checkpoint
 from . import geos
 
-_UNION_RUN = 64  # pieces joined in one call, which cannot be interrupted
+_RUN = 64  # shapes overlaid in one call, which cannot be interrupted
+_FAR = 1e300
 
 
 def _from_lists(make: Callable[[Any], Any], points: np.ndarray, offsets: np.ndarray) -> np.ndarray:
@@ -38,6 +39,16 @@ def polygons(points: np.ndarray, offsets: np.ndarray) -> np.ndarray:
     return _from_lists(Polygon, points, offsets)
 
 
+def multipolygons(parts: np.ndarray, owner: np.ndarray, size: int) -> np.ndarray:
+    """Each of `size` owners' disjoint polygons as one shape; None for an owner that has none. `owner` is sorted."""
+    offsets = ragged.offsets_of(np.bincount(owner, minlength=size))
+    shapes = np.full(size, None, dtype=object)
+    shapes[owner] = parts
+    for row in np.flatnonzero(np.diff(offsets) > 1):
+        shapes[row] = MultiPolygon(list(parts[offsets[row] : offsets[row + 1]]))
+    return shapes
+
+
 def boxes(limits: np.ndarray) -> np.ndarray:
     """Polygons from rows of (xmin, ymin, xmax, ymax)."""
     return geos.polygons(limits[:, [[0, 1], [2, 1], [2, 3], [0, 3]]])
@@ -50,10 +61,24 @@ def bounds(shapes: np.ndarray) -> np.ndarray:
     return np.array([shape.bounds for shape in shapes], dtype=float).reshape(-1, 4)
 
 
+def grown(limits: np.ndarray, reach: np.ndarray) -> np.ndarray:
+    """Bounds moved outwards by `reach`, and by a little more for rounding."""
+    with np.errstate(over="ignore", invalid="ignore"):
+        reach = reach + 4 * np.spacing(np.abs(limits).max(axis=1) + reach)
+        return np.clip(limits + reach[:, None] * [-1, -1, 1, 1], -_FAR, _FAR)
+
+
 def vertex_counts(shapes: np.ndarray) -> np.ndarray:
-    if geos.VECTORISED:
-        return shapely.get_num_coordinates(shapes)
-    return np.array([len(blob) // 16 for blob in geos.to_wkb(shapes)], dtype=np.intp)  # headers add a few
+    return geos.count_vertices(shapes)
+
+
+def differences(shapes: np.ndarray, others: np.ndarray) -> np.ndarray:
+    remainders = np.empty(len(shapes), dtype=object)
+    for start in range(0, len(shapes), _RUN):
+        checkpoint()
+        rows = slice(start, start + _RUN)
+        remainders[rows] = geos.construct("difference", shapes[rows], others[rows])
+    return remainders
 
 
 def unions(shapes: np.ndarray, owner: np.ndarray, size: int) -> np.ndarray:
@@ -62,7 +87,7 @@ def unions(shapes: np.ndarray, owner: np.ndarray, size: int) -> np.ndarray:
     shapes, owner = shapes[order], owner[order]
     while (owner[1:] == owner[:-1]).any():
         place = np.arange(len(owner)) - np.searchsorted(owner, owner)
-        starts = np.flatnonzero(place % _UNION_RUN == 0)
+        starts = np.flatnonzero(place % _RUN == 0)
         shapes, owner = geos.array(map(_union, np.split(shapes, starts[1:]))), owner[starts]
     joined = np.full(size, None, dtype=object)
     joined[owner] = shapes

@@ -30,10 +30,15 @@ class Nearby:
         kept = np.isin(self.owner, features)
         return Nearby(self.shapes[kept], np.searchsorted(features, self.owner[kept]))
 
+    def within(self, features: np.ndarray, reach: np.ndarray) -> Nearby:
+        """Those that are no farther from their owner than its `reach`."""
+        kept = geos.measure("distance", self.shapes, features[self.owner]) <= reach[self.owner]
+        return Nearby(self.shapes[kept], self.owner[kept])
+
     def clipped(self, boxes: np.ndarray) -> Nearby:
         """Simple parts, with polygons of many vertices cut down to their owner's (xmin, ymin, xmax, ymax)."""
         shapes = self.shapes.copy()
-        large = (geos.type_ids(shapes) == geos.POLYGON) & (geos_groups.vertex_counts(shapes) > _CLIP_VERTICES)
+        large = (geos.type_ids(shapes) == geos.POLYGON) & (geos.count_vertices(shapes) > _CLIP_VERTICES)
         for row in np.flatnonzero(large):
             checkpoint()
             shapes[row] = shapes[row].intersection(geos_groups.boxes(boxes[self.owner[[row]]])[0])
