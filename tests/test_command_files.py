@@ -213,7 +213,8 @@ def test_nothing_is_fetched_from_a_server():
         try:
             for arguments in [(url, "o.csv"), (f"/vsicurl/{url}", "o.csv"), ("in.geojson", url)]:
                 assert "only local files" in refusal(*arguments)
-            assert attempt("in.geojson", "out.csv").code == 0
+            assert "links are not followed" in mair("in.geojson", "out.csv").err
+            attempt(Path("in.geojson").rename("left_to_gdal.dat"), "other.csv")
         finally:
             server.shutdown()
     assert asked == []

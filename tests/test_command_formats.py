@@ -98,14 +98,15 @@ def test_time_zones_are_kept():
 
 
 def test_geojson_properties_and_ids_come_back_as_written():
-    rows = [{"day": "2024/01/02", "sum": 0.1 + 0.2, "tags": {"a": [1, None]}, "list": [1, 2], "fid": 1}] * 2
+    shared = {"day": "2024/01/02", "sum": 0.1 + 0.2, "tags": {"a": [1, None]}, "huge": 2**70, "fid": 1}
+    rows = [{**shared, "mixed": "7", "other": "seven"}, {**shared, "mixed": 7, "other": [7]}]
     document = json.loads(geojson(lots(2), rows))
-    document["features"][0]["id"], document["features"][1]["id"] = 70, 30
+    document["features"][0]["id"], document["features"][1]["id"] = 70, 70
     Path("in.geojson").write_text(json.dumps(document))
     mair("in.geojson", "out.geojson")
     written = [feature["properties"] for feature in json.loads(Path("out.geojson").read_text())["features"]]
     assert [{name: row[name] for name in rows[0]} for row in written] == rows
-    assert [row["id"] for row in written] == [70, 30]
+    assert [row["id"] for row in written] == [70, 70]
     assert solved("in.geojson").fid.tolist() == [1, 1]
 
 

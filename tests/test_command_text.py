@@ -1,10 +1,13 @@
 """CSV, GeoJSON and KML as people and spreadsheets save them."""
 
+import json
 from pathlib import Path
 
 import pytest
 from command_support import geojson, here, lots, mair, pyogrio, refusal, solved  # noqa: F401
 from shapely.geometry import box
+
+from mair_plugin._cli.readers import json_stream
 
 pytestmark = pytest.mark.usefixtures("here")
 A, B = "POLYGON ((0 0, 4 0, 4 2, 0 2, 0 0))", "POLYGON ((0 0, 3 0, 3 1, 0 1, 0 0))"
@@ -112,3 +115,42 @@ def test_sidecars_give_a_csv_its_types_and_crs():
 def test_a_broken_csv_is_refused_with_the_cause(text, words):
     Path("in.csv").write_text(text, encoding="utf-8")
     assert words in refusal("in.csv", "out.gpkg")
+
+
+def test_one_stray_byte_does_not_spoil_the_other_letters():
+    Path("in.csv").write_bytes(f"name;wkt\nŁódź;{A}\nCaf".encode() + b"\xe9;" + B.encode())
+    assert solved("in.csv").name.tolist() == ["Łódź", "Café"]
+
+
+def test_geojson_as_people_type_it():
+    ring = [[100, 100], [104, 100], [104, 102], [100, 102], [100, 100]]
+    geometries = [
+        {"type": "polygon", "coordinates": [[[str(x), str(y)] for x, y in ring]]},
+        {"type": "MultiPolygon", "coordinates": [[[[100, 100, 5, 1], *ring[1:-1]]]]},
+        {"type": "GeometryCollection", "geometries": [{"type": "Polygon", "coordinates": [ring]}]},
+        {"type": "Polygon", "coordinates": ring},
+        {"type": "Circle", "radius": 3},
+        {"type": "Polygon", "coordinates": []},
+        {"type": "Point", "coordinates": [1, 2]},
+    ]
+    features = [{"type": "feature", "geometry": geometry} for geometry in geometries]
+    for text in (json.dumps({"features": features}), json.dumps(features), "\n".join(map(json.dumps, features))):
+        Path("in.json").write_text(text)
+        found = solved("in.json")
+        assert found.status.tolist() == ["optimal"] * 3 + ["invalid"] * 2 + ["empty", "not_polygon"]
+        assert found["area"][:3].tolist() == pytest.approx([8] * 3, rel=1e-3)
+
+
+@pytest.mark.parametrize("block", [1, 7, 64])
+def test_json_values_may_straddle_the_blocks_that_are_read(block, monkeypatch):
+    monkeypatch.setattr(json_stream, "_BLOCK", block)
+    features = [{"a": 'é\\"]}' * n, "b": [-1.5e-7 * n, None, True]} for n in range(20)]
+    Path("in.json").write_text(json.dumps({"n": 1.25e30, "features": features, "crs": "x"}, indent=1))
+    with open("in.json") as stream:
+        source = json_stream.JsonStream(stream)
+        assert list(source.features()) == features and source.members == {"n": 1.25e30, "crs": "x"}
+
+
+def test_broken_json_is_refused_with_its_line():
+    Path("in.geojson").write_text('{"features": [\n{"geometry": null},\n{"geometry": nothing, "properties": {}}\n]}')
+    assert "line 3: not valid JSON" in refusal("in.geojson", "out.csv")

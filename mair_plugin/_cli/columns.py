@@ -47,6 +47,13 @@ def json_value(value: Any) -> Any:
     return value.hex() if isinstance(value, bytes) else str(value)
 
 
+def from_json_text(text: str | None) -> Any:
+    try:
+        return json_value(json.loads(text or ""))
+    except (ValueError, RecursionError):  # NULL, or plain text in a column of mixed types
+        return text
+
+
 def text_value(value: Any) -> str | None:
     if isinstance(value, float):
         return None if math.isnan(value) else repr(value)

@@ -16,7 +16,8 @@ from .._features import geos
 from .columns import TimeZones
 from .errors import CommandError
 
-SCAN_ROWS = 1000
+SCAN_ROWS = 500
+UNREADABLE = b"?"  # not WKB, so its feature gets the status for a damaged geometry
 _CHUNK_BYTES = 8_000_000  # of WKB: half a million vertices
 _DECIMAL_COMMA = re.compile(r"[+-]?(0,\d+|\d+,(\d{1,2}|\d{4,}))")  # 1,234 could be either, so it is no number
 
@@ -34,7 +35,7 @@ class Chunk:
         column = self.attributes[name]
         if pa.types.is_integer(column.type) or pa.types.is_floating(column.type):
             return column.cast(pa.float64(), safe=False).to_numpy()
-        return np.array([_number(str(value).strip()) for value in column.to_pylist()], dtype=float)
+        return np.array([_number(str(value).strip(' \t\xa0"')) for value in column.to_pylist()], dtype=float)
 
 
 def _number(text: str) -> float:
@@ -48,6 +49,7 @@ def _number(text: str) -> float:
 class _Scan:
     count: int
     bounds: tuple[float, ...] | None
+    wkb_bytes: int
     has_z: bool
     zones: TimeZones
 
@@ -64,6 +66,10 @@ class Layer:
 
     def chunks(self, size: int) -> Iterator[Chunk]:
         """The whole layer, `size` rows at a time, or fewer where the geometries are large."""
+        typical = self._scan.wkb_bytes / max(self.count, 1)
+        return self._split(max(1, min(size, int(_CHUNK_BYTES / (typical + 1)))))
+
+    def _split(self, size: int) -> Iterator[Chunk]:
         for chunk in self.read(size):
             sizes = np.array([len(blob or b"") for blob in chunk.wkb], dtype=np.int64)
             starts = np.flatnonzero(np.diff(np.cumsum(sizes) // _CHUNK_BYTES, prepend=-1))
@@ -99,11 +105,13 @@ class Layer:
     def _scan(self) -> _Scan:
         """One quick pass. Headers can be stale or missing, and damage is better found before the long work."""
         count, low, high, has_z, zones = 0, np.full(2, np.inf), np.full(2, -np.inf), False, TimeZones()
-        for chunk in self.chunks(SCAN_ROWS):
+        wkb_bytes = 0
+        for chunk in self._split(SCAN_ROWS):
+            wkb_bytes += sum(map(len, filter(None, chunk.wkb)))
             count += len(chunk.wkb)
             zones.learn(chunk.attributes)
             points = geos.paths(geos.parts(chunk.shapes())[0], dimension=3)[0]
             has_z = has_z or bool(np.isfinite(points[:, 2]).any())
             plane = points[np.isfinite(points[:, :2]).all(axis=1), :2]
             low, high = np.minimum(low, plane.min(0, initial=np.inf)), np.maximum(high, plane.max(0, initial=-np.inf))
-        return _Scan(count, (*low, *high) if np.isfinite(low).all() else None, has_z, zones)
+        return _Scan(count, (*low, *high) if np.isfinite(low).all() else None, wkb_bytes, has_z, zones)

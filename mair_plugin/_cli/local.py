@@ -33,7 +33,7 @@ def configure_gdal() -> None:
         os.environ.pop(name, None)
     pyogrio.set_gdal_config_options(
         {
-            # A file can point at a server: a GeoJSON for its CRS, a GML for its schema.
+            # A file can point at a server: a GML for its schema, a JSON for its CRS.
             "GDAL_HTTP_PROXY": _NO_NETWORK,
             "GDAL_HTTPS_PROXY": _NO_NETWORK,
             "GML_DOWNLOAD_SCHEMA": False,

@@ -46,7 +46,7 @@ def run(arguments: Namespace, past_stopping: Callable[[], None]) -> str:
     output = format_of(path)
 
     with ExitStack() as cleanup:
-        layer = _open_inputs(arguments, output, cleanup)
+        layer = _open_inputs(arguments, cleanup)
         inputs = [layer, *arguments.second_layers.values()]
         destinations = [
             DatabaseDestination(path, arguments.output_layer, arguments.overwrite, inputs, cleanup)
@@ -79,16 +79,14 @@ def run(arguments: Namespace, past_stopping: Callable[[], None]) -> str:
     return summary.text(written, time.perf_counter() - started)
 
 
-def _open_inputs(arguments: Namespace, output: Format, cleanup: ExitStack) -> Layer:
+def _open_inputs(arguments: Namespace, cleanup: ExitStack) -> Layer:
     """The main layer. The others go in `arguments.second_layers`."""
     try:
         crs = None if arguments.crs is None else read_crs(arguments.crs).to_wkt()
     except ValueError as error:
         raise UsageError(f"--crs must name a CRS, such as EPSG:4326, not {arguments.crs!r}") from error
     path = local_path(arguments.input)
-    layer = open_layer(
-        Request(path, cleanup, arguments.layer, encoding=arguments.encoding, dates_as_text=output.is_text)
-    )
+    layer = open_layer(Request(path, cleanup, arguments.layer, encoding=arguments.encoding))
     layer.crs = crs or _readable_crs(layer)
     arguments.second_layers = {}
     for name in (name for name in LAYER_OPTIONS if getattr(arguments, name) is not None):

@@ -46,9 +46,9 @@ def is_whole(text: str) -> bool:
     return text.count("(") == text.count(")") and text.count("{") == text.count("}")
 
 
-def find_layout(file: Path, encoding: str, request: Request) -> Layout:
+def find_layout(file: Path, request: Request) -> Layout:
     csv.field_size_limit(_MAX_CELL)
-    samples = {delimiter: _sample(file, encoding, delimiter) for delimiter in _DELIMITERS}
+    samples = {delimiter: _sample(file, delimiter) for delimiter in _DELIMITERS}
     delimiter = max(samples, key=lambda delimiter: _score(samples[delimiter]))
     rows = samples[delimiter]
     if all(is_blank(row) for row in rows):
@@ -67,15 +67,15 @@ def find_layout(file: Path, encoding: str, request: Request) -> Layout:
     srids = (re.match(r"\s*SRID=([1-9]\d*);", rows[row][column], re.I) for row, column in cells if column == geometry)
     srid = next((f"EPSG:{match[1]}" for match in srids if match), None)
     skip = cells[0][0] if header is None else header + 1
-    as_written = _sample(file, encoding, delimiter, padded=False)[header or 0 :][:1]
+    as_written = _sample(file, delimiter, padded=False)[header or 0 :][:1]
     padded = any(cell.startswith(" ") for row in as_written for cell in row[1:])
     return Layout(delimiter, padded, skip, names, geometry, srid)
 
 
-def _sample(file: Path, encoding: str, delimiter: str, padded: bool = True) -> list[list[str]]:
+def _sample(file: Path, delimiter: str, padded: bool = True) -> list[list[str]]:
     rows: list[list[str]] = []
     size = 0
-    with file.open(encoding=encoding, newline="") as stream:
+    with file.open(encoding="utf-8", newline="") as stream:
         try:
             for row in islice(csv.reader(stream, delimiter=delimiter, skipinitialspace=padded), _SAMPLE_ROWS):
                 rows.append(row)

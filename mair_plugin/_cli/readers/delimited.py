@@ -15,15 +15,14 @@ import pyogrio
 
 from ..columns import DATETIME
 from ..errors import CommandError
-from ..layer import Chunk, Layer
+from ..layer import UNREADABLE, Chunk, Layer
 from ..local import scratch_folder, sidecar
 from .csv_layout import Layout, find_layout, is_blank, is_whole
 from .request import Request
-from .text import find_encoding
+from .text import as_utf8
 
 _CHUNK_CHARACTERS = 20_000_000
 _NULLS = {"", "null", "none", "nan", "na", "n/a", "#n/a", "\\n", "-"}  # in the geometry column only
-_UNREADABLE = b"?"  # not WKB, so the feature gets the status for a damaged geometry
 _SRID = re.compile(r"^SRID=\d+;\s*", re.IGNORECASE)
 _CSVT_TYPES = {
     "integer(boolean)": pa.bool_(),
@@ -35,14 +34,14 @@ _CSVT_TYPES = {
 
 
 def open_delimited(file: Path, request: Request) -> Layer:
-    encoding = find_encoding(file, request)
-    layout = find_layout(file, encoding, request)
+    text = as_utf8(file, request)
+    layout = find_layout(text, request)
     fields = _fields(file, layout.names)
     columns = [column for column in range(len(fields)) if column != layout.geometry]
     page = scratch_folder(request.cleanup) / "geometries.csv"
 
     def read(size: int) -> Iterator[Chunk]:
-        for rows in _batches(_rows(file, encoding, layout, request), size):
+        for rows in _batches(_rows(text, layout, request), size):
             cells = list(zip(*rows))
             attributes = pa.table({"rows": pa.nulls(len(rows))}).select([])
             for column in columns:
@@ -56,9 +55,9 @@ def open_delimited(file: Path, request: Request) -> Layer:
     return Layer(request.path, file.stem, crs or None, schema, read, layout.geometry is not None)
 
 
-def _rows(file: Path, encoding: str, layout: Layout, request: Request) -> Iterator[list[str]]:
+def _rows(file: Path, layout: Layout, request: Request) -> Iterator[list[str]]:
     width = len(layout.names)
-    with file.open(encoding=encoding, newline="") as stream:
+    with file.open(encoding="utf-8", newline="") as stream:
         lines = map(_without_padding, stream)
         reader = csv.reader(lines, delimiter=layout.delimiter, skipinitialspace=layout.padded, strict=True)
         try:
@@ -116,7 +115,7 @@ def _to_wkb(cells: tuple[str, ...], page: Path) -> np.ndarray:
         warnings.simplefilter("ignore")  # each bad geometry gets a status instead
         _, table = pyogrio.read_arrow(str(page), geom_possible_names="shape", keep_geom_columns=False, max_line_size=-1)
     wkb = table.columns[-1].to_numpy().copy()
-    wkb[given & ~wkb.astype(bool)] = _UNREADABLE
+    wkb[given & ~wkb.astype(bool)] = UNREADABLE
     return wkb
 
 

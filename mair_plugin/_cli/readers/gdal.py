@@ -18,7 +18,6 @@ import pyarrow as pa
 import pyogrio
 from pyogrio.errors import DataLayerError, DataSourceError, GeometryError
 
-from ..._api.fields import free_names
 from ..columns import JSON, convert_each
 from ..errors import CommandError
 from ..layer import SCAN_ROWS, Chunk, Layer
@@ -116,19 +115,17 @@ def reading(request: Request) -> Iterator[None]:
 def open_gdal(file: Path, request: Request, **options: Any) -> Layer:
     with reading(request):
         source, info = _choose_layer(file, request, options)
-        name, driver, names = source.layer, info["driver"], list(info["fields"])
+        driver = info["driver"]
         source = replace(source, count=info["features"])
         if driver in ("GPKG", "SQLite", "OpenFileGDB", "OGR_VRT"):
             source = replace(source, key=info["fid_column"] or None)
-        elif driver.startswith("GeoJSON") and not info["fid_column"] and _has_own_ids(source):
-            source = replace(source, key=free_names(["id"], names)[0])
         elif driver == "LIBKML":
             source = replace(source, unused=_unused_kml_fields(source))
         with source.stream(1) as (meta, batches):
             schema = source.split(batches.schema.empty_table(), has_geometry=False).attributes.schema
     has_geometry = meta["geometry_type"] is not None
     key = source.key if driver == "GPKG" else None
-    return Layer(request.path, name, meta["crs"], schema, source.read, has_geometry, key)
+    return Layer(request.path, source.layer, meta["crs"], schema, source.read, has_geometry, key)
 
 
 def _choose_layer(file: Path, request: Request, options: dict[str, Any]) -> tuple[_Source, dict[str, Any]]:
@@ -160,13 +157,6 @@ def _geopackage_layers(file: Path) -> list[str]:
 def _is_geometry(column: pa.Field) -> bool:
     extension = getattr(column.type, "extension_name", "").encode()
     return (column.metadata or {}).get(b"ARROW:extension:name", extension) in (b"ogc.wkb", b"geoarrow.wkb")
-
-
-def _has_own_ids(source: _Source) -> bool:
-    """GDAL gives a GeoJSON feature's whole-number `id` as its row number, not as a field."""
-    with source.stream(SCAN_ROWS) as (_, batches):
-        ids = next(iter(batches), None)
-        return ids is not None and ids.column(0).to_pylist() != list(range(len(ids)))
 
 
 def _unused_kml_fields(source: _Source) -> list[str]:

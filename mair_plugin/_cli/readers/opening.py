@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import re
 import shutil
 import zipfile
@@ -16,13 +15,17 @@ from ..local import scratch_folder, sidecar
 from . import shapefile
 from .delimited import open_delimited
 from .gdal import open_gdal
+from .geojson import open_geojson
 from .parquet import open_parquet
 from .request import Request
-from .text import as_utf8, find_encoding, head, marked_encoding
+from .text import as_utf8, head
 
 _DELIMITED = (".csv", ".tsv", ".psv", ".txt", ".wkt")
-_JSON_LINES = (".geojsonl", ".geojsons", ".geojsonseq", ".jsonl", ".ndjson")
-_JSON = (".geojson", ".json", *_JSON_LINES)
+_JSON = (".geojson", ".json", ".geojsonl", ".geojsons", ".geojsonseq", ".jsonl", ".ndjson")
+# Esri JSON, TopoJSON and JSON-FG, which are left to GDAL.
+_OTHER_JSON = re.compile(
+    rb'"esriGeometry\w+"|"(fieldAliases|rings|arcs|conformsTo)"\s*:\s*[[{]|"type"\s*:\s*"Topology"'
+)
 _PARQUET = (".parquet", ".geoparquet")
 _IN_ARCHIVES = (".shp", ".gpkg", ".gdb", ".geojson", ".fgb", ".kml", ".gml", ".tab", ".mif", *_PARQUET)
 _POINTER = re.compile(rb"<(\w+:)?(OGRVRTDataSource|OGRWFSDataSource|WFS_Capabilities)|gdal_streamed_alg", re.IGNORECASE)
@@ -52,7 +55,8 @@ def _open(file: Path, request: Request) -> Layer:
     if _POINTER.search(start):
         raise CommandError(f"{request.path} only points to other data, which may not be local; give that data's file")
     if suffix in _JSON:
-        return _open_json(file, request)
+        file = as_utf8(file, request)
+        return open_gdal(file, request) if _OTHER_JSON.search(head(file)) else open_geojson(file, request)
     if suffix in (".shp", ".shx") or (suffix == ".dbf" and sidecar(file, ".shp")):
         shapefile.check_parts(file, request)
         return open_gdal(file, request, encoding=shapefile.table_encoding(file, request))
@@ -96,37 +100,18 @@ def _unpack(file: Path, request: Request) -> Path:
     return folder
 
 
-def _open_json(file: Path, request: Request) -> Layer:
-    file = as_utf8(file, find_encoding(file, request), request)
-    if file.suffix.lower() in _JSON_LINES:
-        _check_lines(file, request)
-    is_geojson = file.suffix.lower() not in _JSON_LINES and b'"Feature' in head(file)
-    return open_gdal(file, request, **({"date_as_string": True} if request.dates_as_text and is_geojson else {}))
-
-
-def _check_lines(file: Path, request: Request) -> None:
-    """GDAL would pass over a damaged line in silence."""
-    with file.open(encoding="utf-8") as stream:
-        if stream.read(1) == "\x1e":  # records are set apart by this, and may span lines
-            return
-        stream.seek(0)
-        for number, line in enumerate(stream, 1):
-            try:
-                json.loads(line.strip() or "0")
-            except (ValueError, RecursionError) as error:
-                raise request.damaged(f"line {number} is not JSON") from error
-
-
 def _as_plain_xml(file: Path, start: bytes, request: Request) -> Path:
     """XML in UTF-8 with nothing before its declaration, which is all that GDAL's parsers take."""
     declared = re.match(rb"\s*<\?xml[^>]*encoding=[\"']([\w-]+)", start)
-    named = declared[1].decode().lower() if declared and not marked_encoding(start) else "utf-8"
-    stated = None if named.startswith("utf") else named
-    encoding = find_encoding(file, replace(request, encoding=request.encoding or stated))
-    if encoding == named == "utf-8" and start.startswith(b"<"):
+    stated = declared[1].decode().lower() if declared else "utf-8"
+    try:
+        text = as_utf8(file, replace(request, encoding=request.encoding or (None if "utf" in stated else stated)))
+    except LookupError as error:
+        raise CommandError(f"{request.path} states an unknown encoding, {stated}; give --encoding") from error
+    if text == file and stated == "utf-8" and start.startswith(b"<"):
         return file
     copy = scratch_folder(request.cleanup) / file.name
-    with file.open(encoding=encoding) as source, copy.open("w", encoding="utf-8") as target:
+    with text.open(encoding="utf-8") as source, copy.open("w", encoding="utf-8") as target:
         target.write(re.sub(r"^\s*(<\?xml[^>]*>)?", '<?xml version="1.0" encoding="UTF-8"?>', source.read(len(start))))
         shutil.copyfileobj(source, target)
     return copy

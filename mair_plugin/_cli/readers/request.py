@@ -17,7 +17,6 @@ class Request:
     layer: str | None = None
     layer_flag: str = "--layer"
     encoding: str | None = None
-    dates_as_text: bool = False  # leave alone the JSON strings that look like dates
 
     def choose(self, names: Sequence[str], what: str = "layer") -> str:
         """The layer that was asked for, or the only one."""

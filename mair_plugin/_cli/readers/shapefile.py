@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import struct
+from itertools import chain
 from pathlib import Path
 
 from ..errors import CommandError, warn
 from ..local import sidecar
 from .request import Request
-from .text import head, warn_of_guess
+from .text import head, is_mostly_utf8, warn_of_guess
 
 _LANGUAGE_BYTE = 29
 _UNSTATED, _ANSI = 0, 87  # many programs write the second whatever the encoding
@@ -39,16 +40,10 @@ def table_encoding(file: Path, request: Request) -> str | None:
     header, code_page = head(table, 32).ljust(32, b"\0"), sidecar(file, ".cpg")
     if (code_page and head(code_page).strip()) or header[_LANGUAGE_BYTE] not in (_UNSTATED, _ANSI):
         return None
-    good = bad = 0
     with table.open("rb") as stream:
         descriptors = stream.read(struct.unpack_from("<H", header, 8)[0])
-        block = b" ".join(descriptors[start : start + 11] for start in range(32, len(descriptors), 32))
-        while block:
-            text = block.decode("utf-8", "replace")
-            bad += text.count("\ufffd")
-            good += len(text) - len(text.encode("ascii", "ignore")) - text.count("\ufffd")
-            block = stream.read(1 << 20)
-    if bad <= good:  # a field's width can cut a UTF-8 letter in two
-        return "UTF-8"
+        names = [descriptors[start : start + 11] for start in range(32, len(descriptors), 32)]
+        if is_mostly_utf8(chain(names, iter(lambda: stream.read(1 << 20), b""))):
+            return "UTF-8"
     warn_of_guess(request)
     return "cp1252"

@@ -22,13 +22,12 @@ class Format:
     name_bytes: int | None = None  # the longest field name
     ignores_case: bool = True  # in field names
     is_database: bool = False  # may hold other layers, which must survive
-    is_text: bool = False  # has no type for dates
     needs_crs: bool = False
 
 
-_GEOJSON = Format(write_geojson, ignores_case=False, is_text=True)
-_GEOJSON_LINES = Format(write_geojson_lines, ignores_case=False, is_text=True)
-_CSV = Format(write_csv, ignores_case=False, is_text=True)
+_GEOJSON = Format(write_geojson, ignores_case=False)
+_GEOJSON_LINES = Format(write_geojson_lines, ignores_case=False)
+_CSV = Format(write_csv, ignores_case=False)
 _PARQUET = Format(write_parquet, ignores_case=False)
 _FORMATS = {
     ".gpkg": Format(partial(write_gdal, "GPKG"), is_database=True),
@@ -36,8 +35,8 @@ _FORMATS = {
     ".db": Format(partial(write_gdal, "SQLite"), is_database=True),
     ".shp": Format(partial(write_gdal, SHAPEFILE), name_bytes=10),
     ".zip": Format(partial(write_zipped, SHAPEFILE), name_bytes=10),
-    ".kml": Format(partial(write_gdal, "KML"), is_text=True, needs_crs=True),
-    ".kmz": Format(partial(write_zipped, "KML"), is_text=True, needs_crs=True),
+    ".kml": Format(partial(write_gdal, "KML"), needs_crs=True),
+    ".kmz": Format(partial(write_zipped, "KML"), needs_crs=True),
     **dict.fromkeys([".geojson", ".json"], _GEOJSON),
     **dict.fromkeys([".geojsonl", ".geojsons", ".jsonl", ".ndjson"], _GEOJSON_LINES),
     **dict.fromkeys([".csv", ".tsv"], _CSV),

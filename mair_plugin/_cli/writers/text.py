@@ -11,7 +11,7 @@ from typing import Any
 
 import pyarrow as pa
 
-from ..columns import JSON, is_marked, json_value, text_value
+from ..columns import JSON, from_json_text, is_marked, json_value, text_value
 from ..errors import warn
 from ..second_layers import reproject
 from .content import Content
@@ -50,19 +50,12 @@ def _features(content: Content, to_wgs84: bool = False) -> Iterator[str]:
         warn("This format holds only longitudes and latitudes, so the geometries are reprojected to WGS 84.")
     for table, shapes in content.batches:
         columns = [
-            map(_parsed if is_marked(field, JSON) else json_value, column.to_pylist())
+            map(from_json_text if is_marked(field, JSON) else json_value, column.to_pylist())
             for field, column in zip(table.schema, table.columns)
         ]
         for shape, *row in zip(reproject(shapes, content.crs, _WGS84) if to_wgs84 else shapes, *columns):
             geometry = None if shape is None else shape.__geo_interface__
             yield encode({"type": "Feature", "properties": dict(zip(table.column_names, row)), "geometry": geometry})
-
-
-def _parsed(text: str | None) -> Any:
-    try:
-        return json_value(json.loads(text or "")) if text != "NaN" else text
-    except ValueError:  # NULL, or plain text in a column of mixed types
-        return text
 
 
 def write_csv(file: Path, content: Content) -> None:
