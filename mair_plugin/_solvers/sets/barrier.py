@@ -6,15 +6,17 @@ a box's half sides, and their product is maximised. A `Bend` adds a convex funct
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
 from ..interrupt import checkpoint
 from .curves import Curve
+from .linear import normal_solver
 
 MAX_ITERATIONS = 200
+_PATIENCE = 25
 
 
 @dataclass(frozen=True)
@@ -29,14 +31,41 @@ class Bend:
     def points(self, unknowns: np.ndarray) -> np.ndarray:
         return (self.maps @ unknowns[:, None, :, None])[..., 0]
 
+    def take(self, problems: np.ndarray) -> Bend:
+        return replace(self, maps=self.maps[problems])
+
 
 @dataclass
 class Solution:
-    unknowns: np.ndarray  # (n, unknowns)
-    slacks: np.ndarray  # (n, m) all at least 0 unless no feasible point was reached
-    multipliers: np.ndarray  # (n, m)
-    tangents: np.ndarray  # (n, m, unknowns) the rows, with each bend replaced by its tangent at `unknowns`
+    best: np.ndarray  # (n, unknowns) the best feasible iterate; the start if there was none
+    multipliers: np.ndarray  # (n, m) of the last iterate
+    tangents: np.ndarray  # (n, m, unknowns) the rows, with each bend replaced by its tangent at the last iterate
+    tangent_limits: np.ndarray  # (n, m)
     log_bound: np.ndarray  # (n,) proven bound on the logarithm of the product; -inf if nothing is feasible
+
+
+@dataclass
+class _Batch:
+    """The problems that are still being solved, each with its current iterate."""
+
+    index: np.ndarray  # (n,) position among all the problems
+    rows: np.ndarray
+    limits: np.ndarray
+    log_cutoff: np.ndarray
+    unknowns: np.ndarray
+    slacks: np.ndarray  # always positive
+    excess: np.ndarray  # how far the slacks overstate the room in each row; it falls to 0
+    multipliers: np.ndarray
+    tangents: np.ndarray
+    tangent_limits: np.ndarray
+    best: np.ndarray
+    log_best: np.ndarray
+    log_bound: np.ndarray
+    progress: np.ndarray  # (n,) length of the last step
+    patience: np.ndarray  # (n,) steps left once only rounding error stands between the iterate and its proof
+
+    def take(self, chosen: np.ndarray) -> _Batch:
+        return _Batch(*(values[chosen] for values in vars(self).values()))
 
 
 def maximise(
@@ -50,76 +79,57 @@ def maximise(
     bends: Sequence[Bend] = (),
     least_slack: float | np.ndarray = 0.0,
     log_cutoff: float | np.ndarray = -np.inf,
+    log_enough: float = np.inf,
 ) -> Solution:
-    """Solve each problem until its product is proven within `tolerance`, or its bound is below the cutoff.
+    """Solve each problem until its product is proven within `tolerance`, is enough, or is bounded below the cutoff.
 
     `rows` is (n, m, unknowns) and `limits` (n, m). The bound needs `abs(z) <= reach` for every feasible z.
     `start` must satisfy strictly the bent rows and those whose `least_slack`, a first guess, is 0.
     """
     size, count, _ = rows.shape
-    found = Solution(
-        start.copy(), np.empty((size, count)), np.empty((size, count)), np.empty_like(rows), np.empty(size)
-    )
-    active, unknowns, cutoff = np.arange(size), start, np.broadcast_to(log_cutoff, size)
-    true_slacks = _slacks(rows, limits, bends, unknowns)
+    true_slacks = _slacks(rows, limits, bends, start)
     slacks = np.maximum(true_slacks, least_slack)
     multipliers = 1 / slacks
     multipliers[:, factors:] *= min(1.0, 4 * factors / count)
-    progress = np.ones(size)
+    batch = _Batch(
+        index=np.arange(size),
+        rows=rows,
+        limits=limits,
+        log_cutoff=np.full(size, log_cutoff),
+        unknowns=start,
+        slacks=slacks,
+        excess=slacks - true_slacks,
+        multipliers=multipliers,
+        tangents=rows,
+        tangent_limits=limits,
+        best=start,
+        log_best=np.full(size, -np.inf),
+        log_bound=np.full(size, np.inf),
+        progress=np.ones(size),
+        patience=np.full(size, _PATIENCE),
+    )
+    found = Solution(*(np.empty_like(getattr(batch, field.name)) for field in fields(Solution)))
 
     with np.errstate(all="ignore"):  # a problem whose step is not finite stops where it is
         for iteration in range(MAX_ITERATIONS + 1):
             checkpoint()
-            tangents = _tangents(rows, bends, unknowns)
-            log_bound = _log_bound(tangents, true_slacks, multipliers, unknowns, factors, reach)
-            gap = log_bound - np.log(true_slacks[:, :factors]).sum(1)
-            done = ((gap <= tolerance) & (true_slacks.min(1) >= 0)) | (log_bound <= cutoff)
-            done |= (progress < 1e-12) | (iteration == MAX_ITERATIONS)
+            if bends:
+                _linearise(batch, bends)
+            batch.log_bound = np.fmin(batch.log_bound, _log_bound(batch, factors, reach))
+            log_product = np.log(batch.slacks[:, :factors]).sum(1)
+            better = (log_product > batch.log_best) & (batch.slacks >= batch.excess).all(1)
+            batch.best = np.where(better[:, None], batch.unknowns, batch.best)
+            batch.log_best = np.where(better, log_product, batch.log_best)
+            done = batch.log_best >= np.minimum(batch.log_bound - tolerance, log_enough)
+            done |= (batch.log_bound <= batch.log_cutoff) | (batch.patience * batch.progress == 0)
+            done |= iteration == MAX_ITERATIONS
             if done.any():
-                for name, values in zip(vars(found), (unknowns, true_slacks, multipliers, tangents, log_bound)):
-                    getattr(found, name)[active[done]] = values[done]
+                for name, values in vars(found).items():
+                    values[batch.index[done]] = getattr(batch, name)[done]
                 if done.all():
                     break
-                going = ~done
-                active, rows, limits, tangents, cutoff, progress, unknowns, true_slacks, slacks, multipliers = (
-                    values[going]
-                    for values in (
-                        active,
-                        rows,
-                        limits,
-                        tangents,
-                        cutoff,
-                        progress,
-                        unknowns,
-                        true_slacks,
-                        slacks,
-                        multipliers,
-                    )
-                )
-                bends = [replace(bend, maps=bend.maps[going]) for bend in bends]
-
-            system = _newton_matrix(tangents, multipliers, slacks, bends, unknowns)
-            step, slack_change, dual_change, target = _direction(
-                system, tangents, true_slacks, slacks, multipliers, factors, progress, tolerance
-            )
-            progress, dual_length = _step_length(slack_change), _step_length(dual_change)
-            stuck = ~np.isfinite(progress + dual_length + step.sum(1))
-            if stuck.any():
-                for values in (progress, dual_length, step, slack_change, dual_change):
-                    values[stuck] = 0
-            if bends:
-                progress, true_slacks = _backtrack(rows, limits, bends, unknowns, step, slacks, slack_change, progress)
-                dual_length = np.minimum(dual_length, progress)
-            unknowns = unknowns + progress[:, None] * step
-            slacks = slacks * (1 + progress[:, None] * slack_change)
-            multipliers = multipliers * (1 + dual_length[:, None] * dual_change)
-            if not bends:
-                true_slacks = _slacks(rows, limits, bends, unknowns)
-            for bend in bends:
-                slacks[:, bend.where] = true_slacks[:, bend.where]
-                # A multiplier that is too small hides its curve from the next step, which then jams against it.
-                least = 0.1 * target[:, None] / slacks[:, bend.where]
-                multipliers[:, bend.where] = np.fmax(multipliers[:, bend.where], least)
+                batch, bends = batch.take(~done), [bend.take(~done) for bend in bends]
+            _advance(batch, bends, factors, tolerance)
     return found
 
 
@@ -146,69 +156,80 @@ def _slacks(rows: np.ndarray, limits: np.ndarray, bends: Sequence[Bend], unknown
     return slacks
 
 
-def _tangents(rows: np.ndarray, bends: Sequence[Bend], unknowns: np.ndarray) -> np.ndarray:
-    if bends:
-        rows = rows.copy()
+def _linearise(batch: _Batch, bends: Sequence[Bend]) -> None:
+    batch.tangents, batch.tangent_limits = batch.rows.copy(), batch.limits.copy()
     for bend in bends:
-        gradients = bend.scale * bend.curve.gradients(bend.points(unknowns))
-        rows[:, bend.where] += (gradients[:, :, None] @ bend.maps)[:, :, 0]
-    return rows
+        gradients = bend.scale * bend.curve.gradients(bend.points(batch.unknowns))
+        batch.tangents[:, bend.where] += (gradients[:, :, None] @ bend.maps)[:, :, 0]
+        reached = (batch.tangents[:, bend.where] @ batch.unknowns[:, :, None])[..., 0]
+        batch.tangent_limits[:, bend.where] = reached + batch.slacks[:, bend.where]
 
 
-def _log_bound(
-    tangents: np.ndarray,
-    slacks: np.ndarray,
-    multipliers: np.ndarray,
-    unknowns: np.ndarray,
-    factors: int,
-    reach: float | np.ndarray,
-) -> np.ndarray:
+def _log_bound(batch: _Batch, factors: int, reach: float | np.ndarray) -> np.ndarray:
     """The certificate, true at every iterate.
 
     Every feasible point satisfies the tangent rows. Summed with the multipliers they say that the weighted sum of
     the factors is at most `total`, and the mean of positive numbers is at least their geometric mean.
     """
-    imbalance = (multipliers[:, None] @ tangents)[:, 0]
-    total = (multipliers * slacks).sum(1) + (imbalance * unknowns + np.abs(imbalance) * reach).sum(1)
-    log_bound = factors * np.log(np.maximum(total, 0) / factors) - np.log(multipliers[:, :factors]).sum(1)
-    return np.fmin(log_bound, np.inf)
+    imbalance = (batch.multipliers[:, None] @ batch.tangents)[:, 0]
+    total = (batch.multipliers * batch.tangent_limits).sum(1) + (np.abs(imbalance) * reach).sum(1)
+    return factors * np.log(np.maximum(total, 0) / factors) - np.log(batch.multipliers[:, :factors]).sum(1)
 
 
-def _newton_matrix(
-    tangents: np.ndarray, multipliers: np.ndarray, slacks: np.ndarray, bends: Sequence[Bend], unknowns: np.ndarray
-) -> np.ndarray:
-    size, _, width = tangents.shape
-    system = (tangents * (multipliers / slacks)[:, :, None]).swapaxes(1, 2) @ tangents
+def _advance(batch: _Batch, bends: Sequence[Bend], factors: int, tolerance: float) -> None:
+    step, slack_change, dual_change, target = _direction(batch, _newton_solver(batch, bends), factors, tolerance)
+    length, dual_length = _step_length(slack_change), _step_length(dual_change)
+    stuck = ~np.isfinite(length + dual_length + step.sum(1))
+    if stuck.any():
+        for values in (length, dual_length, step, slack_change, dual_change):
+            values[stuck] = 0
+    if bends:
+        kept, true_slacks = _backtrack(batch, bends, length[:, None] * step, length[:, None] * slack_change)
+        length *= kept
+        dual_length = np.minimum(dual_length, length)
+    batch.progress = length
+    batch.unknowns = batch.unknowns + length[:, None] * step
+    batch.slacks = batch.slacks * (1 + length[:, None] * slack_change)
+    batch.multipliers = batch.multipliers * (1 + dual_length[:, None] * dual_change)
+    batch.excess = batch.excess * (1 - length[:, None])
+    # A multiplier that is too small hides its factor or its curve from the next step, which then jams against it.
+    _raise_multipliers(batch, slice(factors), 0.25)
     for bend in bends:
-        weights = np.sqrt(bend.scale * multipliers[:, bend.where, None, None])
-        roots = (weights * (bend.curve.roots(bend.points(unknowns)) @ bend.maps)).reshape(size, -1, width)
-        system += roots.swapaxes(1, 2) @ roots
-    # Keeps the matrix regular where the optimum can slide.
-    diagonal = system.reshape(size, -1)[:, :: width + 1]
-    diagonal += 1e-14 * diagonal + 1e-100
-    return system
+        batch.slacks[:, bend.where] = true_slacks[:, bend.where]
+        _raise_multipliers(batch, bend.where, 0.1 * target[:, None])
+
+
+def _raise_multipliers(batch: _Batch, where: slice, least_product: float | np.ndarray) -> None:
+    np.fmax(batch.multipliers[:, where], least_product / batch.slacks[:, where], out=batch.multipliers[:, where])
+
+
+def _newton_solver(batch: _Batch, bends: Sequence[Bend]) -> Callable[[np.ndarray], np.ndarray]:
+    """Solves with the Newton matrix, which is `roots.T @ roots`."""
+    size, _, width = batch.tangents.shape
+    roots = batch.tangents * np.sqrt(batch.multipliers / batch.slacks)[:, :, None]
+    if bends:
+        curvatures = [
+            np.sqrt(bend.scale * batch.multipliers[:, bend.where, None, None])
+            * (bend.curve.roots(bend.points(batch.unknowns)) @ bend.maps)
+            for bend in bends
+        ]
+        roots = np.concatenate([roots, *(block.reshape(size, -1, width) for block in curvatures)], axis=1)
+    return normal_solver(roots, is_delicate=batch.patience < _PATIENCE - 1)
 
 
 def _direction(
-    system: np.ndarray,
-    tangents: np.ndarray,
-    true_slacks: np.ndarray,
-    slacks: np.ndarray,
-    multipliers: np.ndarray,
-    factors: int,
-    progress: np.ndarray,
-    tolerance: float,
+    batch: _Batch, solve: Callable[[np.ndarray], np.ndarray], factors: int, tolerance: float
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
     """Mehrotra's predictor and corrector: the step, the relative changes of slacks and multipliers, and the target.
 
-    Slack times multiplier is steered to 1 for a factor, and to a target that falls to 0 for every other row.
+    Slack times multiplier is steered to 1 for a factor, and to a target that falls towards 0 for every other row.
     """
-    shortfall = true_slacks / slacks - 1
-    products = multipliers * slacks
+    tangents, slacks = batch.tangents, batch.slacks
+    shortfall, products = -batch.excess / slacks, batch.multipliers * slacks
 
     def newton(targets: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        pull = (multipliers * shortfall - targets / slacks)[:, None] @ tangents
-        step = np.linalg.solve(system, pull.swapaxes(1, 2))
+        pull = (batch.multipliers * shortfall - targets / slacks)[:, None] @ tangents
+        step = solve(pull.swapaxes(1, 2))
         slack_change = shortfall - (tangents @ step)[..., 0] / slacks
         return step[..., 0], slack_change, targets / products - 1 - slack_change
 
@@ -218,10 +239,16 @@ def _direction(
     length = np.minimum(_step_length(slack_change), _step_length(dual_change))[:, None]
     predicted = products * (1 + length * slack_change) * (1 + length * dual_change)
     now = products[:, factors:].sum(1)
+    batch.patience = batch.patience - (now < tolerance / 2)
     # After a short step, aim nearer to the central path.
-    centring = np.maximum((predicted[:, factors:].sum(1) / now) ** 3, (1 - progress) ** 3)
-    target = np.maximum(np.minimum(centring, 1) * now, 0.01 * tolerance) / (slacks.shape[1] - factors)
-    return (*newton(targets + target[:, None] - length * products * slack_change * dual_change), target)
+    centring = np.maximum(predicted[:, factors:].sum(1) / now, 1 - batch.progress) ** 3
+    # Far from the path the products understate what is left to gain, and a target that is too low jams.
+    left = np.maximum(slack_change[:, :factors].sum(1), (batch.multipliers * batch.excess).sum(1))
+    left = np.maximum(now, np.minimum(left, 1))
+    target = np.maximum(np.minimum(centring, 1) * left, 0.1 * tolerance) / (slacks.shape[1] - factors)
+    targets += target[:, None] - length * products * slack_change * dual_change
+    np.maximum(targets[:, :factors], 0.25, out=targets[:, :factors])
+    return (*newton(targets), target)
 
 
 def _step_length(change: np.ndarray) -> np.ndarray:
@@ -230,23 +257,18 @@ def _step_length(change: np.ndarray) -> np.ndarray:
 
 
 def _backtrack(
-    rows: np.ndarray,
-    limits: np.ndarray,
-    bends: Sequence[Bend],
-    unknowns: np.ndarray,
-    step: np.ndarray,
-    slacks: np.ndarray,
-    slack_change: np.ndarray,
-    length: np.ndarray,
+    batch: _Batch, bends: Sequence[Bend], step: np.ndarray, slack_change: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Shorten the steps until the curves leave half of the slack that their tangents promise."""
-    true_slacks, trying = np.empty_like(slacks), np.arange(len(length))
+    """The share of each step at which the curves leave half the slack that their tangents promise, and the slacks."""
+    kept, true_slacks, trying = np.ones(len(step)), np.empty_like(batch.slacks), np.arange(len(step))
     while len(trying):
-        share = length[trying, None]
-        chosen = [replace(bend, maps=bend.maps[trying]) for bend in bends]
-        true_slacks[trying] = _slacks(rows[trying], limits[trying], chosen, unknowns[trying] + share * step[trying])
-        enough = true_slacks[trying] >= 0.5 * slacks[trying] * (1 + share * slack_change[trying])
-        short = ~np.all([enough[:, bend.where].all(1) for bend in bends], axis=0)
-        trying = trying[short & (length[trying] > 0)]
-        length[trying] *= np.where(length[trying] > 1e-13, 0.6, 0)
-    return length, true_slacks
+        share, chosen = kept[trying, None], [bend.take(trying) for bend in bends]
+        slacks = _slacks(
+            batch.rows[trying], batch.limits[trying], chosen, batch.unknowns[trying] + share * step[trying]
+        )
+        true_slacks[trying] = slacks
+        enough = slacks >= 0.5 * batch.slacks[trying] * (1 + share * slack_change[trying])
+        is_short = ~np.all([enough[:, bend.where].all(1) for bend in bends], axis=0)
+        trying = trying[is_short & (kept[trying] > 0)]
+        kept[trying] *= np.where(kept[trying] > 1e-2, 0.6, np.where(kept[trying] > 1e-100, 0.2, 0))
+    return kept, true_slacks

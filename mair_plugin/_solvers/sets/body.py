@@ -72,6 +72,7 @@ class Body(Inequalities):
     center: np.ndarray  # (d,) well inside
     axes: np.ndarray  # (d, d)
     radius: float
+    guides: Inequalities | None = None  # the half-spaces, and loose tangents that show where a user's function rises
 
     @property
     def spans(self) -> np.ndarray:
@@ -81,7 +82,8 @@ class Body(Inequalities):
     def centered(self) -> Inequalities:
         """The inequalities on `x - center`."""
         curves = tuple(curve.around(self.center) for curve in self.curves)
-        return Inequalities(self.normals, self.limits - self.normals @ self.center, curves)
+        rows = self.guides or self
+        return Inequalities(rows.normals, rows.limits - rows.normals @ self.center, curves)
 
     def rounding_share(self, corners: np.ndarray) -> np.ndarray:
         """For boxes with corners (..., k, d): by what share rounding can have moved the boundary, seen from each.

@@ -138,5 +138,5 @@ def _solve(
     rows, limits = np.vstack(blocks)[None], np.concatenate(bounds)[None]
     start = barrier.feasible_share(rows, limits, bends, start[None])
     solution = barrier.maximise(rows, limits, dimension, start, reach, tolerance, bends=bends)
-    unknowns = solution.unknowns[0]
+    unknowns = solution.best[0]
     return to_center @ unknowns, to_half @ unknowns, float(solution.log_bound[0] + np.log(units).sum())

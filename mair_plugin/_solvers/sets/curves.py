@@ -127,12 +127,16 @@ class Smooth:
 
     def roots(self, points: np.ndarray) -> np.ndarray:
         hessians = np.nan_to_num(self._call("hessian", points, 2), posinf=0, neginf=0)
-        sizes, axes = np.linalg.eigh((hessians + hessians.swapaxes(-1, -2)) / 2)
-        bent = sizes[..., 0] < -1e-6 * sizes[..., -1]
+        # Without this scaling, coordinates in large units would be lost beside those in small ones.
+        scale = np.sqrt(np.abs(np.diagonal(hessians, axis1=-2, axis2=-1)))[..., None, :]
+        scale = np.where(scale > 1e-150, scale, np.maximum(scale.max(-1, keepdims=True), 1e-150))
+        scaled = np.clip((hessians + hessians.swapaxes(-1, -2)) / 2 / scale / scale.swapaxes(-1, -2), -2, 2)
+        sizes, axes = np.linalg.eigh(scaled)
+        axes, bent = axes.swapaxes(-1, -2), sizes[..., 0] < -1e-6
         # Near the tip of a cone, or where it is flat, a Hessian is all rounding error.
-        if bent.any() and self._sags(points[bent], axes[bent][..., 0], sizes[bent][..., 0]):
+        if bent.any() and self._sags(points[bent], (axes / scale)[bent][:, 0], sizes[bent][:, 0]):
             raise ValueError("the set is not convex: its function's Hessian has a negative eigenvalue")
-        return np.sqrt(np.maximum(sizes, 0))[..., None] * axes.swapaxes(-1, -2)
+        return np.sqrt(np.maximum(sizes, 0))[..., None] * axes * scale
 
     def noise(self, points: np.ndarray) -> np.ndarray:
         return 4 * EPSILON * np.abs(self.gradients(points) * (points + self.origin)).sum(-1)

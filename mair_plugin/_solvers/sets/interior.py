@@ -101,6 +101,8 @@ def _deepen(
         for index, curve in enumerate(shape.curves, count)
     ]
     start = np.append(np.zeros(dimension), 0.5)
-    solution = barrier.maximise(rows[None], limits[None], 1, start[None], 1e3, 1e-7, bends=bends)
-    unknowns = solution.unknowns[0]
+    solution = barrier.maximise(
+        rows[None], limits[None], 1, start[None], 1e3, 1e-7, bends=bends, log_enough=np.log(2.2)
+    )
+    unknowns = solution.best[0]
     return lengths * unknowns[:-1], float(max(np.exp(solution.log_bound[0]), unknowns[-1]) - 2)

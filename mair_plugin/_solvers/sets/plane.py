@@ -11,6 +11,7 @@ import numpy as np
 from scipy.spatial import ConvexHull
 
 from ..interrupt import checkpoint
+from ..placement import Placements
 from .body import Body, unit
 
 _MOST_ROUNDS = 100
@@ -75,6 +76,16 @@ def boundary_noise(body: Body) -> float:
     """By what share, about its centre, rounding can have moved the boundary of the set."""
     ring = body.center + _shoot(body, _fan(16))[0] @ body.axes.T
     return float((body.noise(ring).max(0) / body.slacks(body.center)).max())
+
+
+def pull_inside(body: Body, placed: Placements) -> None:
+    """Shrink rectangles until the corners that will be written are inside by more than rounding error."""
+    pending, solved = np.flatnonzero(placed.area > 0), placed.half_sides.copy()
+    for share in (0, *np.geomspace(1e-15, 0.5, 50), np.nan):
+        placed.half_sides[pending] = solved[pending] * (1 - share)
+        if not len(pending) or np.isnan(share):
+            break
+        pending = pending[~body.contains(placed.take(pending).corners().reshape(-1, 2)).reshape(-1, 4).all(1)]
 
 
 def _fan(count: int) -> np.ndarray:

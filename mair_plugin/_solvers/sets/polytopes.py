@@ -111,7 +111,7 @@ def _solve(
         least_slack=least_slack,
         log_cutoff=log_cutoff,
     )
-    center, half_sides = np.split(solution.unknowns, 2, axis=1)
+    center, half_sides = np.split(solution.best, 2, axis=1)
     scale = touching_scale(limits - (normals @ center[..., None])[..., 0], (extents @ half_sides[..., None])[..., 0])
     half_sides = half_sides * np.where((scale > 0) & (half_sides > 0).all(1), scale, np.nan)[:, None]
     bound = np.exp(solution.log_bound) * 2.0**dimension * (1 + 1e-13)

@@ -108,7 +108,7 @@ def _enclose_functions(shape: Inequalities, point: np.ndarray) -> Body:
         if not normals.any(1).all():
             raise ValueError("the set's function must have a finite gradient other than 0 where its value is 0")
         _check_convex(shape, point, hits)
-        limits = (normals * hits).sum(1) + 1e-9 * ((hits - point) * normals).sum(1)
+        limits = (normals * hits).sum(1) + 1e-3 * ((hits - point) * normals).sum(1)
         outer = Inequalities(np.vstack([outer.normals, normals]), np.append(outer.limits, limits), outer.curves)
         middle = (point + hits.sum(0)) / (1 + len(hits))
         if not (shape.slacks(middle) > 0).all():
@@ -122,7 +122,7 @@ def _enclose_functions(shape: Inequalities, point: np.ndarray) -> Body:
         enclosures += 1
         if enclosures == 3:  # by now the rays are spread over the set's own shape, however thin
             radius = around.radius + float(np.linalg.norm(np.linalg.solve(around.axes, point - around.center)))
-            return Body(shape.normals, shape.limits, shape.curves, point, around.axes, radius)
+            return Body(shape.normals, shape.limits, shape.curves, point, around.axes, radius, outer)
         directions = spread @ around.axes.T
     raise ValueError(UNBOUNDED)
 

@@ -1,0 +1,114 @@
+"""The largest rectangle in a 2D body at each of many angles, and what its multipliers prove about other angles.
+
+A rectangle has half sides `a` along `e1 = (cos t, sin t)` and `b` along `e2 = (-sin t, cos t)`.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from . import barrier
+from .body import Body, unit
+from .box import corner_signs
+
+_SIGNS = corner_signs(2)
+_FLOOR_ROW = 4  # after two factors and two rows that keep the ratio
+_FIRST_SET_ROW = 5
+
+
+@dataclass(frozen=True)
+class Proportions:
+    """`least_ratio <= a / b <= most_ratio` and `b >= least_half`; each is (n,)."""
+
+    least_ratio: np.ndarray
+    most_ratio: np.ndarray
+    least_half: np.ndarray
+
+    def take(self, chosen: np.ndarray | slice) -> Proportions:
+        return Proportions(self.least_ratio[chosen], self.most_ratio[chosen], self.least_half[chosen])
+
+
+@dataclass
+class Directed:
+    """Rectangles, and the proof that at any angle t `(pulls[0] @ e1) a + (pulls[1] @ e2) b <= total`."""
+
+    center: np.ndarray  # (n, 2)
+    half_sides: np.ndarray  # (n, 2) NaN where none was found
+    pulls: np.ndarray  # (n, 2, 2)
+    total: np.ndarray  # (n,)
+
+
+def side_axes(theta: np.ndarray) -> np.ndarray:
+    """(n, 2, 2) with rows e1 and e2."""
+    cos, sin = np.cos(theta), np.sin(theta)
+    return np.stack([cos, sin, -sin, cos], axis=-1).reshape(-1, 2, 2)
+
+
+def solve_directed(body: Body, theta: np.ndarray, proportions: Proportions, tolerance: float) -> Directed:
+    """The unknowns are the centre in the body's own axes, and the weights of the two extreme ratios.
+
+    Any mix of those has an allowed ratio, and a fixed ratio needs no special case.
+    """
+    local = body.centered()
+    size, count = len(theta), len(local.limits)
+    inverse, sides = np.linalg.inv(body.axes), side_axes(theta)
+    units = 1 / np.linalg.norm(sides @ inverse.T, axis=2)  # (n, 2) a typical a and b
+    extremes = np.ones((size, 2, 2))
+    extremes[:, 0, 0], extremes[:, 1, 1] = proportions.least_ratio, 1 / proportions.most_ratio
+    mixes = unit(extremes / units[:, None]).swapaxes(1, 2)
+    to_half = np.concatenate([np.zeros((size, 2, 2)), units[:, :, None] * mixes], axis=2)  # (n, 2, 4)
+    to_center = np.pad(body.axes, ((0, 0), (0, 2)))
+
+    normals = local.normals / local.limits[:, None]
+    leanings = normals @ sides.swapaxes(1, 2)  # (n, m, 2)
+    bent = _FIRST_SET_ROW + count
+    rows, limits = np.zeros((size, bent + 4 * len(local.curves), 4)), np.zeros((size, bent + 4 * len(local.curves)))
+    rows[:, :2, 2:], rows[:, 2:4, 2:] = -mixes, -np.eye(2)
+    rows[:, _FIRST_SET_ROW:bent], limits[:, _FIRST_SET_ROW:bent] = normals @ to_center + np.abs(leanings) @ to_half, 1
+    rows[:, _FLOOR_ROW] = rows[:, 1]
+    maps = to_center + (_SIGNS[:, None] * sides.swapaxes(1, 2)[:, None]) @ to_half[:, None]
+    bends = [
+        barrier.Bend(curve, slice(bent + 4 * index, bent + 4 * index + 4), maps, -1 / float(curve.values(np.zeros(2))))
+        for index, curve in enumerate(local.curves)
+    ]
+    start = barrier.feasible_share(rows, limits, bends, np.tile([0.0, 0, 1, 1], (size, 1)))
+    limits[:, _FLOOR_ROW] = -proportions.least_half / units[:, 1]
+    least_slack = np.zeros(limits.shape)
+    least_slack[:, _FLOOR_ROW] = -limits[:, _FLOOR_ROW]
+    # A problem with no room stops once its bound is far below the least that the floor allows.
+    with np.errstate(divide="ignore"):
+        cutoff = np.log(1e-3 * proportions.least_half**2 / units.prod(1))
+    solution = barrier.maximise(
+        rows, limits, 2, start, 2 * body.radius, tolerance, bends=bends, least_slack=least_slack, log_cutoff=cutoff
+    )
+
+    multipliers, tangents = solution.multipliers[:, _FIRST_SET_ROW:], solution.tangents[:, _FIRST_SET_ROW:]
+    forces = multipliers[:, :, None] * tangents[:, :, :2]
+    total = (multipliers * solution.tangent_limits[:, _FIRST_SET_ROW:]).sum(1)
+    total += np.linalg.norm(forces.sum(1), axis=1) * body.radius
+    signs = np.concatenate([np.sign(leanings), np.tile(_SIGNS, (size, len(bends), 1))], axis=1)
+    half_sides = (to_half @ solution.best[:, :, None])[..., 0]
+    half_sides[half_sides[:, 1] < proportions.least_half] = np.nan
+    return Directed(
+        body.center + solution.best @ to_center.T, half_sides, signs.swapaxes(1, 2) @ forces @ inverse, total
+    )
+
+
+def area_bound(found: Directed, theta: np.ndarray, proportions: Proportions, growth: float) -> np.ndarray:
+    """The most area at `theta` that each proof allows, for the set grown by the share `growth`; 0 if nothing fits.
+
+    For fixed half sides the proof's left side is a sinusoid in the angle. Where it is positive at both ends of an
+    interval shorter than half a turn it is least at one of them, so the larger of the ends' bounds holds throughout.
+    """
+    along, across = (found.pulls * side_axes(theta)).sum(2).T
+    total, least, most = found.total * (1 + growth), proportions.least_ratio, proportions.most_ratio
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        is_positive = (along * least + across > 0) & (along + across / most > 0)
+        # On the line along * a + across * b = total the area peaks at the ratio across / along, and b falls with it.
+        widest = np.where(along > 0, (total / proportions.least_half - across) / along, np.inf)
+        ratio = np.clip(np.where(along > 0, across / along, np.inf), least, np.minimum(most, widest))
+        roomiest = total / (along * np.where(along > 0, least, most) + across)
+        area = np.where(roomiest >= proportions.least_half, 4 * ratio * (total / (along * ratio + across)) ** 2, 0)
+    return np.where(is_positive, np.fmin(area, np.inf), np.inf)
