@@ -15,7 +15,7 @@ from .box_layer import Kind
 from .box_options import MAX_DIMENSIONS, BoxQuestion, UnsuitedOption, group_fields
 from .box_rows import LARGEST_VALUE, Blobs, BoxRows, blank_rows
 from .curved import read_wkb
-from .fields import EMPTY
+from .fields import EMPTY, Field
 from .layer import Ground
 
 _GROUPS_AT_ONCE = 2000
@@ -34,9 +34,14 @@ class Groups:
         self._levels = np.empty(0)  # the first two values of z
         self._check_dimensions()
 
-    def add(self, blobs: Blobs, columns: Sequence[np.ndarray], keys: Sequence[Any]) -> None:
-        """Some rows: their geometries, each dimension field's values (NaN for NULL), and their groups' values."""
+    def add(self, blobs: Blobs, columns: Sequence[np.ndarray], keys: Sequence[Any]) -> np.ndarray:
+        """Some rows: their geometries, each dimension field's values (NaN for NULL), and their groups' values.
+
+        Returns the positions of the rows that start new groups.
+        """
+        known = len(self.keys)
         groups = np.array([self._number_of(key) for key in keys], dtype=np.intp)
+        numbers, firsts = np.unique(groups, return_index=True)
         values = np.array(columns, dtype=float).reshape(len(columns), len(groups)).T
         if self.axes:
             meshes = meshes_of(read_wkb(blobs).inner)
@@ -50,6 +55,13 @@ class Groups:
                 self._check_dimensions()
         self._values.append(values)
         self._groups.append(groups)
+        return firsts[numbers >= known]
+
+    def fields(self) -> Sequence[Field]:
+        """The output's, known once all the rows are in."""
+        if self._question.solid and self.keys and self.axes != "xyz":
+            raise UnsuitedOption("solid", "needs 3D features or 3D points, and these points have no varying Z")
+        return group_fields(self.axes, self._question.dimensions)
 
     def describe(self) -> str:
         """What is about to be solved, for the log."""
@@ -59,12 +71,10 @@ class Groups:
 
     def solve(self) -> BoxRows:
         """A row for each of `keys`."""
-        if self._question.solid and self.keys and self.axes != "xyz":
-            raise UnsuitedOption("solid", "needs 3D features or 3D points, and these points have no varying Z")
         values, groups = np.concatenate(self._values), np.concatenate(self._groups)
         if self.axes == "xy":
             values = np.delete(values, 2, axis=1)
-        rows = blank_rows(group_fields(self.axes, self._question.dimensions), len(self.keys))
+        rows = blank_rows(self.fields(), len(self.keys))
         usable = (np.abs(values) <= LARGEST_VALUE).all(1)
         counts = rows.values["points"] = np.bincount(groups[usable], minlength=len(self.keys))
         dimension = values.shape[1]
