@@ -21,8 +21,10 @@ RESOLUTION = 1e-3  # metres: a rectangle is accepted this far below an asked siz
 TOO_CLOSE = "too close to call in lon/lat coordinates; a projected CRS will settle it"
 
 _TOO_CURVED = "not proven to the tolerance, because lon/lat edges curve on the ground; a projected CRS may help"
-_EXACT = 1e-7  # metres: a shortfall below this is rounding
-_INSETS = (1, 2, 8, 64)  # multiples of the margin; the first is enough unless a narrow gap was lost in flattening
+_EXACT = 1e-7  # a shortfall below this share of the height, or this many metres, is rounding
+# Multiples of the margin. 1 is enough unless flattening lost a narrow gap; less is tried in rectangular features.
+_INSETS = (0.001, 0.03, 1, 2, 8, 64)
+_RECTANGULAR_FILL = 0.99
 _NOTABLE_STRETCH = 1e-3
 
 # An attempt's cost ranks its faults. A shortfall within the resolution costs up to 1.
@@ -97,10 +99,18 @@ def _allowed_sag(found: Rectangles, asked: Question, inset: np.ndarray, sag: np.
     """How far a written side may bow: as far as the gap has room for, so that most need no added vertex."""
     if asked.is_fit:
         return np.maximum(sag, ROUNDING)
-    spare = asked.tolerance - (1 - found.area * (1 - 4 * inset / found.width) / found.area_max)
-    for_gap = np.maximum(spare, 0.05 * asked.tolerance) * found.width / 5
+    loss_per_metre = 2 * (_pace(found, asked) / np.column_stack([found.height, found.width])).sum(axis=1)
+    spare = asked.tolerance - (1 - found.area / found.area_max) - inset * loss_per_metre
+    for_gap = 0.95 * np.maximum(spare, 0.05 * asked.tolerance) / loss_per_metre
     for_width = np.maximum(found.width - asked.values("min_width", len(sag)), RESOLUTION) / 8
     return np.maximum(np.minimum(for_gap, for_width), ROUNDING)
+
+
+def _pace(found: Rectangles, asked: Question) -> np.ndarray:
+    """How fast the long and the short half side shrink with the inset: alike, unless the ratio must be kept."""
+    keeps_ratio = asked.min_ratio is not None or asked.max_ratio is not None
+    ones = np.ones(len(found.width))
+    return np.column_stack([found.height / found.width if keeps_ratio else ones, ones])
 
 
 def _draw_in(
@@ -116,8 +126,7 @@ def _draw_in(
     """Each rectangle at the first inset where its feature covers it: geometry or None, half sides, and the margin."""
     flat_half_sides = np.column_stack([found.height, found.width]) / 2
     largest = _asked_half_sides(asked, len(chart)) if asked.is_fit else flat_half_sides
-    keeps_ratio = asked.min_ratio is not None or asked.max_ratio is not None
-    pace = flat_half_sides / flat_half_sides[:, 1:] if keeps_ratio else np.ones_like(flat_half_sides)
+    pace = _pace(found, asked)
 
     # Try the full size first: a rectangular lot holds its own four corners, however its edges bow.
     half_sides = largest - ROUNDING * pace
@@ -131,10 +140,12 @@ def _draw_in(
     margin = inset + sag
     for multiple in _INSETS:
         failed = geos.type_ids(geometry) == geos.MISSING
+        if multiple < 1:
+            failed &= ~guarded & (found.fill > _RECTANGULAR_FILL)
         half_sides[failed] = np.minimum(largest, flat_half_sides - multiple * margin[:, None] * pace)[failed]
         rows = np.flatnonzero(failed & (half_sides[:, 1] > 0))
         if not len(rows):
-            break
+            continue
         rings = writing.corners(center[rows], half_sides[rows], found.angle[rows])
         outlines, reached = writing.trace(atlas, rings, chart[rows], sag[rows])
         geometry[rows] = writing.written(atlas, outlines, chart[rows])
@@ -154,7 +165,7 @@ def _shortfall(sides: np.ndarray, asked: Question) -> np.ndarray:
     shortfall = np.maximum(asked.values("min_width", size) - sides[:, 1], for_area)
     if asked.is_fit:
         shortfall = np.maximum(shortfall, (2 * _asked_half_sides(asked, size) - sides).max(axis=1))
-    return np.where(shortfall > _EXACT, shortfall, 0)
+    return np.where(shortfall > _EXACT * np.maximum(sides[:, 0], 1), shortfall, 0)
 
 
 def _describe(found: Rectangles, asked: Question, geometry: np.ndarray, half_sides: np.ndarray) -> np.ndarray:

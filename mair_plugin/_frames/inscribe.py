@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from .._api.layer import survey
+from .._api.question import LAYER_OPTIONS
 from .chunks import solve_in_chunks
 from .lazy import inscribe_lazily, is_lazy
 from .parallel import count_jobs
@@ -50,6 +51,9 @@ def inscribe(
         raise ValueError(f"planar must be True or False, not {planar!r}")
     jobs = count_jobs(jobs)
     options = _with_size({**options, "angle": angle, "count": count}, size)
+    for name in LAYER_OPTIONS:
+        if is_lazy(options.get(name)):
+            raise ValueError(f"{name} must be held in memory; call its compute() first")
     if is_lazy(frame):
         if jobs != 1 or progress:
             raise ValueError("jobs and progress do not apply to a Dask frame; its scheduler sets both")

@@ -29,8 +29,6 @@ def inscribe_lazily(frame: Any, options: dict[str, Any], planar: bool) -> Any:
     import dask
 
     for name, value in options.items():
-        if name in LAYER_OPTIONS and is_lazy(value):
-            raise ValueError(f"{name} must be held in memory; call its compute() first")
         if name in OPTIONS and (dask.is_dask_collection(value) or np.ndim(value)):
             raise ValueError(f"with a Dask frame, {name} must be a single value or a column name")
     empty = as_frame(frame._meta)

@@ -14,7 +14,7 @@ from ..._solvers import ragged
 from .. import geos, geos_groups
 from ..clean import clean
 from ..crs import Globe
-from .paths import Paths, collected, greatest
+from .paths import Paths, greatest
 from .planes import LocalPlanes, mean_positions, unit_vectors
 from .seams import Joined
 
@@ -119,7 +119,7 @@ class Atlas:
     def flatten(self, sag: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The features in metres, and how far each one's boundary may be from the true one."""
         parts, reached = self.draw(self._paths, self._chart_of_part, sag)
-        shapes = collected(parts, self._feature_of_part)
+        shapes = geos_groups.multipolygons(parts, self._feature_of_part, self.size)
         for feature in np.flatnonzero(self.features.overlapping):
             pieces = geos.make_valid(parts[self._feature_of_part == feature])
             shapes[feature] = geos_groups.unions(pieces, np.zeros(len(pieces), dtype=np.intp), 1)[0]

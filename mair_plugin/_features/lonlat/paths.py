@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
-from shapely.geometry import MultiPolygon, Point, Polygon
+from shapely.geometry import Point, Polygon
 
 from ..._solvers import ragged
 from ..._solvers.interrupt import checkpoint
@@ -82,16 +82,6 @@ def _lines(points: np.ndarray, offsets: np.ndarray, _part: np.ndarray) -> np.nda
 
 def _points(points: np.ndarray, _offsets: np.ndarray, _part: np.ndarray) -> np.ndarray:
     return shapely.points(points) if geos.VECTORISED else geos.array(map(Point, points.tolist()))
-
-
-def collected(polygons: np.ndarray, owner: np.ndarray) -> np.ndarray:
-    """Each owner's polygon, or a MultiPolygon of its several. `owner` rises and skips none."""
-    groups = ragged.offsets_of(np.bincount(owner))
-    shapes = polygons[groups[:-1]]
-    for several in np.flatnonzero(np.diff(groups) > 1):
-        members = polygons[groups[several] : groups[several + 1]]
-        shapes[several] = shapely.multipolygons(members) if geos.VECTORISED else MultiPolygon(list(members))
-    return shapes
 
 
 def greatest(values: np.ndarray, owner: np.ndarray, size: int) -> np.ndarray:
