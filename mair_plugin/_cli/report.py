@@ -17,6 +17,7 @@ from .errors import Notice, one_line
 from .job import Rows
 
 _MOST_LIBRARY_WARNINGS = 5
+_HARMLESS = r"Measured \(M\) geometry types|Non closed ring|Non-conformant content .* successfully parsed"
 _MOST_NOTES = 1000
 
 
@@ -38,7 +39,7 @@ def plain_warnings() -> Iterator[None]:
 
     with warnings.catch_warnings():
         warnings.simplefilter("always", Notice)
-        warnings.filterwarnings("ignore", r"Measured \(M\) geometry types|Non closed ring")  # both are dealt with
+        warnings.filterwarnings("ignore", _HARMLESS)
         warnings.showwarning = show  # type: ignore[assignment]
         yield
 

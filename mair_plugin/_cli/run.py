@@ -28,7 +28,7 @@ from .report import Summary
 from .second_layers import true_crs
 from .writers.content import Content
 from .writers.destination import DatabaseDestination, Destination
-from .writers.formats import Format, format_of, stored_names
+from .writers.formats import Format, default_layer_name, format_of, stored_names
 
 _ARROW_TYPES = {float: pa.float64(), int: pa.int32(), str: pa.string()}
 
@@ -135,7 +135,7 @@ def _content(arguments: Namespace, layer: Layer, job: Job, output: Format) -> Co
             yield table, np.full(len(table), None) if rows.geometry is None else rows.geometry
 
     return Content(
-        name=arguments.output_layer or Path(arguments.output).stem,
+        name=arguments.output_layer or default_layer_name(Path(arguments.output)),
         schema=schema,
         batches=batches(),
         crs=None if job.crs is None else read_crs(job.crs),

@@ -19,7 +19,7 @@ import pyogrio
 from pyogrio.errors import DataLayerError, DataSourceError, GeometryError
 
 from ..columns import JSON, convert_each
-from ..errors import CommandError
+from ..errors import CommandError, warn
 from ..layer import SCAN_ROWS, Chunk, Layer
 from ..local import gdal_path
 from .request import Request
@@ -121,6 +121,8 @@ def open_gdal(file: Path, request: Request, **options: Any) -> Layer:
             source = replace(source, key=info["fid_column"] or None)
         elif driver == "LIBKML":
             source = replace(source, unused=_unused_kml_fields(source))
+        elif driver == "KML":
+            warn(f"This pyogrio reads only names and descriptions from {request.path}; 0.12 reads every attribute.")
         with source.stream(1) as (meta, batches):
             schema = source.split(batches.schema.empty_table(), has_geometry=False).attributes.schema
     has_geometry = meta["geometry_type"] is not None

@@ -24,7 +24,7 @@ _DELIMITED = (".csv", ".tsv", ".psv", ".txt", ".wkt")
 _JSON = (".geojson", ".json", ".geojsonl", ".geojsons", ".geojsonseq", ".jsonl", ".ndjson")
 # Esri JSON, TopoJSON and JSON-FG, which are left to GDAL.
 _OTHER_JSON = re.compile(
-    rb'"esriGeometry\w+"|"(fieldAliases|rings|arcs|conformsTo)"\s*:\s*[[{]|"type"\s*:\s*"Topology"'
+    rb'"esriGeometry\w+"|"(fieldAliases|rings|arcs|conformsTo)"\s*:\s*[{\[]|"type"\s*:\s*"Topology"'
 )
 _PARQUET = (".parquet", ".geoparquet")
 _IN_ARCHIVES = (".shp", ".gpkg", ".gdb", ".geojson", ".fgb", ".kml", ".gml", ".tab", ".mif", *_PARQUET)

@@ -18,6 +18,7 @@ from ..errors import CommandError
 from ..layer import Layer
 from ..local import files_of, gdal_path
 from . import database
+from .formats import default_layer_name
 
 _PROBE_BYTES = 1 << 16
 
@@ -110,7 +111,7 @@ class DatabaseDestination(Destination):
     """One layer of a GeoPackage or SQLite file. Its other layers stay as they are."""
 
     def __init__(self, path: Path, layer: str | None, overwrite: bool, inputs: Sequence[Layer], cleanup: ExitStack):
-        self._layer, self._is_named = layer or path.stem, layer is not None
+        self._layer, self._is_named = layer or default_layer_name(path), bool(layer)
         super().__init__(path, overwrite, inputs, cleanup)
 
     def commit(self) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -33,8 +34,9 @@ _FORMATS = {
     ".gpkg": Format(partial(write_gdal, "GPKG"), is_database=True),
     ".sqlite": Format(partial(write_gdal, "SQLite"), is_database=True),
     ".db": Format(partial(write_gdal, "SQLite"), is_database=True),
+    ".gdb": Format(partial(write_gdal, "OpenFileGDB")),
     ".shp": Format(partial(write_gdal, SHAPEFILE), name_bytes=10),
-    ".zip": Format(partial(write_zipped, SHAPEFILE), name_bytes=10),
+    **dict.fromkeys([".zip", ".shz"], Format(partial(write_zipped, SHAPEFILE), name_bytes=10)),
     ".kml": Format(partial(write_gdal, "KML"), needs_crs=True),
     ".kmz": Format(partial(write_zipped, "KML"), needs_crs=True),
     **dict.fromkeys([".geojson", ".json"], _GEOJSON),
@@ -53,6 +55,12 @@ def format_of(path: Path) -> Format:
         usual = ".gpkg, .shp, .geojson, .fgb, .parquet, .kml or .csv"
         raise CommandError(f"cannot tell which format to write from the name {path}; end it in {usual}") from error
     return Format(partial(write_gdal, driver), name_bytes=10 if driver == SHAPEFILE else None)
+
+
+def default_layer_name(path: Path) -> str:
+    """The file's name, unless a GeoPackage would refuse that."""
+    is_refused = re.match(r"gpkg|sqlite_|\W", path.stem, re.IGNORECASE)
+    return f"layer_{path.stem}" if is_refused else path.stem
 
 
 def stored_names(attributes: Sequence[str], results: Sequence[str], output: Format) -> list[str]:

@@ -27,6 +27,7 @@ from .text import wkt
 
 SHAPEFILE = "ESRI Shapefile"
 _SPREADSHEETS = ("XLSX", "ODS")
+_TILES = ("MBTiles", "MVT", "PMTiles")
 _MAX_SHEET_ROWS = 1_048_575
 _EXACT_COORDINATES = ("GPKG", "SQLite", SHAPEFILE, "FlatGeobuf", "KML", "GML", *_SPREADSHEETS)
 _TAKES_ISO_TEXT = pyogrio.__gdal_version__ >= (3, 11)  # as a date with a time
@@ -38,7 +39,8 @@ def write_gdal(driver: str, file: Path, content: Content) -> None:
         content = _with_wkt_column(content)
     elif driver == "DXF":
         warn("DXF holds no attributes; only the outlines are written.")
-        content = replace(content, schema=pa.schema([]), batches=((t.select([]), s) for t, s in content.batches))
+        outlines = ((pa.table({}), shapes[geos.type_ids(shapes) != geos.MISSING]) for _, shapes in content.batches)
+        content = replace(content, schema=pa.schema([]), batches=outlines)
     if driver not in _EXACT_COORDINATES:
         warn(f"The {driver} format may round coordinates, so a corner can end up outside by that rounding.")
     if driver == "KML" and content.crs is not None and not content.crs.is_geographic:
@@ -167,7 +169,7 @@ def _with_wkt_column(content: Content) -> Content:
 
 def _check_complete(driver: str, file: Path, rows: int, without_geometry: int) -> None:
     """Several drivers carry on in silence when a write fails, so read the file back."""
-    if "r" not in pyogrio.list_drivers()[driver] or rows == 0:
+    if "r" not in pyogrio.list_drivers()[driver] or driver in _TILES or rows == 0:
         return
     failure = OSError("the file came out incomplete; is the disk full?")
     try:
