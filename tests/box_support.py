@@ -1,5 +1,6 @@
 """Solids for the tests of boxes, and an optimiser that shares nothing with the library."""
 
+import struct
 from itertools import product
 
 import numpy as np
@@ -35,11 +36,18 @@ def gable_faces(length=10, width=8, eaves=1, ridge=5):
 
 def solid(faces, turn=0, shift=(0, 0, 0), decimals=None):
     placed = [np.array(face, dtype=float) @ yaw(turn).T + shift for face in faces]
-    return MultiPolygon([Polygon((face if decimals is None else face.round(decimals)).tolist()) for face in placed])
+    rings = [(face if decimals is None else face.round(decimals)).tolist() for face in placed]
+    return MultiPolygon([Polygon([*ring, ring[0]]) for ring in rings])
 
 
 def wkb(shape):
     return None if shape is None else shapely.wkb.dumps(shape, output_dimension=3)
+
+
+def surface_wkb(code, face_code, faces):
+    rings = [np.vstack([face, face[:1]]).astype("<f8") for face in faces]
+    parts = [struct.pack("<BIII", 1, face_code, 1, len(ring)) + ring.tobytes() for ring in rings]
+    return struct.pack("<BII", 1, code, len(parts)) + b"".join(parts)
 
 
 def vertices(shape):

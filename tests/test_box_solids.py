@@ -3,7 +3,18 @@ import struct
 import numpy as np
 import pyproj
 import pytest
-from box_support import best_volume, block_faces, gable_faces, prism_faces, solid, sticks_out, vertices, wkb, yaw
+from box_support import (
+    best_volume,
+    block_faces,
+    gable_faces,
+    prism_faces,
+    solid,
+    sticks_out,
+    surface_wkb,
+    vertices,
+    wkb,
+    yaw,
+)
 from scipy.spatial import ConvexHull
 from shapely.geometry import GeometryCollection, LineString, MultiPoint, MultiPolygon, Point, Polygon, box
 
@@ -151,18 +162,12 @@ def test_one_dimple_in_a_large_mesh_is_found():
     assert solve(ball, solid(points[triangles]))["status"].tolist() == ["optimal", "not_convex"]
 
 
-def _surface(code, face_code, faces):
-    rings = [np.vstack([face, face[:1]]).astype("<f8") for face in faces]
-    parts = [struct.pack("<BIII", 1, face_code, 1, len(ring)) + ring.tobytes() for ring in rings]
-    return struct.pack("<BII", 1, code, len(parts)) + b"".join(parts)
-
-
 def test_every_way_of_storing_a_solid_gives_one_box():
     points = np.unique(np.concatenate(gable_faces()), axis=0)
-    tin = _surface(1016, 1017, points[ConvexHull(points).simplices])
+    tin = surface_wkb(1016, 1017, points[ConvexHull(points).simplices])
     multipatch = struct.pack("<BII", 1, 1007, 1) + tin
     with_label = GeometryCollection([solid(gable_faces()), Point(50, 50, 50)])
-    found = solve(tin, multipatch, _surface(1015, 1003, gable_faces()), MultiPoint(points.tolist()), with_label)
+    found = solve(tin, multipatch, surface_wkb(1015, 1003, gable_faces()), MultiPoint(points.tolist()), with_label)
     assert found["volume"] == pytest.approx([125] * 5)
     assert set(found["note"]) == {""}
 
@@ -208,6 +213,14 @@ def test_lon_lat_solids_are_in_metres(lon, lat):
 def test_a_vast_lon_lat_solid_says_how_rough_its_metres_are():
     airspace = solid(block_faces([(10, 50), (14, 50), (14, 54), (10, 54)], 1000, 9000))
     assert "off by up to 5%" in one(airspace, ground=survey(4326, airspace.bounds))["note"]
+
+
+def test_a_solid_round_a_pole_is_refused_with_the_reason():
+    station = solid(block_faces([(lon, -89.999) for lon in (-135, -45, 45, 135)]))
+    found = solve(None, station, ground=survey(4326, station.bounds))
+    assert found["status"].tolist() == ["empty", "invalid"]
+    assert "pole" in found["note"][1]
+    assert one(None, ground=survey(4326, None))["status"] == "empty"
 
 
 def kind(*chunks, has_z=True, **options):

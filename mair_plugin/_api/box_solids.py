@@ -47,7 +47,7 @@ def solve_solids(blobs: Blobs, question: BoxQuestion, ground: Ground) -> BoxRows
     shapes = read.inner
     rows = blank_rows(SOLID_FIELDS, len(shapes))
     meshes = meshes_of(shapes)
-    usable = _screen(meshes, question, rows)
+    usable = _screen(meshes, question, ground, rows)
     if len(usable):
         found = _solve(meshes if len(usable) == len(shapes) else meshes_of(shapes[usable]), question, ground)
         rows.geometry[usable] = found.geometry
@@ -58,7 +58,7 @@ def solve_solids(blobs: Blobs, question: BoxQuestion, ground: Ground) -> BoxRows
     return rows
 
 
-def _screen(meshes: Meshes, question: BoxQuestion, rows: BoxRows) -> np.ndarray:
+def _screen(meshes: Meshes, question: BoxQuestion, ground: Ground, rows: BoxRows) -> np.ndarray:
     """Gives a status to the features that cannot be solids, and returns the others."""
     counts, owner = np.diff(meshes.offsets), ragged.owners(meshes.offsets)
 
@@ -74,6 +74,12 @@ def _screen(meshes: Meshes, question: BoxQuestion, rows: BoxRows) -> np.ndarray:
     ]
     for flags, status, note in reversed(faults):
         rows.refuse(flags, status, note)
+    if ground.globe is not None:
+        usable = np.flatnonzero(rows.values["note"] == "")
+        positions, offsets = ragged.take(meshes.offsets, usable)
+        longitudes = tangent.unwrapped(meshes.points[positions, 0], offsets, ground.globe)
+        too_wide = usable[tangent.spans(longitudes, offsets) >= ground.globe.turn / 2]
+        rows.refuse(too_wide, INVALID, "it surrounds a pole, or spans half the globe; reproject the layer")
     return np.flatnonzero(rows.values["note"] == "")
 
 

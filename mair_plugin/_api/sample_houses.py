@@ -22,12 +22,13 @@ def houses(count: int, seed: int = 0, *, origin: tuple[float, float] = (0.0, 0.0
     """
     solids = []
     for number, draws in enumerate(np.random.default_rng(seed).random((count, 6))):
-        length, width, eaves, rise, level, turn = [10, 6, 2.8, 2.5, 0, 0] + draws * [5, 3, 3, 2, 2, np.pi]
+        length, width, eaves, rise, level, turn = [10, 6, 2.2, 4, 0, 0] + draws * [5, 3, 1, 2, 2, np.pi]
         street, plot = divmod(number, _PER_STREET)
         shift = (origin[0] + _SPACING * plot, origin[1] + _SPACING * street, level)
         rotation = np.array([[np.cos(turn), -np.sin(turn), 0], [np.sin(turn), np.cos(turn), 0], [0, 0, 1]])
-        faces = _faces(ROOFS[(plot + street) % len(ROOFS)], length / 2, width / 2, eaves, eaves + rise)
-        solids.append(MultiPolygon([Polygon((np.array(face) @ rotation.T + shift).tolist()) for face in faces]))
+        faces = _faces(ROOFS[number % len(ROOFS)], length / 2, width / 2, eaves, eaves + rise)
+        rings = [(np.array(face) @ rotation.T + shift).tolist() for face in faces]
+        solids.append(MultiPolygon([Polygon([*ring, ring[0]]) for ring in rings]))
     return geos.array(solids)
 
 

@@ -13,6 +13,7 @@ from . import geos
 _SQUARE = np.array([[-1.0, -1], [1, -1], [1, 1], [-1, 1]])
 # Corners 0 to 3 are the floor's and 4 to 7 the ceiling's. Each face runs anticlockwise seen from outside.
 _BOX_FACES = np.array([[0, 3, 2, 1], [4, 5, 6, 7], [0, 1, 5, 4], [1, 2, 6, 5], [2, 3, 7, 6], [3, 0, 4, 7]])
+_BOX_RINGS = _BOX_FACES[:, [0, 1, 2, 3, 0]]  # Shapely 1.8 would not close a ring whose ends differ only in z
 _MIXERS = np.array([0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9, 0x94D049BB133111EB], dtype=np.uint64)
 
 
@@ -82,5 +83,5 @@ def box_shapes(corners: np.ndarray, heights: np.ndarray | None) -> np.ndarray:
     if heights is None:
         return geos.polygons(corners)
     eight = np.dstack([np.tile(corners, (1, 2, 1)), np.repeat(heights, 4, axis=1)])
-    faces = geos.polygons(eight[:, _BOX_FACES].reshape(-1, 4, 3)).reshape(-1, 6)
+    faces = geos.polygons(eight[:, _BOX_RINGS].reshape(-1, 5, 3)).reshape(-1, 6)
     return geos.array(MultiPolygon(list(six)) for six in faces)

@@ -19,8 +19,11 @@ def unwrapped(longitudes: np.ndarray, offsets: np.ndarray, globe: Globe) -> np.n
     starts, owner, half = offsets[:-1], ragged.owners(offsets), globe.turn / 2
     east = np.maximum.reduceat(longitudes, starts)[owner]
     moved = longitudes + globe.turn * (east - longitudes > half)
-    span = np.maximum.reduceat(moved, starts) - np.minimum.reduceat(moved, starts)
-    return np.where(span[owner] < half, moved, longitudes)
+    return np.where(spans(moved, offsets)[owner] < half, moved, longitudes)
+
+
+def spans(longitudes: np.ndarray, offsets: np.ndarray) -> np.ndarray:
+    return np.maximum.reduceat(longitudes, offsets[:-1]) - np.minimum.reduceat(longitudes, offsets[:-1])
 
 
 def metres_per_unit(latitudes: np.ndarray, globe: Globe) -> np.ndarray:

@@ -18,7 +18,7 @@ from .turning.polytopes import TurnedBoxes, no_boxes
 
 _FLAT = 1e-9  # thickness, as a share of the extent
 _WHOLE_HULL = {2: 20_000, 3: 5_000, 4: 500, 5: 100, 6: 50}  # points up to which it is quicker to take them all
-_MAX_FACES = 100_000  # of a hull that may still grow: Qhull cannot be interrupted
+_FACE_BUDGET = 500_000  # over all the rounds of one cloud; only rows on a sphere-like surface come near it
 
 
 class Hull(NamedTuple):
@@ -61,6 +61,7 @@ def boxes_in_clouds(clouds: Sequence[np.ndarray], dimension: int, tolerance: flo
     """
     boxes = no_boxes(len(clouds), dimension)
     chosen = {number: _first_points(cloud) for number, cloud in enumerate(clouds) if not is_flat(cloud)}
+    faces_seen = np.zeros(len(clouds), dtype=np.intp)
     for _ in range(max_work):
         hulls = {number: hull_of(clouds[number][points]) for number, points in chosen.items()}
         planes = {number: hull.planes for number, hull in hulls.items() if hull is not None}
@@ -69,6 +70,7 @@ def boxes_in_clouds(clouds: Sequence[np.ndarray], dimension: int, tolerance: flo
         numbers = np.array(list(planes))
         rows, offsets = np.concatenate(list(planes.values())), ragged.offsets_of(np.array([*map(len, planes.values())]))
         found = largest_boxes_ragged(rows[:, :-1], rows[:, -1], offsets, TIGHT)
+        faces_seen[numbers] += np.diff(offsets)
         bounds = boxes.bound.copy()
         boxes.keep_larger(numbers, TurnedBoxes(found.center, found.half_sides, boxes.rotation[numbers], found.bound))
         grown = {}
@@ -76,7 +78,7 @@ def boxes_in_clouds(clouds: Sequence[np.ndarray], dimension: int, tolerance: flo
             if len(chosen[number]) < len(clouds[number]):
                 bound, reached = _pushed_out(clouds[number], planes[number], weights)
                 points = np.union1d(chosen[number], reached)
-                if len(points) > len(chosen[number]) and len(weights) <= _MAX_FACES:
+                if len(points) > len(chosen[number]) and faces_seen[number] < _FACE_BUDGET:
                     grown[number] = points
             bounds[number] = np.fmin(bounds[number], bound)
         boxes.bound[:] = bounds
