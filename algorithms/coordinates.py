@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 from qgis.core import (
     QgsCoordinateReferenceSystem,
@@ -21,7 +23,12 @@ from .writing import geometries_of
 
 def ground_of(crs: QgsCoordinateReferenceSystem, extent: QgsRectangle, planar: bool = False) -> Ground:
     wkt = crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED) if crs.isValid() else None
-    return survey(wkt, (extent.xMinimum(), extent.yMinimum(), extent.xMaximum(), extent.yMaximum()), planar)
+    bounds = (extent.xMinimum(), extent.yMinimum(), extent.xMaximum(), extent.yMaximum())
+    is_known = bounds[0] <= bounds[2]  # a layer without geometries has its extent inside out
+    # pyproj 3.7 frees its context when a run ends, but keeps a pointer to it on the thread. QGIS reuses its worker
+    # threads, and would crash in the next run. So pyproj reads a CRS only on a thread that ends with the call.
+    with ThreadPoolExecutor(1) as thread:
+        return thread.submit(survey, wkt, bounds if is_known else None, planar).result()
 
 
 def _extent(run: Run, name: str) -> QgsRectangle:

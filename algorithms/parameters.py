@@ -10,7 +10,6 @@ from typing import Any
 from qgis.core import (
     QgsProcessing,
     QgsProcessingParameterBoolean,
-    QgsProcessingParameterDefinition,
     QgsProcessingParameterDistance,
     QgsProcessingParameterEnum,
     QgsProcessingParameterFeatureSink,
@@ -18,10 +17,9 @@ from qgis.core import (
     QgsProcessingParameterNumber,
     QgsPropertyDefinition,
 )
+from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ..mair_plugin._api.options import OPTIONS, Option
-
-Parameter = QgsProcessingParameterDefinition
 
 ANY_GEOMETRY = QgsProcessing.SourceType.TypeVectorAnyGeometry
 LINES = QgsProcessing.SourceType.TypeVectorLine

@@ -6,11 +6,12 @@ from qgis.core import QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from ..mair_plugin import __version__
+from .mvair import Mvair
 from .rectangles import Fit, Maair, MaairFdir, Mair, Pack
 from .requirements import install_advice
 from .tool import icon_path
 
-TOOLS = (Mair, Maair, MaairFdir, Fit, Pack)
+TOOLS = (Mair, Maair, MaairFdir, Fit, Pack, Mvair)
 
 
 class Provider(QgsProcessingProvider):

@@ -5,7 +5,18 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import ClassVar
 
-from ..mair_plugin._api.fields import EMPTY, FITS, INVALID, LIMIT, NO_FIT, NOT_POLYGON, OPTIMAL, RANK, RECTANGLE_FIELDS
+from ..mair_plugin._api.fields import (
+    EMPTY,
+    FITS,
+    INVALID,
+    LIMIT,
+    NO_FIT,
+    NOT_POLYGON,
+    OPTIMAL,
+    RANK,
+    RECTANGLE_FIELDS,
+    Field,
+)
 from .parameters import ANY_GEOMETRY, LINES, POLYGONS, Parameter, advanced, check_box, from_option, planar, sink, source
 from .run import Run
 from .tool import Tool
@@ -54,7 +65,7 @@ def _search() -> list[Parameter]:
 
 
 class _RectangleTool(Tool):
-    result_fields = RECTANGLE_FIELDS
+    result_fields: ClassVar[tuple[Field, ...]] = RECTANGLE_FIELDS
     statuses: ClassVar[tuple[str, ...]] = (OPTIMAL, LIMIT, NO_FIT, EMPTY, NOT_POLYGON, INVALID)
     output_label: ClassVar[str] = "Rectangles"
     fixed_angle: ClassVar[float | None] = None

@@ -46,6 +46,8 @@ def install_step(packages: list[str]) -> str:
         if family in _LINUX:
             command, prefix = _LINUX[family]
             return f"In a terminal, run  {command} {' '.join(prefix + name for name in packages)} "
+    if sys.platform == "linux":  # pip's pyproj brings a second PROJ, which clashes with that of QGIS
+        return f"Install your distribution's Python 3 packages for {', '.join(packages)},"
     return f"In a terminal, run  {_pip()} {names} "
 
 

@@ -86,7 +86,7 @@ class _Verdicts:
 
     def write(self, features: Sequence[QgsFeature], found: Rectangles) -> None:
         for passes, output in self._outputs.items():
-            rows = np.flatnonzero((found.status == FITS) == passes)
+            rows = np.flatnonzero((found.status == FITS) == passes).tolist()
             output.write(
                 (features[row].attributes() for row in rows),
                 [getattr(found, field.name)[rows] for field in self._fields],

@@ -51,7 +51,7 @@ class OptionValues:
         value = QgsProperty(run.parameters[name])
         expression = QgsExpression(value.asExpression())
         if expression.hasParserError():
-            raise QgsProcessingException(f"{run.label(name)}: {expression.parserErrorString()}")
+            raise QgsProcessingException(f"{run.label(name)}: {expression.parserErrorString().strip()}")
         for column in sorted(expression.referencedColumns() - {QgsFeatureRequest.ALL_ATTRIBUTES}):
             if run.source.fields().lookupField(column) < 0:
                 raise QgsProcessingException(f'{run.label(name)}: the input layer has no field "{column}"')

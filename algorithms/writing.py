@@ -31,6 +31,7 @@ from .styles import Style, style_on_load
 
 # The column that a format takes as its primary key.
 _KEY_COLUMNS = {".gpkg": "fid", ".sqlite": "ogc_fid"}
+_TYPES = QtCore.QMetaType.Type if Qgis.QGIS_VERSION_INT >= 33800 else QtCore.QVariant
 
 
 class Output:
@@ -53,6 +54,8 @@ class Output:
         self._run, self._name = run, name
         _refuse_to_overwrite_inputs(run, name)
         fields = _with_usable_key(run, name, run.source.fields() if kept is None else kept, repeats)
+        if _destination(run, name).lower().endswith(".shp"):
+            fields = _with_shapefile_widths(fields)
         wanted = [field.name for field in added]
         names = dict(zip(wanted, free_names(wanted, fields.names())))
         for field in added:
@@ -109,10 +112,9 @@ def _values(column: np.ndarray) -> list[Any]:
 
 
 def _field_type(kind: type) -> Any:
-    if Qgis.QGIS_VERSION_INT >= 33800:
-        types = QtCore.QMetaType.Type
-        return {float: types.Double, int: types.Int, str: types.QString}[kind]
-    return {float: QtCore.QVariant.Double, int: QtCore.QVariant.Int, str: QtCore.QVariant.String}[kind]
+    if kind is str:
+        return _TYPES.QString if hasattr(_TYPES, "QString") else _TYPES.String
+    return _TYPES.Int if kind is int else _TYPES.Double
 
 
 def _destination(run: Run, name: str) -> str:
@@ -154,6 +156,17 @@ def _with_usable_key(run: Run, name: str, kept: QgsFields, repeats: bool) -> Qgs
             fields.rename(index, new)
             run.feedback.pushInfo(f'"{old}" must be a unique number in this format: its values are kept in "{new}".')
     return fields
+
+
+def _with_shapefile_widths(fields: QgsFields) -> QgsFields:
+    """At QGIS's default widths, whole numbers come back from a Shapefile in a wider type, or rounded as decimals."""
+    narrowed = QgsFields()
+    for field in map(QgsField, fields):
+        widest = {_TYPES.Int: 9, _TYPES.LongLong: 18}.get(field.type())  # the driver widens where a value needs it
+        if widest is not None and not 0 < field.length() <= widest:
+            field.setLength(widest)
+        narrowed.append(field)
+    return narrowed
 
 
 def _identifies_features(run: Run, column: str) -> bool:
