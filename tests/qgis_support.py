@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from importlib.util import module_from_spec, spec_from_file_location
 from pathlib import Path
 
+import pytest
 import shapely.wkb
 from qgis.core import (
     NULL,
@@ -71,6 +72,13 @@ def save(layer, path):
 def column(layer, name):
     """A field's values, with None for NULL."""
     return [None if feature[name] == NULL else feature[name] for feature in layer.getFeatures()]
+
+
+def near(expected):
+    """Equal within the default tolerance. None in a list stands for NULL."""
+    if isinstance(expected, list):
+        return [None if value is None else near(value) for value in expected]
+    return pytest.approx(expected, rel=1.1e-3)
 
 
 def shapes(layer):
