@@ -1,0 +1,90 @@
+# Each target makes the virtual environments it needs, in .venv-* folders. See docs/development.md.
+
+PYTHON ?= python3
+# The Python that QGIS itself uses, which is often not the first on PATH.
+QGIS_PYTHON ?= $(shell for python in /usr/bin/python3 $(PYTHON); do \
+	$$python -c 'import qgis.core' 2>/dev/null && echo $$python && break; done)
+QGIS_PYTHON := $(QGIS_PYTHON)
+
+PYTEST = -m pytest -q -p no:cacheprovider
+LIBRARY_TESTS = --ignore-glob='*/test_qgis_*.py'
+
+.PHONY: demo test test-library test-qgis test-qgis-shapely2 test-oldest lint zip bench clean
+
+demo: .venv-demo/ready
+	mkdir -p build/demo
+	.venv-demo/bin/mair examples/parcels.geojson build/demo/rectangles.gpkg --plot build/demo/rectangles.png --overwrite
+	@echo "Open build/demo/rectangles.png, or add build/demo/rectangles.gpkg to a map."
+
+ifeq ($(QGIS_PYTHON),)
+ifdef REQUIRE_QGIS
+$(error REQUIRE_QGIS is set, but no Python here can import qgis. Install QGIS, or set QGIS_PYTHON)
+endif
+endif
+
+test: test-library $(if $(OLDEST_PYTHON),test-oldest) $(if $(QGIS_PYTHON),test-qgis test-qgis-shapely2)
+ifeq ($(QGIS_PYTHON),)
+	@echo "The library's tests passed. The QGIS tests were SKIPPED: no QGIS was found. Install it, or set QGIS_PYTHON."
+else
+	@echo "All tests passed, the QGIS tests included."
+endif
+
+test-library: .venv-test/ready
+	.venv-test/bin/python $(PYTEST) $(LIBRARY_TESTS)
+
+test-qgis: .venv-qgis/ready
+	.venv-qgis/bin/python $(PYTEST)
+
+test-qgis-shapely2: .venv-qgis-shapely2/ready
+	.venv-qgis-shapely2/bin/python $(PYTEST) tests/test_qgis_*.py
+
+test-oldest: .venv-oldest/ready
+	.venv-oldest/bin/python $(PYTEST) $(LIBRARY_TESTS)
+
+# mypy follows the plugin's `..mair_plugin` imports only when it sees the checkout as a package, hence the link.
+lint: .venv-test/ready zip
+	.venv-test/bin/ruff check .
+	.venv-test/bin/ruff format --check .
+	.venv-test/bin/mypy mair_plugin benchmarks scripts
+	scratch=$$(mktemp -d) && trap 'rm -r "$$scratch"' EXIT && cd "$$scratch" && \
+		ln -s "$(CURDIR)" mair && \
+		"$(CURDIR)/.venv-test/bin/mypy" --config-file mair/pyproject.toml -p mair.algorithms && \
+		$(PYTHON) -m zipfile -e mair/dist/mair.zip unzipped && \
+		"$(CURDIR)/.venv-test/bin/bandit" --quiet --recursive unzipped
+
+zip:
+	$(PYTHON) scripts/build_zip.py dist/mair.zip
+
+bench: .venv-bench/ready
+	.venv-bench/bin/python benchmarks/run.py $(if $(LAYER),"$(LAYER)")
+
+clean:
+	rm -rf .venv-* build dist *.egg-info
+
+# $(call venv, Python and venv flags, what to install)
+define venv
+$(1) --clear $(@D)
+$(@D)/bin/python -m pip install --quiet --disable-pip-version-check $(2)
+touch $@
+endef
+
+.venv-demo/ready: pyproject.toml
+	$(call venv,$(PYTHON) -m venv,--editable .)
+
+.venv-test/ready: pyproject.toml
+	$(call venv,$(PYTHON) -m venv,--editable '.[test]' --editable '.[lint]')
+
+.venv-bench/ready: pyproject.toml benchmarks/requirements.txt
+	$(call venv,$(PYTHON) -m venv,--editable '.[test]' --requirement benchmarks/requirements.txt)
+
+# After .venv-test, because two editable installs at once would write the same files.
+.venv-oldest/ready: pyproject.toml | .venv-test/ready
+	$(call venv,$(OLDEST_PYTHON) -m venv,--only-binary :all: --editable . pytest 'numpy==1.20.*' 'scipy==1.6.*')
+
+.venv-qgis/ready:
+	$(call venv,$(QGIS_PYTHON) -m venv --system-site-packages,pytest pyproj scipy shapely)
+
+# QGIS's other packages are built against its NumPy, which must stay.
+.venv-qgis-shapely2/ready:
+	$(call venv,$(QGIS_PYTHON) -m venv --system-site-packages,pytest pyproj scipy 'shapely>=2' \
+		numpy==$$($(QGIS_PYTHON) -c 'import numpy; print(numpy.__version__)'))
