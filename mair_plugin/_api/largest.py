@@ -8,6 +8,7 @@ from .._features import geos
 from .._features.containment import contain
 from .._features.outlines import Barriers, outlines_of
 from .._solvers import ragged
+from .._solvers.geometric.polygons import prefers_geometric, solve_convex
 from .._solvers.placement import Placements
 from .._solvers.polygons.goals import Goals
 from .._solvers.polygons.parts import Outlines
@@ -19,6 +20,8 @@ from .results import Rectangles
 
 SIZE_SLACK = 2e-8  # share by which a side may fall short of an asked length, so that an exact fit is a fit
 _SLACK_ULPS = 64
+_BATCH_VERTICES = 250_000  # bounds the memory of one search
+_FEATURE_WEIGHT = 20  # what a feature costs beside its vertices, in vertices
 
 
 def largest(shapes: np.ndarray, question: Question, barriers: Barriers | None = None) -> Rectangles:
@@ -34,14 +37,62 @@ def largest(shapes: np.ndarray, question: Question, barriers: Barriers | None = 
 
 def place(shapes: np.ndarray, question: Question, barriers: Barriers | None = None) -> Placements:
     """The solver's rectangles, which may still stick out by a rounding error."""
-    if not len(shapes):
-        return Placements.none(0)
+    placements = Placements.none(len(shapes))
+    for batch in ragged.batches(geos.count_vertices(shapes) + _FEATURE_WEIGHT, _BATCH_VERTICES):
+        own = _barriers_of(barriers, np.arange(batch.start, batch.stop), len(shapes))
+        placements.put(batch, _place_batch(shapes[batch], question.take(batch), own))
+    return placements
+
+
+def _place_batch(shapes: np.ndarray, question: Question, barriers: Barriers | None) -> Placements:
     outlines = outlines_of(shapes, barriers)
-    goals = _goals(question, outlines, len(shapes))
+    geometric = _for_geometric(outlines, question)
+    if not geometric.any():
+        return _search(outlines, question, len(shapes))
+
+    placements = Placements.none(len(shapes))
+    vertices, offsets = ragged.take(outlines.hull_offsets, np.flatnonzero(geometric[outlines.feature]))
+    hulls = outlines.hull[vertices]
+    angle = _quarter_turns(question, len(shapes))
+    theta = None if angle is None else angle[geometric] * np.pi / 2
+    points = np.column_stack([hulls.real, hulls.imag])
+    placements.put(geometric, solve_convex(points, offsets, theta, 0.98 * question.tolerance, question.max_work))
+    rest = np.flatnonzero(~geometric)
+    if len(rest):
+        outlines = outlines_of(shapes[rest], _barriers_of(barriers, rest, len(shapes)))
+        placements.put(rest, _search(outlines, question.take(rest), len(rest)))
+    return placements
+
+
+def _for_geometric(outlines: Outlines, question: Question) -> np.ndarray:
+    """Which features are one convex polygon that the geometric solver should take."""
+    chosen = np.full(len(outlines.feature), question.solver != "barrier" and not question.limits_shape)
+    chosen[outlines.ring_part] = False
+    if question.solver == "auto":
+        chosen &= prefers_geometric(np.diff(outlines.hull_offsets), question.angle is not None)
+    return (np.bincount(outlines.feature) == 1) & (np.bincount(outlines.feature, chosen) == 1)
+
+
+def _barriers_of(barriers: Barriers | None, features: np.ndarray, size: int) -> Barriers | None:
+    if barriers is None:
+        return None
+    position = np.full(size, -1)
+    position[features] = np.arange(len(features))
+    owner = position[barriers[1]]
+    return barriers[0][owner >= 0], owner[owner >= 0]
+
+
+def _search(outlines: Outlines, question: Question, size: int) -> Placements:
+    goals = _goals(question, outlines, size)
     placements = largest_rectangles(outlines, goals)
     if question.is_fit:
         _cut_to_size(placements, goals)
     return placements
+
+
+def _quarter_turns(question: Question, size: int) -> np.ndarray | None:
+    """The asked azimuths, anticlockwise from x."""
+    return None if question.angle is None else 1 - question.values("angle", size) % 180 / 90
 
 
 def size_slack(length: np.ndarray, magnitude: np.ndarray) -> np.ndarray:
@@ -63,7 +114,7 @@ def _goals(question: Question, outlines: Outlines, size: int) -> Goals:
     magnitude = np.zeros(size)
     magnitude[outlines.feature] = np.abs(outlines.hull[outlines.hull_offsets[:-1]])
     return Goals(
-        angle=None if question.angle is None else 1 - question.values("angle", size) % 180 / 90,
+        angle=_quarter_turns(question, size),
         least_ratio=least,
         greatest_ratio=greatest,
         min_width=min_width,
@@ -77,6 +128,6 @@ def _goals(question: Question, outlines: Outlines, size: int) -> Goals:
 
 def _cut_to_size(placements: Placements, goals: Goals) -> None:
     share = placements.area / goals.enough
-    fits = share >= 1 - 2 * goals.slack
+    fits = goals.suffices(slice(None), placements.area)
     placements.half_sides *= np.where(fits, np.minimum(1, share**-0.5), np.nan)[:, None]
     placements.bound = np.where(fits | (placements.bound > 0), goals.enough, 0.0)

@@ -41,3 +41,9 @@ def argmax(values: np.ndarray, offsets: np.ndarray) -> np.ndarray:
     starts = offsets[:-1]
     hits = np.flatnonzero(values == np.repeat(np.maximum.reduceat(values, starts), np.diff(offsets)))
     return hits[np.searchsorted(hits, starts)]
+
+
+def batches(weights: np.ndarray, limit: float) -> list[slice]:
+    """Consecutive runs of items that each weigh about `limit`, or at most one item more."""
+    starts = np.flatnonzero(np.diff((np.cumsum(weights) - weights) // limit, prepend=-1)).tolist()
+    return [slice(start, stop) for start, stop in zip(starts, [*starts[1:], len(weights)])]

@@ -10,9 +10,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .rows import Rows
+
 MAX_ITERATIONS = 40
 ROUNDING = 4e-15  # per unit of multiplier: covers the rounding of a row within the unit disc
-P = dict(shrink=0.8, floor=0.3, mu=0.5, loose=0.02, frac=0.995, its=0, n=0)
+_TO_BOUNDARY = 0.998
+P = dict(loose=0.02, its=0, n=0)
 
 
 @dataclass
@@ -38,52 +41,54 @@ def certificate(sums: np.ndarray, total: np.ndarray, origin: np.ndarray) -> np.n
 
 
 def solve(
-    matrix: np.ndarray,
-    offsets: np.ndarray,
-    start: np.ndarray,
-    origin: np.ndarray,
-    give_up: np.ndarray,
-    needed: np.ndarray,
-    precision: float,
+    rows: Rows, start: np.ndarray, precision: float, give_up: np.ndarray, to_beat: np.ndarray | None = None
 ) -> Solved:
-    """Primal-dual predictor-corrector from an infeasible start, centred at 0 with half sides `start`.
+    """Primal-dual predictor-corrector from an infeasible start near half sides `start` (2, n).
 
-    `matrix` is (4, rows, n). A solve ends once its bound is below `give_up`, or its gap is below `precision`,
-    or is small beside its lead over the area `needed`.
+    A solve ends once its bound is down to `give_up`, or its gap is below `precision` or, if that is given,
+    small beside its distance from the area `to_beat`.
     """
+    matrix, offsets, origin = rows.matrix, rows.offsets, rows.origin
     count, size = offsets.shape
     solved = Solved(np.zeros((4, size)), np.zeros((count, size)), np.full(size, np.inf), np.zeros(size, dtype=bool))
-    point = np.concatenate([np.zeros((2, size)), P["shrink"] * start])
+    point = np.concatenate([np.zeros((2, size)), 0.6 * start])
     reach = np.einsum("imn,in->mn", np.abs(matrix), np.concatenate([start, start]))
     slack = offsets - np.einsum("imn,in->mn", matrix, point)
     # The last two rows are -a <= 0 and -b <= 0, whose slack times multiplier tends to 1 instead of 0.
-    slacks = np.concatenate([np.maximum(np.abs(slack), P["floor"] * 0.5 * reach), point[2:]])
-    multipliers = P["mu"] / slacks
+    slacks = np.concatenate([np.maximum(np.abs(slack), 0.4 * reach), point[2:]])
+    multipliers = 0.25 / slacks
     multipliers[-2:] = 1 / point[2:]
     excess = slacks[:-2] - slack
-    unmet = np.max(excess / slacks[:-2], axis=0)
+    unmet = excess.max(axis=0)
     active, waiting = np.arange(size), np.ones(size, dtype=bool)
     P["n"] += size
 
     for iteration in range(MAX_ITERATIONS):
         P["its"] += waiting.sum()
         step, slack_step, multiplier_step = _newton_step(matrix, excess, point, slacks, multipliers)
-        shortest = np.minimum((slack_step / slacks).min(axis=0), (multiplier_step / multipliers).min(axis=0))
-        length = 1 / np.maximum(1, -shortest / P["frac"])
-        point += length * step
-        slacks += length * slack_step
-        multipliers += length * multiplier_step
-        excess *= 1 - length
-        unmet *= 1 - length
+        # Separate lengths let the multipliers of an infeasible problem grow quickly into its proof.
+        primal = _length(slack_step / slacks)
+        point += primal * step
+        slacks += primal * slack_step
+        excess *= 1 - primal
+        unmet *= 1 - primal
+        multipliers += _length(multiplier_step[:-2] / multipliers[:-2]) * multiplier_step
+        # Newton's step takes these two to 0 when a side doubles, which would stall the solve.
+        np.maximum(multipliers[-2:], 0.3 / point[2:], out=multipliers[-2:])
 
         weights = multipliers[:-2]
         total = np.einsum("mn,mn->n", weights, offsets) + ROUNDING * weights.sum(axis=0)
         bound = certificate(np.einsum("imn,mn->in", matrix, weights), total, origin)
         area = 4 * point[2] * point[3]
-        allowed = np.maximum(precision, P["loose"] * np.abs(area - needed) / np.maximum(area, needed))
-        converged = (unmet < allowed) & (bound < area * (1 + allowed))
+        allowed = precision
+        if to_beat is not None:
+            allowed = np.maximum(precision, P["loose"] * np.abs(area - to_beat[active]) / area)
+            allowed = np.minimum(allowed, max(precision, P["loose"]))
+        short = np.minimum(point[2], point[3])
+        allowed = allowed + 100 * ROUNDING / short  # all that rounding leaves of a sliver
+        converged = (unmet < 0.5 * allowed * short) & (bound < area * (1 + allowed))
         failed = ~np.isfinite(area)
-        done = waiting & (converged | failed | (bound < give_up) | (iteration == MAX_ITERATIONS - 1))
+        done = waiting & (converged | failed | (bound <= give_up[active]) | (iteration == MAX_ITERATIONS - 1))
         if done.any():
             keep = np.flatnonzero(done & ~failed)
             into = active[keep]
@@ -96,8 +101,13 @@ def solve(
             if len(left) < 0.8 * len(waiting):
                 state = matrix, offsets, excess, point, slacks, multipliers, origin
                 matrix, offsets, excess, point, slacks, multipliers, origin = (v.take(left, axis=-1) for v in state)
-                active, waiting, unmet, give_up, needed = (v[left] for v in (active, waiting, unmet, give_up, needed))
+                active, waiting, unmet = active[left], waiting[left], unmet[left]
     return solved
+
+
+def _length(changes: np.ndarray) -> np.ndarray:
+    """The share of a step, at most all of it, that keeps values with these relative changes positive."""
+    return 1 / np.maximum(1, changes.min(axis=0) / -_TO_BOUNDARY)
 
 
 def _newton_step(
@@ -129,7 +139,7 @@ def _newton_step(
     slack_change = slack_step / slacks
     multiplier_change = -1 - slack_change
     multiplier_change[-2:] += 1 / (slacks[-2:] * multipliers[-2:])
-    length = 1 / np.maximum(1, -np.minimum(slack_change.min(axis=0), multiplier_change.min(axis=0)))
+    length = 1 / np.maximum(1, -np.minimum(slack_change.min(axis=0), multiplier_change[:-2].min(axis=0)))
 
     targets = multipliers * slack_step
     targets *= multiplier_change

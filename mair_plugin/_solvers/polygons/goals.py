@@ -32,8 +32,12 @@ class Goals:
     @property
     def least_area(self) -> np.ndarray:
         """No rectangle that meets the goals is smaller."""
-        least = np.where(np.isfinite(self.enough), self.enough, self.min_width**2 * np.maximum(self.least_ratio, 1))
-        return least * (1 - self.slack)
+        narrowest = (self.min_width * (1 - 2 * self.slack)) ** 2 * np.maximum(self.least_ratio, 1)
+        return np.where(np.isfinite(self.enough), self.enough * (1 - self.slack), narrowest)
+
+    def suffices(self, feature: np.ndarray | slice, area: np.ndarray) -> np.ndarray:
+        """Looser than `least_area`, so that every search ends with one answer or the other."""
+        return area >= self.enough[feature] * (1 - 2 * self.slack[feature])
 
     def conditions(self, feature: np.ndarray, scale: np.ndarray) -> np.ndarray:
         """(parts, k, FIELDS): what holds in every node of a part."""

@@ -24,7 +24,7 @@ class Nodes:
     bound: np.ndarray  # on the area, in the part's units
     center: np.ndarray  # complex; with `sides`, where the solve starts
     sides: np.ndarray  # (n, 2) half sides
-    stalls: np.ndarray  # solves in a row that left nothing to branch on
+    stalls: np.ndarray  # solves in a row that did not lower the bound
     conditions: np.ndarray  # (n, slots, FIELDS); dropping one only loosens the bound, so the slackest make room
 
     def __len__(self) -> int:

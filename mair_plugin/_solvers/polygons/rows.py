@@ -41,6 +41,7 @@ class Rows:
 
     matrix: np.ndarray  # (4, rows, n)
     offsets: np.ndarray  # (rows, n)
+    axis: np.ndarray  # (n,) complex unit vector along side a
     origin: np.ndarray  # (2, n) centre of the unit disc
     turns: np.ndarray  # (rows, n) 1 or 0
     lever: np.ndarray  # (rows, n) of a row that turns: its offset's change per radian
@@ -48,13 +49,14 @@ class Rows:
     corner: np.ndarray  # (2, rows, n) of a line: the signs of the corner that it holds back; else 0
 
 
-def rows_at(conditions: np.ndarray, center: np.ndarray, axis: np.ndarray, lean: np.ndarray) -> Rows:
-    """`conditions` is (n, rows, FIELDS), `axis` the unit vector of side a.
+def rows_at(conditions: np.ndarray, center: np.ndarray, angle: np.ndarray, lean: np.ndarray) -> Rows:
+    """`conditions` is (n, rows, FIELDS).
 
     A side that lies along a line has two corners on it: the one taken leads when turning by the sign of `lean`.
     """
     fields = np.ascontiguousarray(conditions.T)
     x, y, normal_x, normal_y, alpha, beta, allowance, turns = fields
+    axis = np.exp(1j * QUARTER * angle)
     cos, sin = axis.real.copy(), axis.imag.copy()
     x -= center.real
     y -= center.imag
@@ -70,6 +72,7 @@ def rows_at(conditions: np.ndarray, center: np.ndarray, axis: np.ndarray, lean: 
     return Rows(
         matrix=fields[NORMAL_X : BETA + 1],
         offsets=normal_x * x + normal_y * y + allowance,
+        axis=axis,
         origin=np.stack([origin.real, origin.imag]),
         turns=turns,
         lever=turns * (normal_x * y - normal_y * x),

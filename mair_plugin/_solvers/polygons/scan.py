@@ -15,12 +15,21 @@ from .parts import Parts
 class Trials:
     part: np.ndarray  # (n,)
     center: np.ndarray  # complex
+    angle: np.ndarray  # quarter turns
     axis: np.ndarray  # complex unit vector along side a
     a: np.ndarray
     b: np.ndarray
 
     def take(self, index: np.ndarray | slice) -> Trials:
-        return Trials(self.part[index], self.center[index], self.axis[index], self.a[index], self.b[index])
+        return Trials(*(values[index] for values in vars(self).values()))
+
+    def put(self, index: np.ndarray, new: Trials) -> None:
+        for values, fresh in zip(vars(self).values(), vars(new).values()):
+            values[index] = fresh
+
+    @property
+    def area(self) -> np.ndarray:
+        return 4 * self.a * self.b
 
 
 @dataclass

@@ -1,0 +1,80 @@
+"""Solves a batch of nodes, and finds what stands in the way of their rectangles."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from . import barrier, rows, scan
+from .goals import Goals
+from .nodes import Nodes
+from .parts import Parts
+from .scan import Contact, Trials
+
+NEGLIGIBLE = 1e-11  # an intrusion of this share of a side is rounding
+
+
+@dataclass
+class Problem:
+    parts: Parts
+    goals: Goals
+    standing: np.ndarray  # (parts, k, FIELDS) conditions of every node in a part
+
+    def rows_of(self, batch: Nodes) -> rows.Rows:
+        conditions = np.concatenate([batch.conditions, self.standing[batch.part]], axis=1)
+        return rows.rows_at(conditions, batch.center, batch.angle, np.where(batch.angle < batch.high, 1.0, -1.0))
+
+
+@dataclass
+class Attempts:
+    """The solved rectangles of some nodes of a batch."""
+
+    node: np.ndarray  # (n,)
+    trials: Trials
+    inside: Trials  # each scaled until it fits; with no area if its centre is outside
+    past_hull: np.ndarray  # share by which it crosses a hull edge that the node did not know
+    past_boundary: np.ndarray  # 1 - its scale at first contact; 1 if its centre is outside, 0 in a convex part
+    contact: Contact
+
+
+def attempt(problem: Problem, batch: Nodes, system: rows.Rows, solved: barrier.Solved, node: np.ndarray) -> Attempts:
+    """Also readies those nodes for their next solve: it starts here, and knows the hull edges that were crossed."""
+    parts, part, angle = problem.parts, batch.part[node], batch.angle[node]
+    point, axis = solved.point[:, node], system.axis[node]
+    center = batch.center[node] + (point[0] + 1j * point[1]) * axis
+    trials = Trials(part, center, angle, axis, *problem.goals.trim(parts.feature[part], point[2], point[3]))
+    hull_edge, past_hull, scale = scan.scan_hull(parts, trials)
+
+    contact = Contact(np.ones(len(node)), np.zeros(len(node), dtype=np.intp), np.ones(len(node), dtype=bool))
+    convex = parts.convex[part]
+    if not convex.all():
+        concave = np.flatnonzero(~convex)
+        found = scan.scan_boundary(parts.chords, trials.take(concave))
+        contact.scale[concave], contact.edge[concave], contact.inside[concave] = found.scale, found.edge, found.inside
+    scale = np.where(convex, np.minimum(scale, 1), contact.scale * contact.inside)
+    inside = replace(trials, center=np.where(convex, center * scale, center), a=trials.a * scale, b=trials.b * scale)
+
+    conditions = batch.conditions[node]
+    slots = conditions.shape[1]
+    matrix = system.matrix[:, :slots, node]
+    slack = system.offsets[:slots, node] - np.einsum("imn,in->mn", matrix, point)
+    slack /= np.abs(matrix[0]) * point[2] + np.abs(matrix[1]) * point[3]
+    past_hull[~_unknown(parts, conditions, hull_edge, past_hull)] = np.nan
+    tightest = np.argsort(np.column_stack([slack.T, -past_hull]), axis=1, kind="stable")[:, :slots]
+    conditions = np.concatenate([conditions, parts.hull_lines(hull_edge)], axis=1)
+    batch.conditions[node] = conditions[np.arange(len(node))[:, None], tightest]
+    batch.center[node], batch.sides[node] = center, np.column_stack([trials.a, trials.b])
+    past_hull = np.fmax.reduce(past_hull, axis=1, initial=0)
+    return Attempts(node, trials, inside, past_hull, np.where(convex, 0, 1 - scale), contact)
+
+
+def _unknown(parts: Parts, conditions: np.ndarray, hull_edge: np.ndarray, depth: np.ndarray) -> np.ndarray:
+    """Which corners cross a hull edge that is neither among the conditions nor crossed by an earlier corner."""
+    crossed = depth > NEGLIGIBLE
+    for corner in range(1, 4):
+        crossed[:, corner] &= ~(crossed[:, :corner] & (hull_edge[:, :corner] == hull_edge[:, corner, None])).any(axis=1)
+    node, corner = np.nonzero(crossed)
+    line = parts.hull_lines(hull_edge[node, corner])
+    crossed[node, corner] = ~(conditions[node, :, :4] == line[:, None, :4]).all(axis=2).any(axis=1)
+    return crossed

@@ -1,0 +1,112 @@
+"""Grows rectangles to their local optimum. It only offers verified rectangles, so no proof rests on it."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..interrupt import checkpoint
+from . import barrier, rows, scan, ways
+from .attempt import Attempts, Problem, attempt
+from .nodes import Nodes
+from .record import Record
+from .scan import Trials
+
+_PRECISION = 1e-10
+_SETTLED = 1e-9  # share of the area not worth another solve
+_LONGEST_TURN = 0.1
+
+
+def polish(
+    problem: Problem, record: Record, start: Trials, conditions: np.ndarray, headroom: np.ndarray, rounds: int
+) -> None:
+    """Each round solves exactly, then either adds the edge in the way or turns uphill.
+
+    `start` is inside, meets `conditions`, and can gain at most the share `headroom`.
+    """
+    size = len(start.part)
+    # The mitres only kept nodes apart.
+    conditions = np.where((conditions[..., rows.ALPHA] * conditions[..., rows.BETA] < 0)[..., None], rows.UNUSED, conditions)
+    sides = np.column_stack([start.a, start.b])
+    batch = Nodes(start.part, *[start.angle] * 3, headroom, start.center.copy(), sides, np.zeros(size), conditions)
+    # The last point seen on each flank of the peak: its angle, log area and slope.
+    flanks = np.full((2, 3, size), np.nan)
+    for _ in range(rounds):
+        checkpoint()
+        system = problem.rows_of(batch)
+        solved = barrier.solve(system, batch.sides.T, _PRECISION, give_up=np.zeros(len(batch)))
+        tried = attempt(problem, batch, system, solved, np.flatnonzero(solved.converged))
+        record.offer(tried.inside, batch.conditions, tried.node)
+
+        start = start.take(tried.node)
+        gained = np.flatnonzero(tried.inside.area > start.area)
+        start.put(gained, tried.inside.take(gained))
+        worthwhile = tried.trials.area > start.area * (1 + _SETTLED)
+        blocked = worthwhile & (tried.past_boundary > _SETTLED)
+        batch.conditions[tried.node[blocked], -1] = _way_past(problem, tried, start, blocked)
+        going = blocked | (worthwhile & (tried.past_hull > _SETTLED))
+        batch, flanks = batch.take(tried.node), flanks[..., tried.node]
+        if problem.goals.angle is None:
+            turn = np.where(going, 0, _turn(system, solved, tried, flanks, batch.bound, ~going))
+            batch.angle += turn
+            going |= turn != 0
+        left = np.flatnonzero(going)
+        if not len(left):
+            break
+        batch, start, flanks = batch.take(left), start.take(left), flanks[..., left]
+
+
+def _way_past(problem: Problem, tried: Attempts, start: Trials, blocked: np.ndarray) -> np.ndarray:
+    """The condition by which `start` best clears an edge that the trial crosses."""
+    tree, start, trials = problem.parts.chords, start.take(blocked), tried.trials.take(blocked)
+    edge = tried.contact.edge[blocked]
+    strayed = np.flatnonzero(~tried.contact.inside[blocked])
+    if len(strayed):
+        # The trial left the part, so its own nearest edge may be unrelated: look from where it started.
+        trials.center = start.center
+        edge[strayed] = scan.scan_boundary(tree, trials.take(strayed)).edge
+    tail, head = tree.tail[edge], tree.head[edge]
+    gaps = scan.gaps(tail, head, start)
+    gaps[4] += 1e-9  # along a flush edge, its line holds both corners as the rectangle turns
+    way = gaps.argmax(axis=0)
+    side = way % 4
+    nearer = np.where(((head - tail) * (trials.axis * 1j**side).conj()).real < 0, head, tail)
+    normal = 1j * (head - tail) / np.abs(head - tail)
+    normal *= np.sign(((tail - start.center) * normal.conj()).real)
+    return np.where((way == 4)[:, None], rows.lines(tail, normal), rows.turning(nearer, ways.SIDES[side]))
+
+
+def _turn(
+    system: rows.Rows,
+    solved: barrier.Solved,
+    tried: Attempts,
+    flanks: np.ndarray,
+    headroom: np.ndarray,
+    clear: np.ndarray,
+) -> np.ndarray:
+    """How far to turn next: to the first edge that comes flush, else to where the flanks' tangents meet."""
+    node, angle = tried.node, tried.trials.angle
+    x, y, a, b = solved.point[:, node]
+    weights, (normal_x, normal_y) = solved.multipliers[:, node], system.matrix[:2][..., node]
+    turns, corner = system.turns[:, node], system.corner[..., node]
+    swing = np.stack([corner[0] * normal_y * a, -corner[1] * normal_x * b])
+    flush = np.abs([normal_x, normal_y]) < 1e-12
+    drift = system.lever[:, node] + turns * (normal_y * x - normal_x * y) - (swing * ~flush).sum(axis=0)
+    slope = rows.QUARTER * (weights * drift).sum(axis=0)
+    kink = rows.QUARTER * (weights * np.abs(swing * flush)).sum(axis=(0, 1))
+    uphill, steepness = np.sign(slope), np.maximum(np.abs(slope) - kink, 0)
+
+    here = np.stack([angle, np.log(a * b), uphill * steepness])
+    for flank, sign in zip(flanks, (1, -1)):
+        np.copyto(flank, here, where=clear & (uphill == sign))
+    (left, left_value, left_slope), (right, right_value, right_slope) = flanks
+    span = right - left
+    meeting = (right_value - left_value - right_slope * span) / (left_slope - right_slope)
+    meeting = left + np.where((meeting > 0) & (meeting < span), meeting, span / 2)
+    bracketed = span > 0
+    reach = np.where(bracketed, span, np.minimum(2.5 * headroom / steepness, _LONGEST_TURN))
+
+    to_flush = (uphill * np.arctan2(normal_y, normal_x) / rows.QUARTER) % 1
+    holds = (turns == 0) & ~flush.any(axis=0) & (weights * np.minimum(a, b) > 1e-4)
+    to_flush = np.where(holds, to_flush, np.inf).min(axis=0)
+    distance = np.where(to_flush < reach * (1 - 1e-6), to_flush, np.where(bracketed, np.abs(meeting - angle), reach))
+    return np.where(steepness * distance > _SETTLED, uphill * distance, 0)

@@ -1,0 +1,77 @@
+"""What is known so far of each feature: its best rectangle, and the bound on all that was ruled out."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..placement import Placements
+from . import rows
+from .goals import Goals
+from .parts import Parts
+from .scan import Trials
+
+
+class Record:
+    """Areas here are in map units; those of nodes and trials are in their part's."""
+
+    def __init__(self, parts: Parts, goals: Goals, slots: int) -> None:
+        size = len(goals.enough)
+        self._parts, self._goals = parts, goals
+        self.unit_area = parts.scale**2
+        self.best = Trials(
+            part=np.zeros(size, dtype=np.intp),
+            center=np.zeros(size, dtype=complex),
+            angle=np.zeros(size),
+            axis=np.ones(size, dtype=complex),
+            a=np.full(size, np.nan),
+            b=np.full(size, np.nan),
+        )
+        self.best_conditions = np.tile(rows.UNUSED, (size, slots, 1))
+        self.best_area = np.zeros(size)
+        self.closed_bound = np.zeros(size)
+        self._least_area = goals.least_area
+        self._needed = self._least_area.copy()
+
+    def needed(self, part: np.ndarray) -> np.ndarray:
+        """A node whose bound is no more than this needs no further work."""
+        return self._needed[self._parts.feature[part]] / self.unit_area[part]
+
+    def known(self, part: np.ndarray) -> np.ndarray:
+        """The final bound will cover this area, so smaller rectangles may be lost from the search."""
+        feature = self._parts.feature[part]
+        return np.maximum(self.best_area[feature], self._least_area[feature]) / self.unit_area[part]
+
+    def close(self, part: np.ndarray, bound: np.ndarray) -> None:
+        bound = np.minimum(bound, self._parts.area[part]) * self.unit_area[part]
+        np.maximum.at(self.closed_bound, self._parts.feature[part], bound)
+
+    def offer(self, inside: Trials, conditions: np.ndarray, node: np.ndarray) -> None:
+        """Keep each feature's largest rectangle, with the `conditions[node]` that gave it."""
+        goals, feature = self._goals, self._parts.feature[inside.part]
+        area = inside.area * self.unit_area[inside.part]
+        width = 2 * np.minimum(inside.a, inside.b) * self._parts.scale[inside.part]
+        wide_enough = width >= goals.min_width[feature] * (1 - goals.slack[feature])
+        better = np.flatnonzero((area > self.best_area[feature]) & wide_enough)
+        better = better[np.argsort(-area[better], kind="stable")]
+        feature, first = np.unique(feature[better], return_index=True)
+        better, area = better[first], area[better[first]]
+
+        self.best.put(feature, inside.take(better))
+        self.best_area[feature] = area
+        self.best_conditions[feature, : conditions.shape[1]] = conditions[node[better], : self.best_conditions.shape[1]]
+        self.best_conditions[feature, conditions.shape[1] :] = rows.UNUSED
+        # The last 2% of the tolerance is left for making the rectangle fit in rounded coordinates.
+        beaten = np.where(np.isinf(goals.enough[feature]), area / (1 - 0.98 * goals.tolerance), 0)
+        beaten[goals.suffices(feature, area)] = np.inf
+        self._needed[feature] = np.maximum(beaten, self._least_area[feature])
+
+    def placements(self) -> Placements:
+        best, scale = self.best, self._parts.scale[self.best.part]
+        center = self._parts.origin[best.part] + best.center * scale
+        bound = np.maximum(self.closed_bound, self.best_area)
+        return Placements(
+            center=np.column_stack([center.real, center.imag]),
+            half_sides=np.column_stack([best.a * scale, best.b * scale]),
+            theta=best.angle * rows.QUARTER,
+            bound=np.where(bound <= self._least_area * (1 + 1e-14), 0, bound * (1 + 1e-12)),
+        )

@@ -1,0 +1,70 @@
+"""Good rectangles without a proof, for features that the search is slow to settle."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .. import ragged
+from ..interrupt import checkpoint
+from . import rows, scan
+from .attempt import Problem
+from .polish import polish
+from .record import Record
+from .scan import Trials
+
+_PARTS = 3  # per feature, the largest
+_BEAM = 24
+_STARTS = 6
+_LEVELS = 24
+_SLOTS = 16
+_QUARTERS = np.array([1 + 1j, -1 + 1j, -1 - 1j, 1 - 1j])
+
+
+def seed(problem: Problem, record: Record, features: np.ndarray) -> None:
+    """Grow rectangles from the roomiest spots of each feature."""
+    parts, goals = problem.parts, problem.goals
+    part = np.flatnonzero(np.isin(parts.feature, features) & ~parts.convex)
+    part = part[np.lexsort((-parts.area[part] * record.unit_area[part], parts.feature[part]))]
+    part = part[np.arange(len(part)) - np.searchsorted(parts.feature[part], parts.feature[part]) < _PARTS]
+    for first in range(0, len(part), 64):
+        spots = _roomy_spots(problem, part[first : first + 64])
+        feature = parts.feature[spots.part]
+        if goals.angle is None:
+            edge = scan.scan_boundary(parts.chords, spots).edge
+            spots.angle = np.angle(parts.chords.head[edge] - parts.chords.tail[edge]) / rows.QUARTER
+        else:
+            spots.angle = goals.angle[feature]
+        spots.axis = np.exp(1j * rows.QUARTER * spots.angle)
+        spots.a, spots.b = goals.trim(feature, spots.a / 2, spots.b / 2)
+        # The unit disc's square keeps the first solves bounded.
+        conditions = np.tile(rows.UNUSED, (len(feature), _SLOTS, 1))
+        conditions[:, :4] = rows.lines(*[1j ** np.arange(4)] * 2)
+        record.offer(spots, conditions, np.arange(len(feature)))
+        if len(feature):
+            polish(problem, record, spots, conditions, np.ones(len(feature)), rounds=24)
+
+
+def _roomy_spots(problem: Problem, part: np.ndarray) -> Trials:
+    """Large empty squares, by a beam search down a quadtree. Some thin parts may give none."""
+    cells, half = np.zeros((len(part), 1), dtype=complex), 1.0
+    found = []
+    for _ in range(_LEVELS):
+        checkpoint()
+        half /= 2
+        cells = (cells[..., None] + half * _QUARTERS).reshape(len(part), -1)
+        ones = np.ones(cells.size)
+        squares = Trials(np.repeat(part, cells.shape[1]), cells.ravel(), 0 * ones, ones + 0j, ones, ones)
+        contact = scan.scan_boundary(problem.parts.chords, squares)
+        room = np.where(contact.inside, contact.scale, -contact.scale).reshape(cells.shape)
+        order = np.argsort(-room, axis=1, kind="stable")[:, :_BEAM]
+        cells, room = np.take_along_axis(cells, order, axis=1), np.take_along_axis(room, order, axis=1)
+        # Stop while the beam still spans several spots.
+        settled = room[:, 0] > 1.5 * half
+        found.append((np.repeat(part[settled], cells.shape[1]), cells[settled].ravel(), room[settled].ravel()))
+        part, cells = part[~settled], cells[~settled]
+        if not len(part):
+            break
+    part, center, room = (np.concatenate(column) for column in zip(*found))
+    rank = ragged.ranges(np.zeros(len(np.unique(part)), dtype=np.intp), np.diff(np.flatnonzero(np.diff(part, prepend=-1, append=-1))))
+    keep = (room > 0) & (rank % (_BEAM // _STARTS) == 0)
+    return Trials(part, center, np.zeros(len(part)), np.ones(len(part), dtype=complex), room, room).take(keep)
