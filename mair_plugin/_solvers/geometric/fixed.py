@@ -20,7 +20,7 @@ from .supports import ACROSS, ALONG, PUSH, ROOM
 
 _NUDGE = 8 * EPSILON  # a distance just above the rounding of a coordinate
 _BATCH = 4096
-# A guard only. The vertices take at most 2 log2(n) steps, and the last pair of edges usually one to three.
+# A guard only. The vertices take at most 2 log2(n) steps, and the last pair of edges usually a few.
 _MAX_STEPS = 200
 _FAR = 1e100
 _SLIDE_LOSS = 2e-9  # edges count as parallel if sliding along them costs no more of the area

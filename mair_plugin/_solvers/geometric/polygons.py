@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..placement import Placements
 from .chains import chains_along
-from .fixed import center_sliding, fit_directions
+from .fixed import Fitted, center_sliding, fit_directions
 from .kernel import build_kernels, kernel_size
 from .rings import EPSILON, Origins, Rings, read_rings
 from .sweep import Sweep, first_largest, sweep
@@ -34,36 +36,35 @@ def solve_convex(
     ring = np.arange(len(origins.source))
     if theta is None:
         swept = _sweep_rings(rings, tolerance, max_work)
-        found = place(rings, origins, ring, _snapped(rings, swept, max_work), swept.bound)
+        direction, fitted = _snapped(rings, swept, max_work)
+        placed = _in_place(rings, origins, ring, direction, replace(fitted, bound=swept.bound))
     else:
-        found = place(rings, origins, ring, np.asarray(theta, dtype=float)[origins.source])
+        placed = solve_along(rings, origins, ring, np.asarray(theta, dtype=float)[origins.source])
 
     # A ring that rounding has flattened gets no rectangle.
-    size = len(offsets) - 1
+    found = Placements.none(len(offsets) - 1)
     extents = np.maximum.reduceat(vertices, offsets[:-1]) - np.minimum.reduceat(vertices, offsets[:-1])
-    center, half_sides = np.full((2, size, 2), np.nan)
-    angle, bound = np.zeros(size), 16 * EPSILON * extents.max(1) ** 2
-    rows = origins.source
-    center[rows], half_sides[rows], angle[rows], bound[rows] = found.center, found.half_sides, found.theta, found.bound
-    return Placements(center, half_sides, angle, bound)
+    found.bound = 16 * EPSILON * extents.max(1) ** 2
+    found.put(origins.source, placed)
+    return found
 
 
-def place(
-    rings: Rings, origins: Origins, ring: np.ndarray, theta: np.ndarray, bound: np.ndarray | None = None
-) -> Placements:
-    """The exact rectangles along `theta`, in the input's coordinates, with their own bounds unless others are given."""
-    fitted = fit_directions(rings, ring, theta)
+def solve_along(rings: Rings, origins: Origins, ring: np.ndarray, theta: np.ndarray) -> Placements:
+    """The exact rectangle for each pair of ring and direction."""
+    return _in_place(rings, origins, ring, theta, fit_directions(rings, ring, theta))
+
+
+def _in_place(rings: Rings, origins: Origins, ring: np.ndarray, theta: np.ndarray, fitted: Fitted) -> Placements:
+    """From the frame of each direction to the input's coordinates."""
     chains = chains_along(rings, ring, theta)
     left, right, top, bottom = center_sliding(chains, fitted.sides)
     x, y = (left + right) / 2, (top - bottom) / 2
     center = np.column_stack([x * chains.cos - y * chains.sin, x * chains.sin + y * chains.cos])
     half_sides = np.column_stack([right - left, top + bottom]) / 2
     half_sides[fitted.area <= 0] = np.nan
-    bound = np.minimum(fitted.bound if bound is None else bound, rings.area[ring])
     scale = origins.scale[ring]
-    return Placements(
-        origins.center[ring] + center * scale[:, None], half_sides * scale[:, None], theta, bound * scale**2
-    )
+    bound = np.minimum(fitted.bound, rings.area[ring]) * scale**2
+    return Placements(origins.center[ring] + center * scale[:, None], half_sides * scale[:, None], theta, bound)
 
 
 def _sweep_rings(rings: Rings, tolerance: float, max_work: int) -> Sweep:
@@ -90,7 +91,7 @@ def _sweep_rings(rings: Rings, tolerance: float, max_work: int) -> Sweep:
     return found
 
 
-def _snapped(rings: Rings, swept: Sweep, max_work: int) -> np.ndarray:
+def _snapped(rings: Rings, swept: Sweep, max_work: int) -> tuple[np.ndarray, Fitted]:
     """The sweep's direction, or the nearest either way at which a side is parallel to an edge, if that is better.
 
     The optimum often has a side along an edge, and the sweep only comes close to that direction.
@@ -102,7 +103,8 @@ def _snapped(rings: Rings, swept: Sweep, max_work: int) -> np.ndarray:
     headings = rings.heading[np.concatenate([vertex, vertex + rings.count[ring] - 1])]
     turns = (headings - theta) % (np.pi / 2)
     nearest = np.take_along_axis(headings, np.stack([turns.argmin(0), turns.argmax(0)]), axis=0)
-    candidates, owner = np.concatenate([*nearest, theta]), np.tile(ring, 3)
-    snapped = swept.theta.copy()
-    snapped[ring] = candidates[first_largest(fit_directions(rings, owner, candidates).area, owner)]
-    return snapped
+    candidates = np.concatenate([*nearest, swept.theta])
+    owner = np.concatenate([ring, ring, np.arange(len(swept.theta))])
+    fitted = fit_directions(rings, owner, candidates)
+    winners = first_largest(fitted.area, owner)
+    return candidates[winners], fitted.take(winners)
