@@ -22,7 +22,7 @@ FORMATS = ["gpkg", "shp", "zip", "geojson", "geojsonl", "fgb", "parquet", "csv",
 HOLD_OPEN = """
 import sqlite3, sys
 database = sqlite3.connect(sys.argv[1])
-database.executescript("PRAGMA journal_mode=WAL; CREATE TABLE mine (a); INSERT INTO mine VALUES (5);")
+database.executescript("PRAGMA journal_mode=WAL; CREATE TABLE mine (a INT); INSERT INTO mine VALUES (5);")
 input("ready\\n")
 for sql in ("SELECT a FROM mine", "SELECT count(*) FROM best", "PRAGMA integrity_check"):
     print(*database.execute(sql).fetchone())

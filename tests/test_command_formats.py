@@ -74,6 +74,13 @@ def test_attributes_keep_their_values_and_types(route):
     assert table_of(source).select(list(TYPED)).equals(pa.table(TYPED))
 
 
+def test_a_layer_added_to_a_geopackage_keeps_its_values_and_types():
+    columns = {**TYPED, "fid": pa.array([1, 1, None])}
+    source = save_arrow("in.gpkg", pa.table(columns), [lots()[0].wkb, None, None], layer_options={"FID": "key"})
+    mair(source, source, "--output-layer", "best")
+    assert pyogrio.read_arrow(source, layer="best")[1].select(list(columns)).equals(pa.table(columns))
+
+
 @pytest.mark.skipif(not KEEPS_TIME_ZONES, reason="needs pyogrio 0.12")
 def test_time_zones_are_kept():
     columns = {
@@ -98,6 +105,7 @@ def test_time_zones_are_kept():
     assert table["mixed"].to_pylist() == [datetime.datetime.fromisoformat(text) for text in columns["mixed"]]
 
 
+@pytest.mark.filterwarnings("ignore:Could not parse column")
 def test_geojson_properties_and_ids_come_back_as_written():
     shared = {"day": "2024/01/02", "sum": 0.1 + 0.2, "tags": {"a": [1, None]}, "huge": 2**70, "fid": 1}
     rows = [{**shared, "mixed": "7", "other": "seven"}, {**shared, "mixed": 7, "other": [7]}]
@@ -117,6 +125,7 @@ def test_a_geopackage_keeps_its_primary_key():
     assert query("out.gpkg", "SELECT lot, rowid FROM out") == [(5, 5), (9, 9), (40, 40)]
 
 
+@pytest.mark.filterwarnings("ignore:Non-conformant content")
 def test_parquet_keeps_pandas_types_and_can_go_to_other_formats():
     import pandas as pd
 
@@ -228,6 +237,7 @@ def test_a_shapefile_that_states_the_wrong_encoding():
     gpd.GeoDataFrame({"name": ["Café noir"]}, geometry=lots(1), crs=UTM).to_file("in.shp", encoding="cp1252")
     Path("in.cpg").write_text("UTF-8")
     assert "--encoding" in refusal("in.shp", "out.gpkg")
+    assert solved(save("lots.gpkg", lots(2)), "--exclude", "in.shp").status.tolist() == ["no_fit", "optimal"]
     assert solved("in.shp", "--encoding", "cp1252").name.tolist() == ["Café noir"]
 
 

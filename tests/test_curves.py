@@ -98,3 +98,8 @@ def test_damaged_geometries_get_a_status(repair, status):
     found = solve_shapes(read_wkb(blobs), ask(repair=repair), Ground())
     assert found.status.tolist() == [status, "invalid", "invalid", "empty", "empty"]
     assert "not closed" in found.note[0] and "cannot be read" in found.note[1]
+
+
+def test_arcs_that_would_need_too_many_vertices_are_refused():
+    coil = path(8, *[(0, 0), (2, 0)] * 10_000, (0, 0))
+    assert read_wkb([group(10, coil), DISC], tolerance=1e-8).unreadable.tolist() == [True, False]

@@ -65,7 +65,7 @@ def solve_shapes(shapes: Shapes, question: Question, ground: Ground) -> Rectangl
         found = results.take(found, np.argsort(found.feature, kind="stable"))
     found.status[refused[found.feature]] = INVALID
     found.note[refused[found.feature]] = "a ring is not closed"
-    found.note[shapes.unreadable[found.feature]] = "the geometry cannot be read"
+    found.note[shapes.unreadable[found.feature]] = "the geometry cannot be read: it is damaged or too large"
     closed = (shapes.unclosed & ~refused)[found.feature]
     found.note[closed] = results.join_notes("repaired: a ring was not closed", found.note[closed])
     return found

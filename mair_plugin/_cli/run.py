@@ -91,7 +91,8 @@ def _open_inputs(arguments: Namespace, cleanup: ExitStack) -> Layer:
     arguments.second_layers = {}
     for name in (name for name in LAYER_OPTIONS if getattr(arguments, name) is not None):
         path = local_path(getattr(arguments, name))
-        second = open_layer(Request(path, cleanup, getattr(arguments, f"{name}_layer"), f"{flag(name)}-layer"))
+        chosen = getattr(arguments, f"{name}_layer")
+        second = open_layer(Request(path, cleanup, chosen, f"{flag(name)}-layer", geometry_only=True))
         if not second.has_geometry:
             raise CommandError(f"{path}, given with {flag(name)}, has no geometries")
         second.crs = _readable_crs(second)

@@ -6,9 +6,12 @@ where the boundary is convex and tangents where it is concave, and a polygon aro
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
+
+from .clean import MAX_VERTICES
 
 _FINEST_STEP = 2 * np.pi / 2048
 _COARSEST_STEP = np.pi / 8
@@ -27,7 +30,7 @@ def straight_line(paths: list[Path], tolerance: float, side: int) -> np.ndarray:
     return _straighten(points, sweeps, _SHARE_OF_TOLERANCE * tolerance * length / (2 * np.pi), side)
 
 
-def straight_rings(rings: list[list[Path]], tolerance: float, outside: bool) -> list[np.ndarray]:
+def straight_rings(rings: list[list[Path]], tolerance: float, outside: bool) -> Iterable[np.ndarray]:
     """A polygon's shell and holes, so close to the curves that areas change by a small part of `tolerance`."""
     edges = [_edges(ring) for ring in rings]
     if not any(sweeps.any() for _, sweeps in edges):
@@ -36,7 +39,7 @@ def straight_rings(rings: list[list[Path]], tolerance: float, outside: bool) -> 
     roles = np.where(np.arange(len(rings)) == 0, 1, -1)
     thickness = 2 * abs(np.abs(areas) @ roles) / lengths.sum()
     sides = np.where(areas > 0, roles, -roles) * (-1 if outside else 1)
-    return [_straighten(*ring, _SHARE_OF_TOLERANCE * tolerance * thickness, side) for ring, side in zip(edges, sides)]
+    return (_straighten(*ring, _SHARE_OF_TOLERANCE * tolerance * thickness, side) for ring, side in zip(edges, sides))
 
 
 def _plane(points: np.ndarray) -> np.ndarray:
@@ -83,6 +86,8 @@ def _straighten(points: np.ndarray, sweeps: np.ndarray, deviation: float, side: 
     # A piece that turns by `step` strays radius * step^2 / 8 from its arc.
     steps = np.nan_to_num(np.sqrt(8 * deviation * turns / _arc_lengths(chords, sweeps)), nan=_COARSEST_STEP)
     pieces = np.ceil(turns / steps.clip(_FINEST_STEP, _COARSEST_STEP)).astype(int)
+    if pieces.sum() > MAX_VERTICES:
+        raise ValueError("too many vertices")
     blocks = []
     for start, end, chord, sweep, count in zip(points, points[1:], chords, sweeps, pieces):
         blocks.append(start[None])

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import struct
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 
+from .clean import MAX_VERTICES
 from .curves import Path, straight_line, straight_rings
 
 _POINT, _LINE, _POLYGON, _MULTIPOINT, _MULTILINE, _MULTIPOLYGON, _COLLECTION = range(1, 8)
@@ -36,7 +38,7 @@ def is_plain(blob: bytes) -> bool:
 
 
 def make_plain(blob: bytes, tolerance: float, outside: bool = False) -> Plain | None:
-    """The same geometry with straight edges only, inside its curves or around them. None for damaged WKB."""
+    """The same geometry with straight edges only, inside its curves or around them. None if it is damaged or huge."""
     rewriter = _Rewriter(blob, tolerance, outside)
     try:
         with np.errstate(all="ignore"):  # NaN coordinates get a status later
@@ -51,6 +53,7 @@ class _Rewriter:
         self.blob, self.position = blob, 0
         self.tolerance, self.outside = tolerance, outside
         self.was_curved = self.was_unclosed = False
+        self.vertices = 0
         self.order, self.has_z, self.has_m = "<", False, False
 
     def geometry(self, depth: int = 0) -> tuple[int, bytes]:
@@ -62,7 +65,7 @@ class _Rewriter:
             paths = self._paths(kind)
             # A line has no inside. The only way round a curved one is a line on each side of it.
             sides = (1, -1) if self.outside and any(path.is_arcs for path in paths) else (0,)
-            lines = [self._head(_LINE) + _counted(straight_line(paths, self.tolerance, side)) for side in sides]
+            lines = [self._head(_LINE) + self._counted(straight_line(paths, self.tolerance, side)) for side in sides]
             return (_LINE, lines[0]) if len(lines) == 1 else self._group([(_LINE, line) for line in lines])
         if kind in (_POLYGON, _TRIANGLE, _CURVE_POLYGON):
             rings = [self._paths(self._header() if kind == _CURVE_POLYGON else _LINE) for _ in range(self._count())]
@@ -106,14 +109,14 @@ class _Rewriter:
     def _head(self, kind: int) -> bytes:
         return struct.pack("<BI", 1, kind | (_HAS_Z if self.has_z else 0))
 
-    def _polygon(self, rings: list[np.ndarray]) -> bytes:
+    def _polygon(self, rings: Iterable[np.ndarray]) -> bytes:
         closed = []
         for index, ring in enumerate(rings):
             if len(ring) and (ring[0, :2] != ring[-1, :2]).any():
                 self.was_unclosed = True
                 ring = np.concatenate([ring, ring[:1]])
             if len(ring) >= 4:
-                closed.append(_counted(ring))
+                closed.append(self._counted(ring))
             elif index == 0:
                 break
         return self._head(_POLYGON) + struct.pack("<I", len(closed)) + b"".join(closed)
@@ -123,6 +126,8 @@ class _Rewriter:
         kind = min(kinds) + 3 if len(kinds) == 1 and min(kinds) <= _POLYGON else _COLLECTION
         return kind, self._head(kind) + struct.pack("<I", len(members)) + b"".join(blob for _, blob in members)
 
-
-def _counted(points: np.ndarray) -> bytes:
-    return struct.pack("<I", len(points)) + points.astype("<f8").tobytes()
+    def _counted(self, points: np.ndarray) -> bytes:
+        self.vertices += len(points)
+        if self.was_curved and self.vertices > MAX_VERTICES:  # a few bytes of arcs can stand for a great many
+            raise ValueError("too many vertices")
+        return struct.pack("<I", len(points)) + points.astype("<f8").tobytes()

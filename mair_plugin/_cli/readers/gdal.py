@@ -92,7 +92,10 @@ class _Source:
             texts.validate(full=True)
         except pa.ArrowInvalid:
             # A fixed-width field can end in half a letter, which this decoder holds back.
-            decoder, blobs = codecs.getincrementaldecoder("utf-8"), texts.cast(pa.binary()).to_pylist()
+            decoder, blobs = (
+                codecs.getincrementaldecoder(self.request.encoding or "utf-8"),
+                texts.cast(pa.binary()).to_pylist(),
+            )
             try:
                 return pa.array([blob if blob is None else decoder().decode(blob) for blob in blobs], pa.string())
             except UnicodeDecodeError as error:
@@ -115,6 +118,8 @@ def reading(request: Request) -> Iterator[None]:
 def open_gdal(file: Path, request: Request, **options: Any) -> Layer:
     with reading(request):
         source, info = _choose_layer(file, request, options)
+        if request.geometry_only:
+            source = replace(source, options={**options, "columns": []})
         driver = info["driver"]
         source = replace(source, count=info["features"])
         if driver in ("GPKG", "SQLite", "OpenFileGDB", "OGR_VRT"):

@@ -17,6 +17,7 @@ class Request:
     layer: str | None = None
     layer_flag: str = "--layer"
     encoding: str | None = None
+    geometry_only: bool = False  # a reader may then leave the attributes out
 
     def choose(self, names: Sequence[str], what: str = "layer") -> str:
         """The layer that was asked for, or the only one."""

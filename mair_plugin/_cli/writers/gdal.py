@@ -179,7 +179,7 @@ def _check_complete(driver: str, file: Path, rows: int, without_geometry: int) -
             file = file if file.exists() else file.with_suffix(".dbf")  # a Shapefile without geometries
             with pyogrio.open_arrow(str(file), use_pyarrow=True, batch_size=10_000) as (_, batches):
                 found = sum(len(batch) for batch in batches)
-    except (CommandError, DataSourceError, DataLayerError, OSError) as error:
+    except (CommandError, DataSourceError, DataLayerError, OSError, IndexError) as error:
         raise failure from error
     if driver not in _EXACT_COORDINATES and rows - without_geometry <= found < rows:
         warn(f"The {driver} format cannot hold rows without a geometry; {rows - found:,} are left out.")
