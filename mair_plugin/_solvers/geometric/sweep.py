@@ -13,6 +13,7 @@ from .rings import Rings
 from .supports import turned_bound
 
 _SPLIT = 4  # even, so that no part has its parent's middle
+_OPEN_AT_ONCE = 500_000
 _NARROWEST = 1e-14  # radians; also covers the rounding of an interval's ends
 
 
@@ -34,9 +35,9 @@ class _Intervals(NamedTuple):
 
 
 def sweep(rings: Rings, ring: np.ndarray, tolerance: float, max_work: int) -> Sweep:
-    # A round shape keeps about 1 / sqrt(tolerance) intervals open, so take fewer rings at a time as that grows.
-    at_once = max(1, int(1e5 * np.sqrt(min(tolerance, 1e-3))))
-    groups = [ring[start : start + at_once] for start in range(0, max(len(ring), 1), at_once)]
+    # To cap memory. A round shape keeps about 1 / sqrt(tolerance) intervals open, and a polygon a few at each peak.
+    expected = np.minimum(32 * rings.count[ring], 4 / np.sqrt(min(tolerance, 1e-3)))
+    groups = np.split(ring, np.flatnonzero(np.diff(np.cumsum(expected) // _OPEN_AT_ONCE)) + 1)
     return Sweep(*map(np.concatenate, zip(*(_sweep(rings, group, tolerance, max_work) for group in groups))))
 
 
