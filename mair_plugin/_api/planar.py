@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from .._features import directions, geos, geos_groups
+from .._features import directions, geos
 from .._features.clean import clean
-from .._features.room import Room
+from .._features.room import Room, blocks, room_of
 from .._features.shape_index import Nearby, ShapeIndex
 from . import results
 from .fields import INVALID
@@ -19,7 +19,8 @@ from .packing import pack_in
 from .question import LAYER_OPTIONS, Question
 from .results import Rectangles
 
-_NOTHING = Nearby(geos.array([]), np.empty(0, dtype=np.intp))
+_BATCH_VERTICES = 50_000  # each becomes a polygon or two while its zone is built
+_OBSTACLE_VERTICES = 20
 
 
 def indexed(question: Question) -> Question:
@@ -53,7 +54,8 @@ def solve_planar(
     if len(usable):
         shapes = cleaned.shapes[usable]
         question = _with_angles(shapes, question.take(usable), parallel_to and parallel_to.take(usable))
-        found = _merged(found, usable, _solve(shapes, question, exclude and exclude.take(usable)))
+        exclusions = question.exclude if exclude is None else exclude.take(usable)
+        found = _merged(found, usable, _solve(shapes, question, exclusions))
     noted = np.flatnonzero((cleaned.note != "")[found.feature])
     found.note[noted] = results.join_notes(cleaned.note[found.feature[noted]], found.note[noted])
     return found
@@ -69,26 +71,32 @@ def _with_angles(shapes: np.ndarray, question: Question, lines: Nearby | None) -
     return replace(question, angle=directions.parallel_to(shapes, lines), parallel_to=None)
 
 
-def _solve(shapes: np.ndarray, question: Question, exclude: Nearby | None) -> Rectangles:
+def _solve(shapes: np.ndarray, question: Question, exclusions: ShapeIndex | Nearby | None) -> Rectangles:
     size = len(shapes)
-    setback, clearance = question.values("setback", size), question.values("clearance", size)
-    if exclude is None and question.exclude is not None:
-        exclude = question.exclude.near(geos_groups.grown(geos_groups.bounds(shapes), clearance))
-    needs_room = (setback > 0) | (question.values("min_area", size) > 0) | question.is_pack
-    if exclude is not None:
-        exclude = exclude.within(shapes, clearance)
-        needs_room[exclude.owner] = True
-    if not needs_room.any():
+    setback = question.values("setback", size)
+    is_plain = (setback == 0) & (question.values("min_area", size) == 0) & (not question.is_pack)
+    if exclusions is None and is_plain.all():
         return largest(shapes, question)
 
-    found, plain, rest = results.blank(size), np.flatnonzero(~needs_room), np.flatnonzero(needs_room)
+    room = room_of(shapes, setback, exclusions, question.values("clearance", size))
+    is_plain[room.obstacles.owner] = False
+    found, plain, rest = results.blank(size), np.flatnonzero(is_plain), np.flatnonzero(~is_plain)
     if len(plain):
         results.put(found, plain, largest(shapes[plain], question.take(plain)))
-    room = Room(shapes, setback, _NOTHING, np.empty(0)).with_obstacles(exclude or _NOTHING, clearance).take(rest)
-    question = question.take(rest)
+    if not len(rest):
+        return found
+    costs = geos.count_vertices(shapes) + _OBSTACLE_VERTICES * np.bincount(room.obstacles.owner, minlength=size)
+    batches = []
+    for block in blocks(costs[rest], _BATCH_VERTICES):
+        rows = _solve_in(room.take(rest[block]), question.take(rest[block]))
+        batches.append(replace(rows, feature=block[rows.feature]))
+    return _merged(found, rest, results.concatenate(batches))
+
+
+def _solve_in(room: Room, question: Question) -> Rectangles:
     if question.is_pack:
         return pack_in(room, question)
-    return _merged(found, rest, describe_in(room, question, np.arange(len(rest)), largest_in(room, question)))
+    return describe_in(room, question, np.arange(len(room)), largest_in(room, question))
 
 
 def _merged(found: Rectangles, features: np.ndarray, rows: Rectangles) -> Rectangles:

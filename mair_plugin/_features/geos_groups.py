@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 import shapely
+from shapely.errors import ShapelyError
 from shapely.geometry import LineString, MultiPolygon, Polygon
 from shapely.ops import unary_union
 
@@ -16,6 +18,7 @@ from . import geos
 
 _RUN = 64  # shapes overlaid in one call, which cannot be interrupted
 _FAR = 1e300
+_OVERLAY_ERRORS = (ShapelyError, ValueError)  # Shapely 1.8 raises the latter
 
 
 def _from_lists(make: Callable[[Any], Any], points: np.ndarray, offsets: np.ndarray) -> np.ndarray:
@@ -68,34 +71,38 @@ def grown(limits: np.ndarray, reach: np.ndarray) -> np.ndarray:
         return np.clip(limits + reach[:, None] * [-1, -1, 1, 1], -_FAR, _FAR)
 
 
-def vertex_counts(shapes: np.ndarray) -> np.ndarray:
-    return geos.count_vertices(shapes)
+def _union(shapes: np.ndarray) -> Any:
+    checkpoint()
+    if len(shapes) == 1:
+        return shapes[0]
+    return shapely.union_all(shapes) if geos.VECTORISED else unary_union(list(shapes))
 
 
-def differences(shapes: np.ndarray, others: np.ndarray) -> np.ndarray:
-    remainders = np.empty(len(shapes), dtype=object)
-    for start in range(0, len(shapes), _RUN):
-        checkpoint()
-        rows = slice(start, start + _RUN)
-        remainders[rows] = geos.construct("difference", shapes[rows], others[rows])
-    return remainders
+def _union_of_most(shapes: np.ndarray) -> Any:
+    try:
+        return _union(shapes)
+    except _OVERLAY_ERRORS:
+        return _union_of_most(shapes[1:])
 
 
-def unions(shapes: np.ndarray, owner: np.ndarray, size: int) -> np.ndarray:
+def unions(shapes: np.ndarray, owner: np.ndarray, size: int, join: Callable[[np.ndarray], Any] = _union) -> np.ndarray:
     """The union of each of `size` owners' shapes; None for an owner that has none."""
     order = np.argsort(owner, kind="stable")
     shapes, owner = shapes[order], owner[order]
     while (owner[1:] == owner[:-1]).any():
         place = np.arange(len(owner)) - np.searchsorted(owner, owner)
         starts = np.flatnonzero(place % _RUN == 0)
-        shapes, owner = geos.array(map(_union, np.split(shapes, starts[1:]))), owner[starts]
+        shapes, owner = geos.array(map(join, np.split(shapes, starts[1:]))), owner[starts]
     joined = np.full(size, None, dtype=object)
     joined[owner] = shapes
     return joined
 
 
-def _union(shapes: np.ndarray) -> Any:
-    checkpoint()
-    if len(shapes) == 1:
-        return shapes[0]
-    return shapely.union_all(shapes) if geos.VECTORISED else unary_union(list(shapes))
+def subtract(shapes: np.ndarray, pieces: np.ndarray, owner: np.ndarray) -> np.ndarray:
+    """Each shape without its pieces. Where GEOS fails on some, those stay in: too much is never taken away."""
+    joined, remainders = unions(pieces, owner, len(shapes), _union_of_most), shapes.copy()
+    for row in np.unique(owner):
+        checkpoint()
+        with suppress(*_OVERLAY_ERRORS):
+            remainders[row] = shapes[row].difference(joined[row])
+    return remainders

@@ -12,7 +12,7 @@ import numpy as np
 
 from .._solvers import ragged
 from . import geos, geos_groups
-from .shape_index import Nearby
+from .shape_index import Nearby, ShapeIndex
 
 
 @dataclass(frozen=True)
@@ -152,6 +152,33 @@ class Room:
             found.append(np.stack([row[meet], obstacle[meet]]))
         row, obstacle = np.concatenate(found, axis=1)
         return row, obstacle
+
+
+def room_of(
+    shapes: np.ndarray, setback: np.ndarray, exclusions: ShapeIndex | Nearby | None, clearance: np.ndarray
+) -> Room:
+    """Each shape with the exclusions that are within its clearance.
+
+    A distance far beyond what it takes to cover the shape is reduced, which changes nothing but the cost.
+    """
+    bounds = geos_groups.bounds(shapes)
+    ample = 2 * np.hypot(*(bounds[:, 2:] - bounds[:, :2]).T)
+    clearance = clearance.copy()
+    if isinstance(exclusions, ShapeIndex):
+        wide = np.flatnonzero(clearance > ample)
+        if len(wide) and len(exclusions.shapes):
+            nearest = geos.measure("distance", shapes[wide], exclusions.nearest(shapes[wide]))
+            clearance[wide] = np.minimum(clearance[wide], nearest + ample[wide])
+        exclusions = exclusions.near(geos_groups.grown(bounds, clearance))
+    elif exclusions is None:
+        exclusions = Nearby(geos.array([]), np.empty(0, dtype=np.intp))
+    owner = exclusions.owner
+    distance = geos.measure("distance", exclusions.shapes, shapes[owner])
+    np.minimum.at(clearance, owner, distance + ample[owner])
+    near = distance <= clearance[owner]
+    return Room(
+        shapes, np.minimum(setback, ample), Nearby(exclusions.shapes[near], owner[near]), clearance[owner[near]]
+    )
 
 
 def blocks(costs: np.ndarray, budget: int = 200_000) -> list[np.ndarray]:

@@ -30,11 +30,6 @@ class Nearby:
         kept = np.isin(self.owner, features)
         return Nearby(self.shapes[kept], np.searchsorted(features, self.owner[kept]))
 
-    def within(self, features: np.ndarray, reach: np.ndarray) -> Nearby:
-        """Those that are no farther from their owner than its `reach`."""
-        kept = geos.measure("distance", self.shapes, features[self.owner]) <= reach[self.owner]
-        return Nearby(self.shapes[kept], self.owner[kept])
-
     def clipped(self, boxes: np.ndarray) -> Nearby:
         """Simple parts, with polygons of many vertices cut down to their owner's (xmin, ymin, xmax, ymax)."""
         shapes = self.shapes.copy()

@@ -71,7 +71,7 @@ def _heading(vectors: np.ndarray) -> np.ndarray:
 
 
 def free_regions(room: Room, knots: Knots, features: np.ndarray, least_area: np.ndarray, subset: bool) -> np.ndarray:
-    """For `features`, polygons that contain the exact free region, or with `subset` lie in it; None if empty.
+    """For rising `features`, polygons that contain the exact free region, or with `subset` lie in it; None if empty.
 
     Parts smaller than `least_area` are left out.
     """
@@ -88,10 +88,7 @@ def free_regions(room: Room, knots: Knots, features: np.ndarray, least_area: np.
 
     # A distance near the rounding of the coordinates can fold a piece over. Without it the region only grows.
     valid = geos.holds("is_valid", pieces)
-    zones = geos_groups.unions(pieces[valid], owner[valid], len(room))[features]
-    regions = room.shapes[features]
-    cut = np.flatnonzero(geos.type_ids(zones) != geos.MISSING)
-    regions[cut] = geos_groups.differences(regions[cut], zones[cut])
+    regions = geos_groups.subtract(room.shapes[features], pieces[valid], np.searchsorted(features, owner[valid]))
 
     parts, owner = geos.parts(regions)
     hairline = _HAIRLINE * room.rounding[features][owner] * geos.measure("length", parts) / 2
