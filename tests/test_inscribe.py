@@ -189,6 +189,20 @@ def test_second_layers_are_reprojected(crs, other):
     assert mp.inscribe(frame.to_crs(crs), parallel_to=street)["angle"].iloc[0] % 90 == pytest.approx(20, abs=0.01)
 
 
+@pytest.mark.parametrize(("crs", "other"), [(32633, 4326), (4326, 32633)])
+def test_a_layer_that_is_wrongly_labelled_lonlat_is_not_reprojected(crs, other):
+    pipe = gpd.GeoSeries([LineString([(7, -5), (7, 15)])], crs=other).translate(5e5, 5.5e6)
+    with pytest.warns(UserWarning, match="its coordinates are not"):
+        found = mp.inscribe(lots(crs), exclude=pipe, clearance=1, angle=0)
+    assert found["area"].iloc[0] == areas(36)
+
+
+@pytest.mark.parametrize("option", ["exclude", "parallel_to"])
+def test_a_second_layer_in_metres_without_a_crs_is_refused_for_a_lonlat_frame(option):
+    with pytest.raises(ValueError, match=f"{option} must be in longitude and latitude"):
+        mp.inscribe(lots().to_crs(4326), **{option: lots().boundary.tolist()})
+
+
 def test_feet_stay_feet():
     frame = gpd.GeoSeries([box(1e6, 2e5, 1e6 + 80, 2e5 + 100)], crs=2263)
     assert mp.inscribe(frame, setback=10)["area"].iloc[0] == areas(60 * 80)

@@ -27,7 +27,7 @@ _INSETS = (0.001, 0.03, 1, 2, 8, 64)
 _RECTANGULAR_FILL = 0.99
 _NOTABLE_STRETCH = 1e-3
 
-# An attempt's cost ranks its faults. A shortfall within the resolution costs up to 1.
+# An attempt's cost ranks its faults. A gap, or a shortfall within the resolution, adds up to 1.
 _UNPROVEN, _LOST = 2.0, 4.0
 
 
@@ -90,9 +90,9 @@ def write_back(
 
     rows = results.take(flat, np.arange(len(flat.feature)))
     results.put(rows, placed, found)
-    cost = _LOST * lost + _UNPROVEN * unproven + np.minimum(shortfall / RESOLUTION, 1)
-    worst = (greatest(values, feature, atlas.size) for values in (cost, shortfall, margin))
-    return Attempt(rows, next(worst), next(worst), next(worst), error)
+    cost = _LOST * lost + np.where(unproven, _UNPROVEN + found.gap, 0) + np.minimum(shortfall / RESOLUTION, 1)
+    cost, shortfall, margin = (greatest(values, feature, atlas.size) for values in (cost, shortfall, margin))
+    return Attempt(rows, cost, shortfall, margin, error)
 
 
 def _allowed_sag(found: Rectangles, asked: Question, inset: np.ndarray, sag: np.ndarray) -> np.ndarray:

@@ -37,10 +37,10 @@ class Globe:
 
         return pyproj.Geod(a=self.major, b=self.minor)
 
-    def holds(self, bounds: np.ndarray) -> bool:
-        """Whether these bounds can be longitudes and latitudes. Those that are not finite say nothing."""
+    def holds(self, bounds: np.ndarray) -> np.ndarray:
+        """Whether bounds, shaped (..., 4), can be longitudes and latitudes. Those that are not finite say nothing."""
         beyond = np.abs(bounds) > np.array([_LONGITUDE_LIMIT, _LATITUDE_LIMIT] * 2) / self.degrees
-        return not (beyond & np.isfinite(bounds)).any()
+        return ~(beyond & np.isfinite(bounds)).any(axis=-1)
 
 
 def read_crs(crs: Any) -> Any:

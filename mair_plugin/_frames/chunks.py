@@ -22,7 +22,7 @@ from .parallel import map_in_order
 # Solvers are fastest on large batches; these keep a batch's memory modest.
 _MAX_FEATURES = 16_384
 _MAX_VERTICES = 500_000
-_CHUNKS_PER_JOB = 4  # to even out the load
+_EFFICIENT_FEATURES = 1_000  # smaller chunks cost more per feature
 _PROGRESS_STEPS = 20
 _MIN_PROGRESS_FEATURES = 500
 
@@ -34,7 +34,8 @@ def solve_in_chunks(
     question = indexed(question)
     most = _MAX_FEATURES
     if jobs > 1:
-        most = min(most, math.ceil(len(shapes) / (jobs * _CHUNKS_PER_JOB)))
+        chunks_per_job = min(max(len(shapes) // (jobs * _EFFICIENT_FEATURES), 2), 8)  # several, to even out the load
+        most = min(most, math.ceil(len(shapes) / (jobs * chunks_per_job)))
     if progress:
         most = min(most, max(_MIN_PROGRESS_FEATURES, len(shapes) // _PROGRESS_STEPS))
     chunks = list(_split(shapes, most))

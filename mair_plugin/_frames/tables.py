@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from typing import Any
 
 import geopandas as gpd
@@ -9,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from .._api.fields import RANK, RECTANGLE_FIELDS, free_names
+from .._api.layer import survey
 from .._api.options import LONGEST_EDGE, OPTIONS
 from .._api.question import LAYER_OPTIONS, Question, ask
 from .._api.results import Rectangles
@@ -32,7 +34,7 @@ def question_for(frame: gpd.GeoDataFrame, **options: Any) -> Question:
     """`ask`, where a column name or a Series may stand for a per-feature number, and a frame for a second layer."""
     for name, value in options.items():
         if name in LAYER_OPTIONS and value is not None:
-            options[name] = in_crs(value, frame.crs)
+            options[name] = in_crs(value, None if _is_mislabelled(frame) else frame.crs)
         elif name in OPTIONS and OPTIONS[name].per_feature:
             options[name] = _per_feature(frame, name, value)
     question = ask(**options)
@@ -45,7 +47,17 @@ def in_crs(layer: Any, crs: Any) -> Any:
     if not isinstance(layer, (gpd.GeoDataFrame, gpd.GeoSeries)):
         return layer
     series = layer.geometry
-    return shapes_of(series if crs is None or series.crs is None or series.crs == crs else series.to_crs(crs))
+    if crs is None or series.crs is None or series.crs == crs:
+        return shapes_of(series)
+    if _is_mislabelled(series):
+        message = "The second layer's CRS is longitude and latitude, but its coordinates are not"
+        warnings.warn(f"{message}. They are taken to be in the first layer's CRS.", stacklevel=4)
+        return shapes_of(series)
+    return shapes_of(series.to_crs(crs))
+
+
+def _is_mislabelled(frame: gpd.GeoDataFrame | gpd.GeoSeries) -> bool:
+    return frame.crs is not None and frame.crs.is_geographic and not survey(frame.crs, frame.total_bounds).is_lonlat
 
 
 def _per_feature(frame: gpd.GeoDataFrame, name: str, value: Any) -> Any:

@@ -200,13 +200,12 @@ def without_jumps(parts: np.ndarray, globe: Globe) -> np.ndarray:
     parts = parts.copy()
     for index in np.flatnonzero(bounds[:, 2] - bounds[:, 0] > globe.turn / 2):
         checkpoint()
-        if not globe.holds(bounds[index]):
-            continue
         if parts[index].geom_type == "Polygon":
             cut = _cut_jumps(parts[index : index + 1], globe, repair=True, valid_as_drawn=True)
             parts[index] = parts[index] if cut is None else cut[0]
         else:
             line = Paths.of(parts[index : index + 1])
-            if (np.abs(line.ends - line.points)[:, 0] < globe.turn - 2 * _ON_SEAM).all() or len(line.points) > 2:
+            is_parallel = len(line.points) == 2 and bounds[index, 2] - bounds[index, 0] > globe.turn - 2 * _ON_SEAM
+            if not is_parallel:
                 parts[index] = replace(line, points=unwrapped(line.points, globe)).built()[0]
     return parts
