@@ -259,3 +259,9 @@ def test_several_layers_are_named_and_asked_for():
 def test_other_outputs(name):
     mair(save("in.gpkg", [*lots(2), None]), name)
     assert solved(name).geometry.area[:2].tolist() == pytest.approx([200, 220], rel=2e-3)
+
+
+def test_a_worldwide_shapefile_that_starts_with_a_null():
+    save("in.gpkg", [None, box(-170, 0, -169.99, 0.01), box(170, 0, 170.01, 0.01)], crs="EPSG:4326")
+    mair("in.gpkg", "out.shp", "--angle", "0")
+    assert gpd.read_file("out.shp").geom_type[1:].tolist() == ["Polygon", "Polygon"]

@@ -56,7 +56,7 @@ def solve_shapes(shapes: Shapes, question: Question, ground: Ground) -> Rectangl
     """`solve_layer` for what `read_wkb` gives."""
     refused = shapes.unreadable | (shapes.unclosed & (not question.repair))
     curved = shapes.is_curved & ~refused
-    found = solve_layer(np.where(refused | curved, None, shapes.inner), question, ground)
+    found = solve_layer(np.where(refused | curved, np.array(None), shapes.inner), question, ground)
     if curved.any():
         features = np.flatnonzero(curved)
         between = _solve_between(shapes.inner[curved], shapes.outer[curved], question.take(features), ground)

@@ -52,7 +52,7 @@ def check_arguments(arguments: Namespace) -> None:
 def plan(arguments: Namespace, layer: Layer) -> Job:
     """`arguments.second_layers` holds the opened layers of --exclude and --parallel-to."""
     if not layer.has_geometry:
-        raise CommandError(f"{layer.path} has no geometries; a CSV needs a column of WKT, such as POLYGON ((0 0, ...))")
+        raise CommandError(f"{layer.path} has no geometries; give a spatial file, or a CSV with a column of WKT")
     options = _options(arguments, layer)
     columns = {name: _column(layer, name, value) for name, value in options.items() if _names_field(name, value)}
     second = {name: read_beside(other, layer, name == "exclude") for name, other in arguments.second_layers.items()}

@@ -41,6 +41,8 @@ def write_gdal(driver: str, file: Path, content: Content) -> None:
         warn("DXF holds no attributes; only the outlines are written.")
         outlines = ((pa.table({}), shapes[geos.type_ids(shapes) != geos.MISSING]) for _, shapes in content.batches)
         content = replace(content, schema=pa.schema([]), batches=outlines)
+    elif driver == SHAPEFILE and content.geometry_type == "Unknown":  # it would go by the first row, even a NULL
+        content = replace(content, geometry_type="Polygon")
     if driver not in _EXACT_COORDINATES:
         warn(f"The {driver} format may round coordinates, so a corner can end up outside by that rounding.")
     if driver == "KML" and content.crs is not None and not content.crs.is_geographic:
