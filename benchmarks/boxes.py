@@ -1,11 +1,12 @@
-"""Prints the table of docs/boxes.md: OMP_NUM_THREADS=1 python benchmarks/boxes.py"""
+"""Prints the table of docs/boxes.md: python benchmarks/boxes.py"""
 
 from __future__ import annotations
 
-import time
 from collections.abc import Callable
 from functools import partial
 from typing import Any
+
+from measuring import print_header, print_machine, print_row, timed  # isort: skip
 
 import numpy as np
 
@@ -51,11 +52,11 @@ def main() -> None:
         "`mvir`, the same pressed to a 1000:1 plate, free": partial(gap_of_polytope, cloud * [1, 1, 1e-3]),
         "`mvir`, hull of 500 points on a sphere, free": partial(gap_of_polytope, on_sphere(cloud)),
     }
-    print("| input | CPU seconds | largest gap |\n| --- | --- | --- |")
+    print_machine()
+    print_header("Boxes", ["input", "CPU seconds", "largest gap"])
     for name, case in cases.items():
-        start = time.process_time()
-        gap = np.nanmax(case())
-        print(f"| {name} | {time.process_time() - start:.2g} | {gap:.1e} |", flush=True)
+        gaps, seconds = timed(case)
+        print_row([name, f"{seconds:.2g}", f"{np.nanmax(gaps):.1e}"])
 
 
 if __name__ == "__main__":

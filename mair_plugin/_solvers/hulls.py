@@ -18,7 +18,7 @@ from .turning.polytopes import TurnedBoxes, no_boxes
 
 _FLAT = 1e-9  # thickness, as a share of the extent
 _WHOLE_HULL = {2: 20_000, 3: 5_000, 4: 500, 5: 100, 6: 50}  # points up to which it is quicker to take them all
-_FACE_BUDGET = 500_000  # over all the rounds of one cloud; only rows on a sphere-like surface come near it
+_FACE_BUDGET = 2_000_000  # over all the rounds of one cloud; only rows on a sphere-like surface come near it
 
 
 class Hull(NamedTuple):
@@ -104,7 +104,10 @@ def _pushed_out(cloud: np.ndarray, planes: np.ndarray, multipliers: np.ndarray) 
     order = np.argsort(-multipliers, kind="stable")
     left_over = np.cumsum(multipliers[order][::-1])[::-1]
     supports, reached = np.ones(len(planes)), []  # the unit ball's, for faces that weigh next to nothing
-    for face in order[left_over > 1e-7 * left_over[0]]:
+    # The tightest face at each corner of the box is the next to hold it, so taking those too saves many rounds.
+    corner = (normals[order] > 0) @ 2 ** np.arange(dimension)
+    next_up = order[np.unique(corner, return_index=True)[1]]
+    for face in np.union1d(order[left_over > 1e-7 * left_over[0]], next_up):
         checkpoint()
         heights = cloud @ normals[face]
         supports[face] = heights.max()

@@ -69,5 +69,5 @@ def bucketed(planes: Sequence[np.ndarray]) -> Iterator[tuple[np.ndarray, Polytop
     for size in np.unique(padded):
         members = np.flatnonzero(padded == size)
         rows = np.tile([0.0, 0, 0, 1], (len(members), size, 1))
-        rows[np.arange(size) < counts[members, None]] = np.concatenate([planes[member] for member in members])
+        rows[np.arange(size) < counts[members, None]] = np.concatenate([planes[member] for member in members.tolist()])
         yield members, Polytopes(rows[..., :-1], rows[..., -1])
