@@ -13,6 +13,7 @@ import numpy as np
 
 from .barrier import ROUNDING, certificate
 from .rows import QUARTER, Rows
+from .sums import contract
 
 import os
 STEPS = int(os.environ.get("STEPS", 4))  # on each side of the solved angle
@@ -47,9 +48,9 @@ def bound_steps(
 
     def combine(weights: np.ndarray) -> np.ndarray:
         cubic = np.zeros((4, 5, weights.shape[1]))
-        sums = np.einsum("kmn,mn->kn", terms, weights)
+        sums = contract("kmn,mn->kn", terms, weights)
         cubic[0], cubic[1], cubic[2, 2:4] = sums[:5], sums[5:10], sums[10:]
-        cubic[2, 4] = np.einsum("mn,mn->n", stretch, weights)
+        cubic[2, 4] = contract("mn,mn->n", stretch, weights)
         return cubic
 
     plain = combine(multipliers)
@@ -77,7 +78,7 @@ def bound_steps(
 
 def _tilt(normals: np.ndarray, multipliers: np.ndarray, drift: np.ndarray) -> np.ndarray:
     """The vector w for which multipliers times `normal . w` cancel the normals' drift."""
-    (xx, xy), (_, yy) = np.einsum("imn,jmn->ijn", normals * multipliers, normals)
+    (xx, xy), (_, yy) = contract("imn,jmn->ijn", normals * multipliers, normals)
     damping = 1e-12 * (xx + yy) + 1e-300
     xx, yy = xx + damping, yy + damping
     return np.nan_to_num(np.stack([xy * drift[1] - yy * drift[0], xy * drift[0] - xx * drift[1]]) / (xx * yy - xy * xy))

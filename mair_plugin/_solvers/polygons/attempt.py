@@ -11,6 +11,7 @@ from .goals import Goals
 from .nodes import Nodes
 from .parts import Parts
 from .scan import Contact, Trials
+from .sums import contract
 
 NEGLIGIBLE = 1e-11  # an intrusion of this share of a side is rounding
 
@@ -41,7 +42,7 @@ class Attempts:
 def attempt(problem: Problem, batch: Nodes, system: rows.Rows, solved: barrier.Solved, node: np.ndarray) -> Attempts:
     """Also readies those nodes for their next solve: it starts here, and knows the hull edges that were crossed."""
     parts, part, angle = problem.parts, batch.part[node], batch.angle[node]
-    point, axis = solved.point[:, node], system.axis[node]
+    point, axis = solved.point.take(node, -1), system.axis[node]
     center = batch.center[node] + (point[0] + 1j * point[1]) * axis
     trials = Trials(part, center, angle, axis, *problem.goals.trim(parts.feature[part], point[2], point[3]))
     hull_edge, past_hull, scale = scan.scan_hull(parts, trials)
@@ -57,9 +58,10 @@ def attempt(problem: Problem, batch: Nodes, system: rows.Rows, solved: barrier.S
 
     conditions = batch.conditions[node]
     slots = conditions.shape[1]
-    matrix = system.matrix[:, :slots, node]
-    slack = system.offsets[:slots, node] - np.einsum("imn,in->mn", matrix, point)
+    matrix = system.matrix[:, :slots].take(node, -1)
+    slack = system.offsets[:slots].take(node, -1) - contract("imn,in->mn", matrix, point)
     slack /= np.abs(matrix[0]) * point[2] + np.abs(matrix[1]) * point[3]
+    slack += _crowding(matrix, slack)
     past_hull[~_unknown(parts, conditions, hull_edge, past_hull)] = np.nan
     tightest = np.argsort(np.column_stack([slack.T, -past_hull]), axis=1, kind="stable")[:, :slots]
     conditions = np.concatenate([conditions, parts.hull_lines(hull_edge)], axis=1)
@@ -78,3 +80,10 @@ def _unknown(parts: Parts, conditions: np.ndarray, hull_edge: np.ndarray, depth:
     line = parts.hull_lines(hull_edge[node, corner])
     crossed[node, corner] = ~(conditions[node, :, :4] == line[:, None, :4]).all(axis=2).any(axis=1)
     return crossed
+
+
+def _crowding(matrix: np.ndarray, slack: np.ndarray) -> np.ndarray:
+    """A penalty on rows that nearly repeat tighter ones, so that a dense run of edges cannot take every slot."""
+    kind = np.rint(6 * matrix[0]) + 16 * np.rint(6 * matrix[1]) + 256 * np.sign(matrix[2] * matrix[3]).clip(max=0)
+    tighter = ((kind == kind[:, None]) & (slack < slack[:, None])).sum(axis=1)
+    return barrier.P.get("crowd", 1) * np.maximum(tighter - 1, 0)

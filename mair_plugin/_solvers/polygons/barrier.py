@@ -11,6 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .rows import Rows
+from .sums import contract
 
 MAX_ITERATIONS = 40
 ROUNDING = 4e-15  # per unit of multiplier: covers the rounding of a row within the unit disc
@@ -43,22 +44,23 @@ def certificate(sums: np.ndarray, total: np.ndarray, origin: np.ndarray) -> np.n
 def solve(
     rows: Rows, start: np.ndarray, precision: float, give_up: np.ndarray, to_beat: np.ndarray | None = None
 ) -> Solved:
-    """Primal-dual predictor-corrector from an infeasible start near half sides `start` (2, n).
+    """Primal-dual predictor-corrector from an infeasible start near half sides `start` (n, 2).
 
     A solve ends once its bound is down to `give_up`, or its gap is below `precision` or, if that is given,
     small beside its distance from the area `to_beat`.
     """
-    matrix, offsets, origin = rows.matrix, rows.offsets, rows.origin
+    matrix, offsets, origin, start = rows.matrix, rows.offsets, rows.origin, np.ascontiguousarray(start.T)
     count, size = offsets.shape
     solved = Solved(np.zeros((4, size)), np.zeros((count, size)), np.full(size, np.inf), np.zeros(size, dtype=bool))
     point = np.concatenate([np.zeros((2, size)), 0.6 * start])
-    reach = np.einsum("imn,in->mn", np.abs(matrix), np.concatenate([start, start]))
-    slack = offsets - np.einsum("imn,in->mn", matrix, point)
+    reach = contract("imn,in->mn", np.abs(matrix), np.concatenate([start, start]))
+    slack = offsets - contract("imn,in->mn", matrix, point)
     # The last two rows are -a <= 0 and -b <= 0, whose slack times multiplier tends to 1 instead of 0.
     slacks = np.concatenate([np.maximum(np.abs(slack), 0.4 * reach), point[2:]])
     multipliers = 0.25 / slacks
     multipliers[-2:] = 1 / point[2:]
     excess = slacks[:-2] - slack
+    offsets = offsets + ROUNDING
     unmet = excess.max(axis=0)
     active, waiting = np.arange(size), np.ones(size, dtype=bool)
     P["n"] += size
@@ -77,8 +79,8 @@ def solve(
         np.maximum(multipliers[-2:], 0.3 / point[2:], out=multipliers[-2:])
 
         weights = multipliers[:-2]
-        total = np.einsum("mn,mn->n", weights, offsets) + ROUNDING * weights.sum(axis=0)
-        bound = certificate(np.einsum("imn,mn->in", matrix, weights), total, origin)
+        total = contract("mn,mn->n", weights, offsets)
+        bound = certificate(contract("imn,mn->in", matrix, weights), total, origin)
         area = 4 * point[2] * point[3]
         allowed = precision
         if to_beat is not None:
@@ -86,7 +88,9 @@ def solve(
             allowed = np.minimum(allowed, max(precision, P["loose"]))
         short = np.minimum(point[2], point[3])
         allowed = allowed + 100 * ROUNDING / short  # all that rounding leaves of a sliver
-        converged = (unmet < 0.5 * allowed * short) & (bound < area * (1 + allowed))
+        # Nearly parallel rows can leave the certificate a few digits short of a point that no longer moves.
+        at_rest = contract("mn,mn->n", weights, slacks[:-2]) < 1e-3 * allowed
+        converged = (unmet < 0.5 * allowed * short) & ((bound < area * (1 + allowed)) | at_rest)
         failed = ~np.isfinite(area)
         done = waiting & (converged | failed | (bound <= give_up[active]) | (iteration == MAX_ITERATIONS - 1))
         if done.any():
@@ -115,21 +119,20 @@ def _newton_step(
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     stiffness = multipliers / slacks
     weighted = matrix * stiffness[:-2]
-    hessian = [np.einsum("mn,jmn->jn", weighted[i], matrix[: i + 1]) for i in range(4)]
-    gaps = np.einsum("mn,mn->n", multipliers[:-2], slacks[:-2])
+    hessian = [contract("mn,jmn->jn", weighted[i], matrix[: i + 1]) for i in range(4)]
+    gaps = contract("mn,mn->n", multipliers[:-2], slacks[:-2])
     # Where no row holds the centre, this keeps it from drifting far.
     hessian[0][0] += 1e-2 * gaps
     hessian[1][1] += 1e-2 * gaps
     hessian[2][2] += stiffness[-2]
     hessian[3][3] += stiffness[-1]
     factor = _cholesky(hessian)
-    pull = -np.einsum("imn,mn->in", weighted, excess)
+    pull = -contract("imn,mn->in", weighted, excess)
 
     def direction(force: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         step = _substitute(factor, force)
         slack_step = np.empty_like(slacks)
-        np.einsum("imn,in->mn", matrix, -step, out=slack_step[:-2])
-        slack_step[:-2] -= excess
+        np.subtract(contract("imn,in->mn", matrix, -step), excess, out=slack_step[:-2])
         slack_step[-2:] = step[2:]
         return step, slack_step
 
@@ -143,12 +146,14 @@ def _newton_step(
 
     targets = multipliers * slack_step
     targets *= multiplier_change
-    remaining = np.clip(1 - length + length * length * targets[:-2].sum(axis=0) / gaps, 0, 1)
+    remaining = np.clip(1 - length + length * length * contract("mn->n", targets[:-2]) / gaps, 0, 1)
     targets *= -length
-    targets[:-2] += remaining**3 * gaps / len(excess)
+    # While the sides are still far from their best, the gap must not close ahead of them.
+    unsettled = np.abs(1 - slacks[-2:] * multipliers[-2:]).max(axis=0)
+    targets[:-2] += np.maximum(remaining**3 * gaps, 0.05 * np.minimum(unsettled, 1) ** 2) / len(excess)
     targets[-2:] += 1
     targets /= slacks
-    force = pull - np.einsum("imn,mn->in", matrix, targets[:-2])
+    force = pull - contract("imn,mn->in", matrix, targets[:-2])
     force[2:] += targets[-2:]
     step, slack_step = direction(force)
     targets -= multipliers

@@ -12,7 +12,7 @@ from .barrier import P
 from .nodes import Nodes
 from .record import Record
 
-P.update(giveup=0.5, thick=0.25, hull=0.3, wide=1.0, w0=0, prec=0.1, hot=0, pockets=0, near=0.02, keep=0)
+P.update(giveup=0.8, thick=0.1, hull=0.3, wide=1.0, w0=0.5, prec=0.1, hot=0, pockets=0, near=0.02, keep=0)
 
 
 @dataclass
@@ -42,7 +42,7 @@ def expand(problem: Problem, record: Record, batch: Nodes) -> list[Nodes]:
     exact = goals.min_width.any() or np.isfinite(goals.enough).any()
     solved = barrier.solve(
         system,
-        batch.sides.T,
+        batch.sides,
         precision=1e-9 if exact else P["prec"] * goals.tolerance,
         # Going on below what is needed gives multipliers that rule out more of the neighbouring angles.
         give_up=needed if goals.angle is not None else P["giveup"] * needed,
@@ -60,7 +60,7 @@ def expand(problem: Problem, record: Record, batch: Nodes) -> list[Nodes]:
     live = bounds > needed
     record.close(batch.part, np.where(live, 0, bounds).max(axis=0))
     steps = Steps(batch, ends, np.where(live, bounds, 0))
-    batch.stalls = np.where(bounds.max(axis=0) < batch.bound * (1 - 1e-9), 0, batch.stalls + 1)
+    batch.stalls = np.where(bounds.max(axis=0) < batch.bound * (1 - goals.tolerance / 10), 0, batch.stalls + 1)
 
     promising = (solved.bound > needed)[tried.node] & live.any(axis=0)[tried.node]
     learnt = promising & (tried.past_hull > np.maximum(NEGLIGIBLE, P["hull"] * tried.past_boundary))

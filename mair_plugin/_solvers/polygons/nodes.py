@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -32,6 +32,10 @@ class Nodes:
 
     def take(self, index: np.ndarray) -> Nodes:
         return Nodes(*(values.take(index, axis=0) for values in vars(self).values()))
+
+    def widened(self, slots: int) -> Nodes:
+        spare = np.tile(rows.UNUSED, (len(self), slots - self.conditions.shape[1], 1))
+        return replace(self, stalls=0 * self.stalls, conditions=np.concatenate([self.conditions, spare], axis=1))
 
 
 def join(batches: Sequence[Nodes]) -> Nodes:

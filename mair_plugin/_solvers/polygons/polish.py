@@ -10,6 +10,7 @@ from .attempt import Attempts, Problem, attempt
 from .nodes import Nodes
 from .record import Record
 from .scan import Trials
+from .sums import contract
 
 _PRECISION = 1e-10
 _SETTLED = 1e-9  # share of the area not worth another solve
@@ -33,7 +34,7 @@ def polish(
     for _ in range(rounds):
         checkpoint()
         system = problem.rows_of(batch)
-        solved = barrier.solve(system, batch.sides.T, _PRECISION, give_up=np.zeros(len(batch)))
+        solved = barrier.solve(system, batch.sides, _PRECISION, give_up=np.zeros(len(batch)))
         tried = attempt(problem, batch, system, solved, np.flatnonzero(solved.converged))
         record.offer(tried.inside, batch.conditions, tried.node)
 
@@ -86,13 +87,13 @@ def _turn(
     """How far to turn next: to the first edge that comes flush, else to where the flanks' tangents meet."""
     node, angle = tried.node, tried.trials.angle
     x, y, a, b = solved.point[:, node]
-    weights, (normal_x, normal_y) = solved.multipliers[:, node], system.matrix[:2][..., node]
-    turns, corner = system.turns[:, node], system.corner[..., node]
+    weights, (normal_x, normal_y) = solved.multipliers.take(node, -1), system.matrix[:2].take(node, -1)
+    turns, corner = system.turns.take(node, -1), system.corner.take(node, -1)
     swing = np.stack([corner[0] * normal_y * a, -corner[1] * normal_x * b])
     flush = np.abs([normal_x, normal_y]) < 1e-12
-    drift = system.lever[:, node] + turns * (normal_y * x - normal_x * y) - (swing * ~flush).sum(axis=0)
-    slope = rows.QUARTER * (weights * drift).sum(axis=0)
-    kink = rows.QUARTER * (weights * np.abs(swing * flush)).sum(axis=(0, 1))
+    drift = system.lever.take(node, -1) + turns * (normal_y * x - normal_x * y) - (swing * ~flush).sum(axis=0)
+    slope = rows.QUARTER * contract("mn,mn->n", weights, drift)
+    kink = rows.QUARTER * contract("mn,mn->n", weights, np.abs(swing * flush).sum(axis=0))
     uphill, steepness = np.sign(slope), np.maximum(np.abs(slope) - kink, 0)
 
     here = np.stack([angle, np.log(a * b), uphill * steepness])

@@ -21,8 +21,9 @@ from .polish import polish
 from .record import Record
 from .seeds import seed
 
-P.update(slots=12, cslots=8, block=1500, share=0.5, least=4, rounds=0, seedat=1e9, pol=8, stall=30)
+P.update(slots=12, cslots=8, block=1500, share=0.5, least=4, rounds=0, seedat=1e9, pol=8, stall=0.5)
 _POOL = 60_000  # open nodes; past this, later features wait and a large feature clears its weakest nodes first
+_WIDER_SLOTS = (32, 96, 96)
 _MOST_PER_ROUND = 10_000
 
 
@@ -35,22 +36,30 @@ def largest_rectangles(outlines: Outlines, goals: Goals) -> Placements:
         work = np.zeros(len(goals.enough), dtype=np.intp)
         for chosen, slots in [(~parts.convex, P["slots"]), (parts.convex, P["cslots"])]:
             if chosen.any():
-                _search(problem, record, nodes.roots(parts, goals, np.flatnonzero(chosen), slots), work)
+                pool = nodes.roots(parts, goals, np.flatnonzero(chosen), slots)
+                for wider in _WIDER_SLOTS:
+                    pool = _search(problem, record, pool, work).widened(wider)
+                record.close(pool.part, pool.bound)
         seed(problem, record, np.flatnonzero(work >= goals.max_work))
         _polish_best(problem, record)
         P["work"] = work
         return record.placements()
 
 
-def _search(problem: Problem, record: Record, pool: Nodes, work: np.ndarray) -> None:
-    parts = problem.parts
+def _search(problem: Problem, record: Record, pool: Nodes, work: np.ndarray) -> Nodes:
+    """Returns the nodes that stalled: they may keep dropping and relearning conditions for want of slots."""
+    parts, slots = problem.parts, pool.conditions.shape[1]
+    stalled = [pool.take(np.arange(0))]
     while len(pool):
         P["rounds"] += 1
         spent = work[parts.feature[pool.part]] >= problem.goals.max_work
         settled = np.minimum(pool.bound, parts.area[pool.part]) <= record.needed(pool.part)
-        closed = settled | spent | (pool.stalls > P["stall"])
+        closed = settled | spent
+        stuck = ~closed & (pool.stalls > slots * P["stall"])
+        if stuck.any():
+            stalled.append(pool.take(np.flatnonzero(stuck)))
         record.close(pool.part[closed], pool.bound[closed])
-        now, later, quota = _schedule(problem, record, pool, np.flatnonzero(~closed), work)
+        now, later, quota = _schedule(problem, record, pool, np.flatnonzero(~closed & ~stuck), work)
         seed(problem, record, np.flatnonzero((work < P["seedat"]) & (work + quota >= P["seedat"])))
         work += quota
         batches = [pool.take(later)]
@@ -58,6 +67,7 @@ def _search(problem: Problem, record: Record, pool: Nodes, work: np.ndarray) -> 
             checkpoint()
             batches += expand(problem, record, pool.take(now[block]))
         pool = nodes.join(batches)
+    return nodes.join(stalled)
 
 
 def _schedule(

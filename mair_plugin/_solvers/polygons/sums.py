@@ -1,0 +1,15 @@
+"""Sums whose rounding does not depend on the size of the batch."""
+
+from __future__ import annotations
+
+import numpy as np
+
+
+def contract(subscripts: str, *operands: np.ndarray) -> np.ndarray:
+    """`np.einsum` with the batch on the last axis.
+
+    NumPy adds in another order along contiguous memory, which a batch of one or a transposed array would be.
+    """
+    if operands[0].shape[-1] == 1:
+        return np.einsum(subscripts, *(np.repeat(operand, 2, axis=-1) for operand in operands))[..., :1].copy()
+    return np.einsum(subscripts, *operands)
