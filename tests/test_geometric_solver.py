@@ -100,6 +100,17 @@ def test_the_sweep_finds_the_closed_forms_exactly():
     assert found.area == pytest.approx([61 / 4, 2.5, 40, 3**0.5, 40e-18, 40e18], rel=1e-8, abs=0)
 
 
+def test_rounding_never_takes_the_bound_below_an_exact_optimum():
+    rng = np.random.default_rng(12)
+    base, apex, height = rng.integers(1, 10**6, (3, 300))
+    height //= 10 ** rng.integers(0, 6, 300)
+    corners = zip(base, apex % (base + 1), height + 1)
+    triangles = [np.array([[0, 0], [b, 0], [x, y]], dtype=float) for b, x, y in corners]
+    half_area = base * (height + 1) / 4
+    assert np.all(solve(triangles, 0.0).bound >= half_area)
+    assert np.all(solve(triangles[:60], tolerance=1e-8).bound >= half_area[:60])
+
+
 @pytest.mark.parametrize("origin", [(0, 0), (497_000, 5_182_000)])
 @pytest.mark.parametrize("theta", [0, 0.3, 2])
 def test_a_sliding_optimum_is_central(theta, origin):

@@ -43,8 +43,7 @@ def solve_convex(
 
     # A ring that rounding has flattened gets no rectangle.
     found = Placements.none(len(offsets) - 1)
-    extents = np.maximum.reduceat(vertices, offsets[:-1]) - np.minimum.reduceat(vertices, offsets[:-1])
-    found.bound = 16 * EPSILON * extents.max(1) ** 2
+    found.bound[:] = origins.rounding_area
     found.put(origins.source, placed)
     return found
 

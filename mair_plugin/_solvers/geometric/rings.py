@@ -48,6 +48,7 @@ class Origins:
     source: np.ndarray  # (n,): position in the input, which may also hold rings without area
     center: np.ndarray  # (n, 2)
     scale: np.ndarray  # (n,): a power of two, so that scaling does not round
+    rounding_area: np.ndarray  # (input rings,): the most that one can have had if rounding left it none
 
 
 def last_true(low: np.ndarray, high: np.ndarray, holds: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
@@ -62,16 +63,17 @@ def last_true(low: np.ndarray, high: np.ndarray, holds: Callable[[np.ndarray], n
 def read_rings(vertices: np.ndarray, offsets: np.ndarray) -> tuple[Rings, Origins]:
     """Takes anticlockwise, unclosed rings that are convex but for rounding."""
     starts, counts = offsets[:-1], np.diff(offsets)
-    low, high = np.minimum.reduceat(vertices, starts), np.maximum.reduceat(vertices, starts)
+    columns = np.ascontiguousarray(vertices.T)
+    low, high = np.minimum.reduceat(columns, starts, axis=1), np.maximum.reduceat(columns, starts, axis=1)
     center = low / 2 + high / 2
-    scale = np.ldexp(1.0, np.frexp(np.maximum(high - center, center - low).max(1))[1])
-    x, y = ((vertices[:, k] - np.repeat(center[:, k], counts)) / np.repeat(scale, counts) for k in range(2))
+    scale = np.ldexp(1.0, np.frexp(np.maximum(high - center, center - low).max(0))[1])
+    x, y = (columns - np.repeat(center, counts, axis=1)) / np.repeat(scale, counts)
     x, y, counts = _corners_only(x, y, counts)
     source = np.flatnonzero(counts)
-    return build_rings(x, y, counts[source]), Origins(source, center[source], scale[source])
+    return _build_rings(x, y, counts[source]), Origins(source, center.T[source], scale[source], 64 * EPSILON * scale**2)
 
 
-def build_rings(x: np.ndarray, y: np.ndarray, counts: np.ndarray) -> Rings:
+def _build_rings(x: np.ndarray, y: np.ndarray, counts: np.ndarray) -> Rings:
     """From strictly convex rings that are already within the square."""
     offsets = ragged.offsets_of(counts)
     starts, following = offsets[:-1], ragged.successors(offsets)
@@ -87,9 +89,9 @@ def build_rings(x: np.ndarray, y: np.ndarray, counts: np.ndarray) -> Rings:
     run_counts = np.column_stack([ends - first, counts, first - starts]).ravel()
     order = ragged.ranges(run_starts, run_counts)
     checkpoint()
-    columns = (column[order] for column in (x, y, dx / length, dy / length, heading))
     longest = heading[ragged.argmax(length, offsets)]
-    return Rings(*columns, start=2 * starts, count=counts, area=area, longest=longest)  # type: ignore[misc]
+    along_x, along_y = (dx / length)[order], (dy / length)[order]
+    return Rings(x[order], y[order], along_x, along_y, heading[order], 2 * starts, counts, area, longest)
 
 
 def _corners_only(x: np.ndarray, y: np.ndarray, counts: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
