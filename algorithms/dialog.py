@@ -46,6 +46,6 @@ def _show_units(tool: QgsProcessingAlgorithm, wrappers: dict[str, Any]) -> None:
     for parameter in tool.parameterDefinitions():
         if parameter.type() == "distance":
             # The widget's class is not exposed to Python, but its slot is.
-            with suppress(RuntimeError):
+            with suppress(RuntimeError, TypeError):
                 units = QtCore.Q_ARG("QVariant", crs)
                 QtCore.QMetaObject.invokeMethod(wrappers[parameter.name()], "setUnitParameterValue", units)

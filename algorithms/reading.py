@@ -17,8 +17,8 @@ from .run import Run
 
 # Large chunks solve faster, and small ones move the progress bar and bound the memory.
 SMALLEST_CHUNK = 500
-LARGEST_CHUNK = 16_000
-CHUNK_VERTICES = 1_000_000
+LARGEST_CHUNK = 10_000
+CHUNK_BYTES = 20_000_000
 CHUNK_SECONDS = 3.0
 
 
@@ -33,27 +33,26 @@ def chunks(run: Run) -> Iterator[list[QgsFeature]]:
     features = features_of(run.source)
     total, done, size = run.source.featureCount(), 0, SMALLEST_CHUNK
     while chunk := next_chunk(features, size):
-        start = time.monotonic()
+        start = time.process_time()
         yield chunk
-        is_quick = time.monotonic() - start < CHUNK_SECONDS
-        size = min(2 * size, LARGEST_CHUNK) if is_quick else max(size // 2, SMALLEST_CHUNK)
+        per_second = len(chunk) / max(time.process_time() - start, 1e-3)
+        size = min(max(round(per_second * CHUNK_SECONDS), SMALLEST_CHUNK), LARGEST_CHUNK)
         done += len(chunk)
         if total > 0:
             run.feedback.setProgress(100 * done / total)
 
 
 def next_chunk(features: QgsFeatureIterator, size: int = SMALLEST_CHUNK) -> list[QgsFeature]:
-    chunk, vertices = [], 0
+    chunk, used = [], 0
     for feature in features:
         checkpoint()
         chunk.append(feature)
-        geometry = feature.geometry()
-        vertices += 0 if geometry.isNull() else geometry.constGet().nCoordinates()
-        if len(chunk) == size or vertices >= CHUNK_VERTICES:
+        used += feature.approximateMemoryUsage()
+        if len(chunk) == size or used >= CHUNK_BYTES:
             break
     return chunk
 
 
 def wkb_of(features: Iterable[QgsFeature]) -> list[bytes | None]:
     """The geometries as they are, curves, Z and M included: the library's `read_wkb` takes them all."""
-    return [feature.geometry().asWkb().data() if feature.hasGeometry() else None for feature in features]
+    return [feature.geometry().asWkb().data() or None for feature in features]

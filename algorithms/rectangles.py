@@ -27,7 +27,8 @@ _PROOF = (
 )
 _UNITS = (
     "Distances and results are in the layer's units, or in metres on a lon/lat layer. Use the button beside a "
-    "number to take it from a field or an expression."
+    "number to take it from a field or an expression. To keep clear of another layer, such as trees or pipes, see "
+    "Advanced Parameters."
 )
 _ROWS = "The output keeps the input's attributes. A feature without a rectangle keeps its row, with no geometry."
 
@@ -47,6 +48,10 @@ def _exclusions() -> list[Parameter]:
     return [source("EXCLUDE", "Exclusions to keep clear of", [ANY_GEOMETRY], help, True), from_option("clearance")]
 
 
+def _setback() -> Parameter:
+    return from_option("setback", label="Setback from the boundary")
+
+
 def _max_ratio() -> Parameter:
     return from_option("max_ratio", label="Maximum ratio of long side to short side (1 for a square)")
 
@@ -56,8 +61,7 @@ def _min_ratio() -> Parameter:
 
 
 def _min_area() -> Parameter:
-    help = "Rectangles smaller than this are left out. In square layer units; in square metres on a lon/lat layer."
-    return from_option("min_area", help=help)
+    return from_option("min_area", label="Minimum area (in square layer units; m² on a lon/lat layer)")
 
 
 def _search() -> list[Parameter]:
@@ -72,7 +76,7 @@ class _RectangleTool(Tool):
     needs_direction: ClassVar[bool] = False
 
     def common_parameters(self) -> Iterable[Parameter]:
-        return [from_option("setback"), _max_ratio(), from_option("min_width")]
+        return [_setback(), _max_ratio(), from_option("min_width")]
 
     def rare_parameters(self) -> Iterable[Parameter]:
         return [*_exclusions(), _min_ratio(), _min_area(), *_search()]
@@ -141,8 +145,8 @@ class Fit(_RectangleTool):
     output_label = "Placements"
 
     def common_parameters(self) -> Iterable[Parameter]:
-        sides = [from_option(name, required=True, default=10.0) for name in ("width", "height")]
-        return [*sides, from_option("setback")]
+        sides = [from_option(name, required=True) for name in ("width", "height")]
+        return [*sides, _setback()]
 
     def rare_parameters(self) -> Iterable[Parameter]:
         return [*_direction(), *_exclusions(), from_option("max_work"), from_option("repair"), planar()]
@@ -169,7 +173,8 @@ class Pack(_RectangleTool):
     result_fields = (*RECTANGLE_FIELDS, RANK)
 
     def common_parameters(self) -> Iterable[Parameter]:
-        return [from_option("count", default=3), from_option("spacing"), _min_area(), from_option("setback")]
+        spacing = from_option("spacing", label="Spacing between rectangles")
+        return [from_option("count", default=3), spacing, _min_area(), _setback()]
 
     def rare_parameters(self) -> Iterable[Parameter]:
         return [*_direction(), *_exclusions(), _max_ratio(), _min_ratio(), from_option("min_width"), *_search()]

@@ -18,11 +18,11 @@ from ..mair_plugin._api.fields import EMPTY, FITS, INVALID, LIMIT, NO_FIT, NOT_P
 
 Style = dict[str, str]  # a fill for each status, as "red,green,blue,alpha"
 
-RESULTS: Style = {OPTIMAL: "0,114,178,170", FITS: "0,114,178,170", LIMIT: "230,159,0,170"}
+RESULTS: Style = {OPTIMAL: "0,114,178,210", FITS: "0,114,178,210", LIMIT: "230,159,0,210"}
 VERDICTS: Style = {
-    FITS: "0,158,115,90",
-    NO_FIT: "213,94,0,90",
-    **dict.fromkeys((LIMIT, INVALID, EMPTY, NOT_POLYGON), "128,128,128,90"),
+    FITS: "166,219,160,190",
+    NO_FIT: "244,165,130,190",
+    **dict.fromkeys((LIMIT, INVALID, EMPTY, NOT_POLYGON), "200,200,200,190"),
 }
 
 # QGIS calls a styler after the tool is gone, by when Python would have collected it.
@@ -52,6 +52,5 @@ class _Styler(QgsProcessingLayerPostProcessorInterface):
 
 
 def _category(status: str, fill: str) -> QgsRendererCategory:
-    outline = fill.rpartition(",")[0] + ",255"
-    symbol = QgsFillSymbol.createSimple({"color": fill, "outline_color": outline, "outline_width": "0.3"})
+    symbol = QgsFillSymbol.createSimple({"color": fill, "outline_color": "35,35,35", "outline_width": "0.2"})
     return QgsRendererCategory(status, symbol, status)

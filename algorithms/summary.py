@@ -12,6 +12,7 @@ from ..mair_plugin._api.fields import FITS, LIMIT, NO_FIT, OPTIMAL, STATUSES
 
 SOLVED_COUNT = "SOLVED_COUNT"
 UNSOLVED_COUNT = "UNSOLVED_COUNT"
+_REPAIRED = "repaired"
 
 
 class Summary:
@@ -29,9 +30,10 @@ class Summary:
             self.solved += bool(is_solved)
             self._statuses[status] += 1
             if note:
-                self._noted[status] += 1
-                if status not in self._examples:
-                    self._examples[status] = f"feature {feature_id}: {note}"
+                topic = _REPAIRED if note.startswith(_REPAIRED) else status
+                self._noted[topic] += 1
+                if topic not in self._examples:
+                    self._examples[topic] = f"feature {feature_id}: {note}"
 
     def counts(self) -> dict[str, int]:
         return {SOLVED_COUNT: self.solved, UNSOLVED_COUNT: self.total - self.solved}
@@ -42,9 +44,11 @@ class Summary:
             if not self._statuses[status]:
                 continue
             line = f"{self._statuses[status]:,} {status}: {meaning}."
-            if status in self._examples:
+            if status in self._examples and status != NO_FIT:  # its note only repeats the status
                 line += f" {self._noted[status]:,} with a note, such as {self._examples[status]}."
             if status == LIMIT:
                 line += " A larger work budget or tolerance may finish the proof."
             push = feedback.pushInfo if status in (OPTIMAL, FITS, NO_FIT) else feedback.pushWarning
             push(line)
+        if _REPAIRED in self._examples:
+            feedback.pushWarning(f"{self._noted[_REPAIRED]:,} repaired first, such as {self._examples[_REPAIRED]}.")

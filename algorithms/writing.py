@@ -25,7 +25,7 @@ from qgis.PyQt import QtCore, sip
 
 from ..mair_plugin._api.fields import Field, free_names
 from ..mair_plugin._features import geos
-from .reading import features_of
+from .reading import features_of, next_chunk
 from .run import Run
 from .styles import Style, style_on_load
 
@@ -38,7 +38,7 @@ class Output:
     """Creates the layer, so make it only once the options are known to be good.
 
     `kept` are the fields that come before the `added` ones: the input's, unless given. `repeats` says that the
-    rows may not be one for each input feature. An optional output that the user skipped takes rows and drops them.
+    rows may not be one for each input feature.
     """
 
     def __init__(
@@ -63,24 +63,16 @@ class Output:
         crs = run.source.sourceCrs()
         self._sink, destination = run.tool.parameterAsSink(run.parameters, name, run.context, fields, wkb_type, crs)
         if self._sink is None:
-            if not run.tool.parameterDefinition(name).checkValueIsAcceptable(None):
-                raise QgsProcessingException(run.tool.invalidSinkError(run.parameters, name))
-            return
+            raise QgsProcessingException(run.tool.invalidSinkError(run.parameters, name))
         run.destinations[name] = destination
         run.at_end.callback(sip.delete, self._sink)  # a file is complete only once its sink is gone
         if style is not None:
             style_on_load(run.context, destination, style, names["status"])
 
-    @property
-    def is_wanted(self) -> bool:
-        return self._sink is not None
-
     def write(
         self, attributes: Iterable[list[Any]], columns: Sequence[np.ndarray], geometries: Iterable[QgsGeometry | None]
     ) -> None:
         """Rows, from the values of the kept fields, a column for each added field (NaN is NULL), and geometries."""
-        if self._sink is None:
-            return
         features = []
         for kept, added, geometry in zip(attributes, zip(*map(_values, columns)), geometries):
             feature = QgsFeature()
@@ -88,7 +80,7 @@ class Output:
             if geometry is not None:
                 feature.setGeometry(geometry)
             features.append(feature)
-        if not self._sink.addFeatures(features, QgsFeatureSink.Flag.FastInsert):
+        if not (self._sink.addFeatures(features, QgsFeatureSink.Flag.FastInsert) and self._sink.flushBuffer()):
             raise QgsProcessingException(f"Could not write {self._run.label(self._name)}: {self._sink.lastError()}")
 
 
@@ -171,7 +163,11 @@ def _with_shapefile_widths(fields: QgsFields) -> QgsFields:
 
 def _identifies_features(run: Run, column: str) -> bool:
     index = run.source.fields().indexOf(column)
+    layer = run.layer("INPUT")
+    if layer is not None and (layer.storageType(), layer.primaryKeyAttributes()) == ("GPKG", [index]):
+        return not layer.isModified()  # a feature that is not saved yet has no key
     request = QgsFeatureRequest().setFlags(QgsFeatureRequest.Flag.NoGeometry).setSubsetOfAttributes([index])
-    values = (feature[index] for feature in features_of(run.source, request))
+    features = features_of(run.source, request)
+    values = (feature[index] for chunk in iter(lambda: next_chunk(features), []) for feature in chunk)
     keys = np.fromiter((value if type(value) is int else -1 for value in values), np.int64)
     return bool((keys >= 0).all()) and len(np.unique(keys)) == len(keys)

@@ -1,12 +1,13 @@
 """Geometries, attributes and files as analysts have them."""
 
+import json
 from pathlib import Path
 
 import pytest
 from qgis.core import QgsProcessingException, QgsProcessingFeatureSourceDefinition, QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import QDate, QDateTime, QTime
-from qgis_support import make_layer, near, run, save
-from shapely.geometry import Point, box
+from qgis_support import make_layer, near, run, save, shapes
+from shapely.geometry import MultiPolygon, Point, box, mapping
 
 pytestmark = pytest.mark.usefixtures("plugin")
 
@@ -48,10 +49,10 @@ def test_every_kind_of_geometry_in_one_layer(tmp_path):
 def test_the_log_sums_up_repairs_and_failures():
     layer = make_layer([LOT, *[BOW_TIE] * 20, *[None] * 20])
     lines = run("maair", layer).log.lines
-    assert len(lines) <= 4
+    assert len(lines) <= 5
     assert "21 of 41" in lines[0]
-    assert "20 with a note, such as feature 2: repaired" in lines[1]
     assert lines[2].startswith("20 empty")
+    assert lines[3].startswith("20 repaired first, such as feature 2")
     assert run("maair", layer, REPAIR=False)["status"][:2] == ["optimal", "invalid"]
 
 
@@ -107,17 +108,31 @@ def test_clashing_names(suffix, tmp_path):
     ],
 )
 def test_a_geopackage_loses_no_row_and_no_fid(tool, fids, kept_in, tmp_path):
-    layer = make_layer([LOT, LOT], fid=fids)
-    outcome = run(tool, layer, OUTPUT=output(tmp_path, ".gpkg"), COUNT=2, MAX_RATIO=1, ANGLE=0)
+    layer = make_layer([LOT.union(box(0, 0, 5, 20))] * 2, fid=fids)
+    outcome = run(tool, layer, OUTPUT=output(tmp_path, ".gpkg"), COUNT=2, ANGLE=0)
     rows_each = 2 if tool == "pack" else 1
-    assert outcome[kept_in][::rows_each] == fids
-    assert outcome.layer().featureCount() >= 2
+    assert outcome[kept_in] == [fid for fid in fids for _ in range(rows_each)]
+
+
+def test_the_keys_of_a_geopackage_go_through(tmp_path):
+    path = save(make_layer([LOT, LOT], fid=[5, 9]), tmp_path / "lots.gpkg")
+    assert run("maair", path, OUTPUT=output(tmp_path, ".gpkg"))["fid"] == [5, 9]
 
 
 @pytest.mark.parametrize("suffix", [".gpkg", ".shp", ".geojson", ".fgb"])
 def test_input_files(suffix, tmp_path):
     outcome = run("mair", save(make_layer([LOT], street=["Źródlana"]), tmp_path / f"lots{suffix}"))
     assert (outcome["street"], outcome["area"]) == (["Źródlana"], near([200]))
+
+
+@pytest.mark.parametrize("suffix", ["", ".gpkg", ".shp"])
+def test_single_and_multipart_features_mixed_pass_a_fit(suffix, tmp_path):
+    path = tmp_path / "mixed.geojson"
+    lots = [LOT, MultiPolygon([LOT, box(30, 0, 31, 1)]), box(0, 0, 1, 1)]
+    features = [{"type": "Feature", "properties": {}, "geometry": mapping(lot)} for lot in lots]
+    path.write_text(json.dumps({"type": "FeatureCollection", "features": features}))
+    outcome = run("fit", str(path), WIDTH=5, HEIGHT=5, PLANAR=True, PASS_OUTPUT=output(tmp_path, suffix))
+    assert sorted(shape.area for shape in shapes(outcome.layer("PASS_OUTPUT"))) == [200, 201]
 
 
 def test_an_input_is_never_overwritten(tmp_path):
