@@ -48,7 +48,7 @@ def test_all_three_kinds_through_qgis_process(layer, values, field, expected, qg
     done = qgis_process("run", "mair:mvair", "--json", "--", f"INPUT={source}", f"OUTPUT={output}", *values)
     assert done.returncode == 0, done.stderr
     assert json.loads(done.stdout)["results"]["UNSOLVED_COUNT"] == expected.count(None)
-    assert column(QgsVectorLayer(output), field) == pytest.approx(expected, rel=1e-3)
+    assert column(QgsVectorLayer(output), field) == [value and pytest.approx(value, rel=1e-3) for value in expected]
 
 
 def test_the_sample_houses():
