@@ -1,0 +1,63 @@
+"""Prints the table of docs/boxes.md: python benchmarks/solids.py"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from measuring import print_header, print_machine, print_row, timed  # isort: skip
+
+import numpy as np
+
+import mair_plugin as mp
+from mair_plugin._api.box_groups import Groups
+from mair_plugin._api.box_layer import Kind
+from mair_plugin._api.box_options import ask_boxes
+from mair_plugin._api.box_solids import solve_solids
+from mair_plugin._api.layer import Ground
+from mair_plugin._api.sample_houses import houses
+
+
+def gaps_of_solids(blobs: list[bytes], upright: bool) -> np.ndarray:
+    return solve_solids(blobs, ask_boxes(upright=upright), Ground()).values["gap"]
+
+
+def gaps_of_rows(table: np.ndarray) -> np.ndarray:
+    groups = Groups(ask_boxes(list("abcdef"[: table.shape[1]])), Kind.TABLE, Ground())
+    groups.add([], list(table.T), [None] * len(table))
+    return groups.solve().values["gap"]
+
+
+def gap_of_polytope(points: np.ndarray, upright: bool = False) -> float:
+    return mp.mvir(mp.ConvexSet.hull(points), upright).gap
+
+
+def on_sphere(points: np.ndarray) -> np.ndarray:
+    return points / np.linalg.norm(points, axis=1, keepdims=True)
+
+
+def main() -> None:
+    generator = np.random.default_rng(0)
+    blobs, cloud = [house.wkb for house in houses(1000)], generator.normal(size=(500, 3))
+    uniform, normal = generator.random((100_000, 6)), generator.normal(size=(100_000, 6))
+    cases: dict[str, Callable[[], Any]] = {
+        "1,000 sample houses": partial(gaps_of_solids, blobs, False),
+        "1,000 sample houses, upright": partial(gaps_of_solids, blobs, True),
+        "100,000 uniform rows, 3 dimensions": partial(gaps_of_rows, uniform[:, :3]),
+        "100,000 uniform rows, 6 dimensions": partial(gaps_of_rows, uniform),
+        "100,000 rows on a sphere, 6 dimensions": partial(gaps_of_rows, on_sphere(normal)),
+        "`mvir`, hull of 500 normal points, upright": partial(gap_of_polytope, cloud, True),
+        "`mvir`, the same, free": partial(gap_of_polytope, cloud),
+        "`mvir`, the same pressed to a 1000:1 plate, free": partial(gap_of_polytope, cloud * [1, 1, 1e-3]),
+        "`mvir`, hull of 500 points on a sphere, free": partial(gap_of_polytope, on_sphere(cloud)),
+    }
+    print_machine()
+    print_header("Boxes", ["input", "CPU seconds", "largest gap"])
+    for name, case in cases.items():
+        gaps, seconds = timed(case)
+        print_row([name, f"{seconds:.2g}", f"{np.nanmax(gaps):.1e}"])
+
+
+if __name__ == "__main__":
+    main()
