@@ -6,6 +6,7 @@ import time
 
 import numpy as np
 import pytest
+from frame_support import assert_same
 
 import mair_plugin as mp
 from mair_plugin._api.samples import parcels
@@ -19,11 +20,6 @@ pd = pytest.importorskip("pandas")
 def frame():
     columns = {"AREA": np.arange(24), "margin": np.arange(24) % 3 / 2}
     return gpd.GeoDataFrame(columns, geometry=parcels(24, origin=(5e5, 5.5e6)), crs=32633)
-
-
-def assert_same(found, expected):
-    assert found.crs == expected.crs
-    pd.testing.assert_frame_equal(found.to_wkb(), expected.to_wkb(), check_dtype=False, check_index_type=False)
 
 
 def never(partition):

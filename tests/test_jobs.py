@@ -10,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from frame_support import assert_same
 
 import mair_plugin as mp
 from mair_plugin._api.samples import parcels
@@ -77,7 +78,7 @@ def test_inscribe_gives_the_same_rows_with_two_jobs(crs):
     frame = gpd.GeoDataFrame({"turn": np.arange(23) * 7}, geometry=shapes, crs=32633, index=np.arange(23) // 2)
     options = {"angle": "turn", "count": 2, "exclude": frame.centroid, "clearance": 1}
     one, two = (mp.inscribe(frame.to_crs(crs), jobs=jobs, **options) for jobs in (1, 2))
-    assert two.to_wkb().equals(one.to_wkb())
+    assert_same(two, one)
 
 
 @pytest.mark.parametrize(

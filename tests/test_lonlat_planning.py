@@ -111,6 +111,13 @@ def test_spacing_holds_between_near_parts():
     assert found.area == pytest.approx([240, 180], rel=1e-3)
 
 
+def test_distances_beyond_the_globe_are_answered():
+    shape = SITE.lonlat(ELL)
+    assert solve(shape, setback=1e300).status[0] == "no_fit"
+    assert solve(shape, count=2, spacing=1e300, angle=0).area[0] == pytest.approx(480, rel=1e-3)
+    assert solve(shape, clearance=1e300, spacing=1e300, angle=0).status[0] == "optimal"
+
+
 def test_panels_of_one_size_fill_a_roof():
     found = solve(SITE.lonlat(lot(10.1, 6.1)), width=5, height=6, count=5, angle=0)
     assert list(found.status) == ["fits"] * len(mp.pack(lot(10.1, 6.1), 5, width=5, height=6, angle=0).area)

@@ -26,7 +26,7 @@ from .question import Question
 from .results import Rectangles
 
 _LARGEST_ARC = np.radians(85)
-_TOO_LARGE = "too near a hemisphere in size for one map to hold it; split it, or solve it as planar"
+_TOO_LARGE = "with any clearance, it nears a hemisphere, too large for one map; split it, or solve it as planar"
 _SOLVER_SHARE = 0.7  # of the tolerance; the rest is for the curvature of edges
 _REFINEMENTS = 2
 _LEAST_EASED = 0.01  # an eased size is at least this share of the asked one
@@ -34,8 +34,8 @@ _LEAST_EASED = 0.01  # an eased size is at least this share of the asked one
 
 def solve_lonlat(shapes: np.ndarray, question: Question, globe: Globe) -> Rectangles:
     """As `solve_planar`, with lengths in metres."""
-    question = indexed(question)
     faults = question.faults(len(shapes))
+    question = _within_reason(indexed(question), globe)
     cleaned = clean_lonlat(shapes, globe, question.repair)
     found = results.blank(len(shapes))
     faulty = (cleaned.status == "") & (faults != "")
@@ -49,6 +49,17 @@ def solve_lonlat(shapes: np.ndarray, question: Question, globe: Globe) -> Rectan
     return found
 
 
+def _within_reason(question: Question, globe: Globe) -> Question:
+    """Distances that have no effect become 0, and none goes more than once round the globe."""
+    circumference = 2 * np.pi * globe.major
+    return replace(
+        question,
+        setback=np.minimum(question.setback, circumference),
+        clearance=0.0 if question.exclude is None else np.minimum(question.clearance, circumference),
+        spacing=np.minimum(question.spacing, circumference) if question.is_pack else 0.0,
+    )
+
+
 def _solve(features: Joined, question: Question, globe: Globe) -> Rectangles:
     atlas = _atlas(features, question, globe)
     too_large = atlas.arc + question.values("clearance", atlas.size) / globe.major > _LARGEST_ARC
@@ -59,21 +70,20 @@ def _solve(features: Joined, question: Question, globe: Globe) -> Rectangles:
             return found
         return _with_features(found, rest, _solve(features.take(rest), question.take(rest), globe))
 
-    best = _attempt(atlas, question, _first_sag(atlas, question))
+    best, reached = _attempt(atlas, question, _first_sag(atlas, question))
     for _ in range(_REFINEMENTS):
-        again = np.flatnonzero(best.is_too_coarse)
+        again = np.flatnonzero(best.is_too_coarse & ~np.isnan(reached))
         if len(again):
             finer = _atlas(features.take(again), question.take(again), globe)
-            sag = np.minimum(best.error[again] / 4, _finer_sag(finer, question.take(again), best, again))
-            best = _better(best, again, _attempt(finer, question.take(again), sag))
+            sag = np.minimum(reached[again] / 4, _finer_sag(finer, question.take(again), best, again))
+            attempt, reached[again] = _attempt(finer, question.take(again), sag)
+            best = _better(best, again, attempt)
     return best.rows
 
 
 def _atlas(features: Joined, question: Question, globe: Globe) -> Atlas:
     size = len(features.whole)
-    circumference = np.pi * 2 * globe.major
-    spacing = np.minimum(question.values("spacing", size), circumference) * question.is_pack
-    return Atlas(features, globe, spacing, np.minimum(question.values("clearance", size), circumference))
+    return Atlas(features, globe, question.values("spacing", size), question.values("clearance", size))
 
 
 def _first_sag(atlas: Atlas, question: Question) -> np.ndarray:
@@ -101,7 +111,8 @@ class _Flat:
     shapes: np.ndarray
     exclude: Nearby | None
     question: Question
-    error: np.ndarray  # (n,) how far a boundary, or a distance kept from it, may be from the truth
+    error: np.ndarray  # (n,) how far a boundary may be from the true one
+    drift: np.ndarray  # (n,) how far a setback or clearance in the plane may be from that on the ground
     diameter: np.ndarray  # (n,) no rectangle is longer
 
     def solve(self, features: np.ndarray, grow: np.ndarray, ease: np.ndarray) -> Rectangles:
@@ -133,39 +144,41 @@ def _flatten(atlas: Atlas, question: Question, sag: np.ndarray) -> _Flat:
         error = np.maximum(error, their_error + atlas.rounding)
     if question.parallel_to is not None:
         question = replace(question, angle=neighbours.street_azimuths(atlas, shapes, question.parallel_to, sag))
-    kept = np.max([question.values(name, atlas.size) for name in ("setback", "clearance", "spacing")], axis=0)
-    arc = np.minimum(atlas.arc + question.values("clearance", atlas.size) / atlas.globe.major, _LARGEST_ARC)
-    error = error + kept * (stretch(arc) - 1)
-    return _Flat(shapes, exclude, replace(question, exclude=None, parallel_to=None), error, atlas.diameter)
+    setback, clearance, spacing = (question.values(name, atlas.size) for name in ("setback", "clearance", "spacing"))
+    distortion = stretch(atlas.arc + clearance / atlas.globe.major) - 1
+    question = replace(question, spacing=spacing * (1 + distortion), exclude=None, parallel_to=None)
+    drift = np.maximum(setback, clearance) * distortion
+    return _Flat(shapes, exclude, question, error, drift, atlas.diameter)
 
 
-def _attempt(atlas: Atlas, question: Question, sag: np.ndarray) -> Attempt:
-    """Answer every feature at one density of vertices."""
+def _attempt(atlas: Atlas, question: Question, sag: np.ndarray) -> tuple[Attempt, np.ndarray]:
+    """Answer every feature at one density of vertices. Also gives the error, or NaN where less would not help."""
     flat = _flatten(atlas, question, sag)
-    question, error, zero = flat.question, flat.error, np.zeros(atlas.size)
+    question, inset = flat.question, flat.error + flat.drift
     # Only containment can be verified as written, so distances and overlaps are guarded by a margin.
     guarded = (question.values("setback", atlas.size) > 0) | question.is_pack
     if flat.exclude is not None:
         guarded[flat.exclude.owner] = True
-    eased = flat.solve(np.arange(atlas.size), -error, error)
+    eased = flat.solve(np.arange(atlas.size), -flat.error, ease=inset)
     _make_bounds_true(eased, flat)
-    best = write_back(eased, atlas, question, sag, error, error, guarded)
+    best = write_back(eased, atlas, question, sag, inset + guarded * inset, guarded)
+    reached = np.where(flat.drift < 4 * flat.error, flat.error, np.nan)
     if question.is_pack and not question.is_fit:
-        return best  # other rectangles would leave other room, of which these bounds say nothing
+        return best, reached  # other rectangles would leave other room, of which these bounds say nothing
 
     # Where the eased answer is below an asked size, ask for a little more than that size, and then for just that.
     wanted = np.bincount(eased.feature, eased.area > 0, atlas.size)
     for grow in (1.5 * best.margin, -atlas.rounding):
         short = np.flatnonzero(best.shortfall > 0)
         if len(short):
-            retried = flat.solve(short, grow, zero)
+            retried = flat.solve(short, grow, ease=np.zeros(atlas.size))
             complete = np.bincount(retried.feature, retried.area > 0, atlas.size) >= wanted
             retried = results.take(retried, complete[retried.feature])
             retried.area_max = eased.area_max[np.searchsorted(eased.feature, retried.feature)]
-            attempt = write_back(retried, atlas, question, sag, error, zero, guarded)
+            attempt = write_back(retried, atlas, question, sag, inset, guarded)
             features = np.unique(retried.feature)
             best = _better(best, features, attempt.take(features))
-    return best
+    return best, reached
 
 
 def _make_bounds_true(rows: Rectangles, flat: _Flat) -> None:
@@ -192,7 +205,7 @@ def _better(best: Attempt, features: np.ndarray, new: Attempt) -> Attempt:
     wins = np.flatnonzero(new.cost < best.cost[features])
     features, new = features[wins], new.take(wins)
     merged = replace(best.take(np.arange(len(best.cost))), rows=_with_features(best.rows, features, new.rows))
-    for name in ("cost", "shortfall", "margin", "error"):
+    for name in ("cost", "shortfall", "margin"):
         getattr(merged, name)[features] = getattr(new, name)
     return merged
 

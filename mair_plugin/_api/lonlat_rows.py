@@ -20,7 +20,7 @@ from .results import Rectangles
 RESOLUTION = 1e-3  # metres: a rectangle is accepted this far below an asked size, with a note
 TOO_CLOSE = "too close to call in lon/lat coordinates; a projected CRS will settle it"
 
-_TOO_CURVED = "not proven to the tolerance, because lon/lat edges curve on the ground; a projected CRS may help"
+_TOO_CURVED = "not proven to the tolerance, because of the curve of the Earth; a projected CRS may help"
 _EXACT = 1e-7  # a shortfall below this share of the height, or this many metres, is rounding
 # Multiples of the margin. 1 is enough unless flattening lost a narrow gap; less is tried in rectangular features.
 _INSETS = (0.001, 0.03, 1, 2, 8, 64)
@@ -39,7 +39,6 @@ class Attempt:
     cost: np.ndarray  # 0 if all went well
     shortfall: np.ndarray  # metres below an asked size
     margin: np.ndarray  # how far sides must move in to be sure of lying inside
-    error: np.ndarray
 
     @property
     def is_too_coarse(self) -> np.ndarray:
@@ -49,7 +48,7 @@ class Attempt:
         """A copy for `features`, which must rise, numbered from 0."""
         rows = results.take(self.rows, np.isin(self.rows.feature, features))
         rows.feature = np.searchsorted(features, rows.feature)
-        return Attempt(rows, self.cost[features], self.shortfall[features], self.margin[features], self.error[features])
+        return Attempt(rows, self.cost[features], self.shortfall[features], self.margin[features])
 
 
 def write_back(
@@ -57,22 +56,23 @@ def write_back(
     atlas: Atlas,
     question: Question,
     sag: np.ndarray,
-    error: np.ndarray,
-    ease: np.ndarray,
+    inset: np.ndarray,
     guarded: np.ndarray,
 ) -> Attempt:
-    """`flat` has true bounds, and was solved with kept distances less by `ease`. The arrays are per feature."""
+    """`flat` has true bounds, and sides that are safe once moved in by `inset`, as `guarded` ones always are.
+
+    The arrays are per feature.
+    """
     placed = np.flatnonzero(flat.area > 0)
     if not len(placed):
-        return Attempt(flat, np.zeros(atlas.size), np.zeros(atlas.size), np.zeros(atlas.size), error)
+        return Attempt(flat, np.zeros(atlas.size), np.zeros(atlas.size), np.zeros(atlas.size))
     found = results.take(flat, placed)
     feature, asked = found.feature, question.take(found.feature)
     center = writing.centers_of(found.geometry)
     chart = atlas.chart_at(center, feature)
     center = center - atlas.shift[chart]
 
-    guarded = guarded[feature]
-    inset = error[feature] + ease[feature] * guarded
+    guarded, inset = guarded[feature], inset[feature]
     allowed_sag = _allowed_sag(found, asked, inset, sag[feature])
     geometry, half_sides, margin = _draw_in(found, asked, atlas, center, chart, inset, allowed_sag, guarded)
 
@@ -92,7 +92,7 @@ def write_back(
     results.put(rows, placed, found)
     cost = _LOST * lost + np.where(unproven, _UNPROVEN + found.gap, 0) + np.minimum(shortfall / RESOLUTION, 1)
     cost, shortfall, margin = (greatest(values, feature, atlas.size) for values in (cost, shortfall, margin))
-    return Attempt(rows, cost, shortfall, margin, error)
+    return Attempt(rows, cost, shortfall, margin)
 
 
 def _allowed_sag(found: Rectangles, asked: Question, inset: np.ndarray, sag: np.ndarray) -> np.ndarray:

@@ -52,8 +52,9 @@ class Atlas:
         square_units = geos.measure("area", parts) * np.cos(bounds[:, 1::2].mean(axis=1) * globe.radians)
         self.rough_area = greatest(square_units * (globe.major * globe.radians) ** 2, self._feature_of_part, self.size)
 
-        self.margin = (_SLOP * clearance + spacing)[self.feature_of_chart] + 0.05 * globe.major * self.chart_arc
-        self._lay_out()
+        # How far around a chart's parts a second layer matters.
+        self.margin = _SLOP * clearance[self.feature_of_chart] + 0.05 * globe.major * self.chart_arc
+        self._lay_out(spacing)
         self.rounding = ROUNDING + 4 * np.spacing(greatest(self.shift[:, 0], self.feature_of_chart, self.size))
 
     def _group_parts(self, spacing: np.ndarray) -> np.ndarray:
@@ -73,11 +74,13 @@ class Atlas:
                 label[own] = own.start + _clusters(low[own] - grow, high[own] + grow)
         return np.unique(label, return_inverse=True)[1]
 
-    def _lay_out(self) -> None:
+    def _lay_out(self, spacing: np.ndarray) -> None:
         """Give each chart a stretch of the x axis that holds its window too. A feature's first stays at 0."""
         windows = self.windows(self.margin)
         across = (windows[:, 2:] - windows[:, :2]).sum(axis=1) * self.globe.radians
-        self._half_slot = _SLOP * self.globe.major * np.minimum(across, 2) + self.margin
+        self._half_slot = (
+            _SLOP * self.globe.major * np.minimum(across, 2) + self.margin + spacing[self.feature_of_chart]
+        )
         self._first_chart = np.searchsorted(self.feature_of_chart, np.arange(self.size + 1))
         self.shift = np.zeros((len(windows), 2))
         for feature in np.flatnonzero(np.diff(self._first_chart) > 1):
