@@ -11,8 +11,8 @@ from .fields import LIMIT, NO_FIT, OPTIMAL
 from .results import Rectangles
 
 NOTHING_FITS = "no rectangle meets the options"
-NOT_PROVEN = "not proven to the tolerance; a larger max_work may help"
-NONE_FOUND = "no rectangle was found, and none was ruled out; a larger max_work may help"
+NOT_PROVEN = "not proven to the tolerance: max_work, or the precision of the coordinates, ran out"
+NONE_FOUND = "none found and none ruled out: max_work, or the precision of the coordinates, ran out"
 
 
 def describe(

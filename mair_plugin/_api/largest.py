@@ -6,7 +6,7 @@ import numpy as np
 
 from .._features import geos
 from .._features.containment import contain
-from .._features.outlines import Barriers, outlines_of
+from .._features.outlines import Barriers, dented_share, outlines_of
 from .._solvers import ragged
 from .._solvers.geometric.polygons import prefers_geometric, solve_convex
 from .._solvers.placement import Placements
@@ -67,8 +67,10 @@ def _place_batch(shapes: np.ndarray, question: Question, barriers: Barriers | No
 def _for_geometric(outlines: Outlines, question: Question) -> np.ndarray:
     """Which features are one convex polygon that the geometric solver should take."""
     chosen = np.full(len(outlines.feature), question.solver != "barrier" and not question.limits_shape)
-    chosen[outlines.ring_part] = False
-    if question.solver == "auto":
+    if question.solver == "geometric":
+        chosen &= dented_share(outlines) < question.tolerance / 100
+    else:
+        chosen[outlines.ring_part] = False
         chosen &= prefers_geometric(np.diff(outlines.hull_offsets), question.angle is not None)
     return (np.bincount(outlines.feature) == 1) & (np.bincount(outlines.feature, chosen) == 1)
 
@@ -86,7 +88,10 @@ def _search(outlines: Outlines, question: Question, size: int) -> Placements:
     goals = _goals(question, outlines, size)
     placements = largest_rectangles(outlines, goals)
     if question.is_fit:
-        _cut_to_size(placements, goals)
+        fits = goals.suffices(slice(None), placements.area)
+        asked = np.column_stack([question.values("height", size), question.values("width", size)]) / 2
+        placements.half_sides = np.where(fits[:, None], np.minimum(placements.half_sides, asked), np.nan)
+        placements.bound = np.where(fits | (placements.bound > 0), goals.enough, 0.0)
     return placements
 
 
@@ -97,7 +102,8 @@ def _quarter_turns(question: Question, size: int) -> np.ndarray | None:
 
 def size_slack(length: np.ndarray, magnitude: np.ndarray) -> np.ndarray:
     """The share of `length` that is lost in rounding among coordinates as large as `magnitude`."""
-    return np.clip(_SLACK_ULPS * np.spacing(magnitude) / np.maximum(length, 1e-300), SIZE_SLACK, 1e-3)
+    lost = _SLACK_ULPS * np.spacing(magnitude)
+    return np.maximum(lost / np.maximum(length, 1000 * lost), SIZE_SLACK)
 
 
 def _goals(question: Question, outlines: Outlines, size: int) -> Goals:
@@ -124,10 +130,3 @@ def _goals(question: Question, outlines: Outlines, size: int) -> Goals:
         tolerance=question.tolerance,
         max_work=question.max_work,
     )
-
-
-def _cut_to_size(placements: Placements, goals: Goals) -> None:
-    share = placements.area / goals.enough
-    fits = goals.suffices(slice(None), placements.area)
-    placements.half_sides *= np.where(fits, np.minimum(1, share**-0.5), np.nan)[:, None]
-    placements.bound = np.where(fits | (placements.bound > 0), goals.enough, 0.0)

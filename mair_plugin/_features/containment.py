@@ -17,19 +17,21 @@ def rounding_step(placements: Placements) -> np.ndarray:
 def contain(shapes: np.ndarray, placements: Placements, keep_ratio: bool) -> np.ndarray:
     """Shrinks `placements` as little as needed, and gives their polygons. One that cannot be verified is dropped."""
     rectangles = np.full(len(shapes), None, dtype=object)
-    margin = 2 * rounding_step(placements)
+    step = rounding_step(placements)
+    # An asked length is worth one try with no margin at all; otherwise that try would mostly be wasted.
+    margin = step * (0 if keep_ratio else 2)
     solved = placements.half_sides.copy()
     pending = np.flatnonzero(placements.area > 0)
     while len(pending):
         checkpoint()
         sides, inset = solved[pending], margin[pending, None]
         sides = sides * (1 - inset / (sides.min(axis=1, keepdims=True) if keep_ratio else sides))
-        left = (sides > inset).all(axis=1)
+        left = (sides > np.maximum(inset, step[pending, None])).all(axis=1)
         placements.half_sides[pending] = np.where(left[:, None], sides, np.nan)
         pending = pending[left]
         trial = geos.polygons(placements.take(pending).corners())
         inside = geos.holds("covers", shapes[pending], trial)
         rectangles[pending[inside]] = trial[inside]
         pending = pending[~inside]
-        margin *= 4
+        margin = np.maximum(4 * margin, 2 * step)
     return rectangles

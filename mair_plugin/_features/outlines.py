@@ -42,6 +42,18 @@ def outlines_of(shapes: np.ndarray, barriers: Barriers | None = None) -> Outline
     )
 
 
+def dented_share(outlines: Outlines) -> np.ndarray:
+    """An upper estimate of the share of area lost by taking each part as convex; rounding alone leaves tiny dents."""
+    parts, following = len(outlines.area), ragged.successors(outlines.ring_offsets)
+    part = outlines.ring_part[ragged.owners(outlines.ring_offsets)]
+    edges = outlines.rings[following] - outlines.rings
+    inward_turning = np.bincount(part, np.maximum(-np.angle(edges.conj() * edges[following]), 0), parts)
+    share = inward_turning * np.bincount(part, np.abs(edges), parts) ** 2 / outlines.area
+    share[np.bincount(outlines.ring_part, minlength=parts) > 1] = np.inf
+    share[outlines.barrier_part] = np.inf
+    return share
+
+
 def _rings(polygons: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
     """Anticlockwise rings with no vertex repeated: complex points, offsets, each ring's polygon and its area."""
     coordinates, offsets, polygon = geos.paths(polygons)

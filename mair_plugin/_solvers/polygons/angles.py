@@ -65,7 +65,7 @@ def bound_steps(
     cubics[1] *= reach
     cubics[2] *= square
     cubics[3] *= square * reach
-    controls = (_BERNSTEIN @ cubics.reshape(4, -1)).reshape(-1, *cubics.shape[1:]).swapaxes(0, 1)
+    controls = np.einsum("jk,k...->j...", _BERNSTEIN, cubics).swapaxes(0, 1)
     bounds = certificate(controls[:4], controls[4], rows.origin)
     tangents = _FRACTIONS[:, None] * reach
     bounds = np.maximum(np.maximum(bounds[:-1:3], bounds[1::3]), np.maximum(bounds[2::3], bounds[3::3]))

@@ -14,6 +14,7 @@ from .rows import Rows
 from .sums import contract
 
 MAX_ITERATIONS = 40
+EXACT = 5e-10  # the precision of a final answer
 ROUNDING = 4e-15  # per unit of multiplier: covers the rounding of a row within the unit disc
 _TO_BOUNDARY = 0.998
 P = dict(loose=0.02, its=0, n=0)

@@ -40,13 +40,15 @@ def expand(problem: Problem, record: Record, batch: Nodes) -> list[Nodes]:
     system = problem.rows_of(batch)
     # A rectangle at an asked width or size cannot be scaled down to fit, so those need every digit.
     exact = goals.min_width.any() or np.isfinite(goals.enough).any()
+    # One exact solve usually settles a convex part in a fixed direction, which saves polishing it.
+    final = goals.angle is not None and problem.parts.convex[batch.part[0]]
     solved = barrier.solve(
         system,
         batch.sides,
-        precision=1e-9 if exact else P["prec"] * goals.tolerance,
+        precision=barrier.EXACT if exact or final else P["prec"] * goals.tolerance,
         # Going on below what is needed gives multipliers that rule out more of the neighbouring angles.
         give_up=needed if goals.angle is not None else P["giveup"] * needed,
-        to_beat=None if goals.min_width.any() else needed,
+        to_beat=None if goals.min_width.any() or final else needed,
     )
     tried = attempt(problem, batch, system, solved, np.flatnonzero(solved.converged & (solved.bound > needed)))
     record.offer(tried.inside, batch.conditions, tried.node)

@@ -15,6 +15,7 @@ from ..interrupt import checkpoint
 
 _TOP_LEVELS = 4
 _LEVELS_PER_SCAN = 3
+_FEW_RINGS = 3
 _LONG_RUN = 64  # longer runs are split away from their ends, which bounds the depth
 
 
@@ -50,10 +51,12 @@ def build(points: np.ndarray, offsets: np.ndarray, part: np.ndarray, encloses: n
         path = np.repeat(path[split], 2)
     first, last, path, parent, thickness, child = (np.concatenate(column) for column in zip(*levels))
 
-    top = _descend(child, np.argsort(part, kind="stable"), _TOP_LEVELS)[0]
+    # Where a part has many rings, its scans start from whole rings.
+    roots = np.argsort(part, kind="stable")
+    top = _descend(child, roots, np.where(np.bincount(part)[part[roots]] > _FEW_RINGS, 0, _TOP_LEVELS))[0]
     coarse, finer, frontier = [top[:0]], [top[:0]], top
     while len(frontier := frontier[child[frontier] >= 0]):
-        below, source = _descend(child, frontier, _LEVELS_PER_SCAN)
+        below, source = _descend(child, frontier, np.full(len(frontier), _LEVELS_PER_SCAN))
         coarse.append(frontier[source])
         finer.append(frontier := below)
     owner = np.concatenate(coarse)
@@ -85,11 +88,11 @@ def _farthest(points: np.ndarray, first: np.ndarray, last: np.ndarray) -> tuple[
     return np.sqrt(squared[farthest]), np.clip(inner[farthest], first + 1 + margin, last - 1 - margin)
 
 
-def _descend(child: np.ndarray, chords: np.ndarray, levels: int) -> tuple[np.ndarray, np.ndarray]:
+def _descend(child: np.ndarray, chords: np.ndarray, levels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The chords some levels further down, or edges where the tree ends sooner, and which chord each came from."""
     source = np.arange(len(chords))
-    for _ in range(levels):
-        below = child[chords]
+    for level in range(levels.max(initial=0)):
+        below = np.where(level < levels[source], child[chords], -1)
         counts = 1 + (below >= 0)
         chords, source = ragged.ranges(np.where(below >= 0, below, chords), counts), np.repeat(source, counts)
     return chords, source

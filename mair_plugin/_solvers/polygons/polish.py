@@ -12,7 +12,6 @@ from .record import Record
 from .scan import Trials
 from .sums import contract
 
-_PRECISION = 1e-10
 _SETTLED = 1e-9  # share of the area not worth another solve
 _LONGEST_TURN = 0.1
 
@@ -34,7 +33,7 @@ def polish(
     for _ in range(rounds):
         checkpoint()
         system = problem.rows_of(batch)
-        solved = barrier.solve(system, batch.sides, _PRECISION, give_up=np.zeros(len(batch)))
+        solved = barrier.solve(system, batch.sides, barrier.EXACT, give_up=np.zeros(len(batch)))
         tried = attempt(problem, batch, system, solved, np.flatnonzero(solved.converged))
         record.offer(tried.inside, batch.conditions, tried.node)
 

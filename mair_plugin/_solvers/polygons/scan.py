@@ -7,8 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from .. import ragged
+from ..interrupt import checkpoint
 from .chords import Chords
 from .parts import Parts
+
+_CHORDS_AT_ONCE = 12_000  # keeps a scan's arrays in the processor's cache
 
 
 @dataclass
@@ -64,12 +67,20 @@ def scan_boundary(chords: Chords, trials: Trials) -> Contact:
     """Descends the chord tree only where the first contact can be."""
     size = len(trials.part)
     contact = Contact(np.full(size, np.inf), np.zeros(size, dtype=np.intp), np.zeros(size, dtype=bool))
-    position, offsets = ragged.take(chords.top_offsets, trials.part)
-    chord, trial = chords.top[position], ragged.owners(offsets)
     blur = 1 / np.minimum(trials.a, trials.b)
     back = trials.axis.conj()
     ceiling, crossings = np.full(size, np.inf), np.zeros(size)
-    while len(chord):
+    # Each entry lists runs of chords to look at: their table, starts and counts, and the trial of each run.
+    first = chords.top_offsets[trials.part]
+    stack = [(chords.top, first, chords.top_offsets[trials.part + 1] - first, np.arange(size))] if size else []
+    while stack:
+        checkpoint()
+        table, first, counts, trial = stack.pop()
+        if counts.sum() > _CHORDS_AT_ONCE and len(trial) > 1:
+            half = len(trial) // 2
+            stack += [(table, first[run], counts[run], trial[run]) for run in (slice(half, None), slice(half))]
+            continue
+        chord, trial = table[ragged.ranges(first, counts)], np.repeat(trial, counts)
         center, turn = trials.center[trial], back[trial]
         tail, head = (chords.tail[chord] - center) * turn, (chords.head[chord] - center) * turn
         a, b = 1 / trials.a[trial], 1 / trials.b[trial]
@@ -85,15 +96,21 @@ def scan_boundary(chords: Chords, trials: Trials) -> Contact:
         # A run that stays clear of the centre crosses a ray from it as often as its chord does, modulo 2.
         crossings += np.bincount(trial[crosses & ~closer & chords.encloses[chord]], minlength=size)
         edges = np.flatnonzero(near & (counts == 0))
-        edges = edges[np.argsort(-scale[edges], kind="stable")]
-        edges = edges[scale[edges] < contact.scale[trial[edges]]]
-        contact.scale[trial[edges]], contact.edge[trial[edges]] = scale[edges], chord[edges]
+        _keep_nearest(contact, trial[edges], scale[edges], chord[edges])
 
-        counts = counts[closer]
-        chord = chords.finer[ragged.ranges(chords.finer_offsets[chord[closer]], counts)]
-        trial = np.repeat(trial[closer], counts)
+        if closer.any():
+            stack.append((chords.finer, chords.finer_offsets[chord[closer]], counts[closer], trial[closer]))
     contact.inside = crossings % 2 == 1
     return contact
+
+
+def _keep_nearest(contact: Contact, trial: np.ndarray, scale: np.ndarray, edge: np.ndarray) -> None:
+    """A tie goes to the earlier edge, so that the order of the scan does not matter."""
+    known = contact.scale[trial]
+    nearer = np.flatnonzero((scale < known) | ((scale == known) & (edge < contact.edge[trial])))
+    nearer = nearer[np.lexsort((edge[nearer], scale[nearer], trial[nearer]))]
+    nearer = nearer[np.diff(trial[nearer], prepend=-1) > 0]
+    contact.scale[trial[nearer]], contact.edge[trial[nearer]] = scale[nearer], edge[nearer]
 
 
 def _meet(x0: np.ndarray, y0: np.ndarray, x1: np.ndarray, y1: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

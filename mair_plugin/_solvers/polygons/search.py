@@ -5,6 +5,8 @@ What is done for a feature depends on that feature alone, never on the rest of t
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from .. import ragged
@@ -42,6 +44,8 @@ def largest_rectangles(outlines: Outlines, goals: Goals) -> Placements:
                 record.close(pool.part, pool.bound)
         seed(problem, record, np.flatnonzero(work >= goals.max_work))
         _polish_best(problem, record)
+        if goals.min_width.any():
+            _widen_best(problem, record)
         P["work"] = work
         return record.placements()
 
@@ -101,3 +105,18 @@ def _polish_best(problem: Problem, record: Record) -> None:
     for first in range(0, len(rough), P["block"]):
         feature = rough[first : first + P["block"]]
         polish(problem, record, record.best.take(feature), record.best_conditions[feature], headroom[feature], P["pol"])
+
+
+def _widen_best(problem: Problem, record: Record) -> None:
+    """The search lets a width fall short by a rounding error; make that up wherever there is room."""
+    parts, goals, best = problem.parts, problem.goals, record.best
+    strict = replace(goals, min_width=goals.min_width * (1 + 2 * goals.slack))
+    narrow = np.flatnonzero(2 * np.minimum(best.a, best.b) * parts.scale[best.part] < strict.min_width)
+    if not len(narrow):
+        return
+    start, wider = best.take(narrow), Record(parts, strict, P["slots"])
+    start = replace(start, a=0.999 * start.a, b=0.999 * start.b)
+    problem = Problem(parts, strict, strict.conditions(parts.feature, parts.scale))
+    polish(problem, wider, start, record.best_conditions[narrow], np.zeros(len(narrow)), P["pol"])
+    still_proven = np.flatnonzero(wider.best_area > np.maximum(record.closed_bound, record.best_area) * (1 - 0.99 * goals.tolerance))
+    best.put(still_proven, wider.best.take(still_proven))
