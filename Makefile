@@ -45,7 +45,7 @@ test-oldest: .venv-oldest/ready
 lint: .venv-test/ready zip
 	.venv-test/bin/ruff check .
 	.venv-test/bin/ruff format --check .
-	.venv-test/bin/mypy mair_plugin benchmarks scripts
+	MYPYPATH=benchmarks .venv-test/bin/mypy mair_plugin benchmarks scripts
 	scratch=$$(mktemp -d) && trap 'rm -r "$$scratch"' EXIT && cd "$$scratch" && \
 		ln -s "$(CURDIR)" mair && \
 		"$(CURDIR)/.venv-test/bin/mypy" --config-file mair/pyproject.toml -p mair.algorithms && \

@@ -53,15 +53,15 @@ def _setback() -> Parameter:
 
 
 def _max_ratio() -> Parameter:
-    return from_option("max_ratio", label="Maximum ratio of long side to short side (1 for a square)")
+    return from_option("max_ratio", label="Maximum side ratio (1 for a square)")
 
 
 def _min_ratio() -> Parameter:
-    return from_option("min_ratio", label="Minimum ratio of long side to short side")
+    return from_option("min_ratio", label="Minimum side ratio")
 
 
 def _min_area() -> Parameter:
-    return from_option("min_area", label="Minimum area (in square layer units; m² on a lon/lat layer)")
+    return from_option("min_area", label="Minimum area (layer units², or m² for lon/lat)")
 
 
 def _search() -> list[Parameter]:
@@ -165,16 +165,19 @@ class Pack(_RectangleTool):
     paragraphs = (
         "This is greedy: each rectangle is proven in its turn, but another arrangement may cover more in total. "
         "Each may turn in any direction, unless you give one under Advanced Parameters.",
+        "With a fixed width and height, as for solar panels, rectangles of that size are laid in rows instead.",
         _UNITS,
         "The output has a row for each rectangle, with the input's attributes. A feature without a rectangle keeps "
         "one row, with no geometry.",
     )
     keywords = ("pack", "several", "multiple", "fill", "panels", "roof", "spacing", "setback")
     result_fields = (*RECTANGLE_FIELDS, RANK)
+    statuses = (OPTIMAL, FITS, LIMIT, NO_FIT, EMPTY, NOT_POLYGON, INVALID)
 
     def common_parameters(self) -> Iterable[Parameter]:
         spacing = from_option("spacing", label="Spacing between rectangles")
-        return [from_option("count", default=3), spacing, _min_area(), _setback()]
+        sides = [from_option(name, label=f"Fixed {name}") for name in ("width", "height")]
+        return [from_option("count", default=3), *sides, spacing, _min_area(), _setback()]
 
     def rare_parameters(self) -> Iterable[Parameter]:
         return [*_direction(), *_exclusions(), _max_ratio(), _min_ratio(), from_option("min_width"), *_search()]

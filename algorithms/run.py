@@ -12,6 +12,7 @@ from qgis.core import (
     QgsProcessingFeatureSource,
     QgsProcessingFeatureSourceDefinition,
     QgsProcessingFeedback,
+    QgsProcessingOutputLayerDefinition,
     QgsVectorLayer,
 )
 
@@ -32,9 +33,16 @@ class Run:
         self.destinations: dict[str, str] = {}
         self.at_end = ExitStack()
 
+    def value(self, name: str) -> Any:
+        """A parameter as it was given; for an output, its destination as text."""
+        value = self.parameters.get(name)
+        if isinstance(value, QgsProcessingOutputLayerDefinition):
+            return value.sink.valueAsString(self.context.expressionContext())[0]
+        return value
+
     def is_given(self, name: str) -> bool:
         """Whether this tool has the parameter, and it is not left blank."""
-        value = self.parameters.get(name)
+        value = self.value(name)
         is_null = value is None or value == "" or (hasattr(value, "isNull") and value.isNull())
         return self.tool.parameterDefinition(name) is not None and not is_null
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -51,9 +52,16 @@ def _question(run: Run, options: dict[str, Any]) -> Question:
     given = [name for name in LAYER_OPTIONS if run.is_given(name.upper())]
     try:
         ask(**options)  # before a large layer is read for nothing
-        return indexed(ask(**options, **{name: shapes_in_input_crs(run, name.upper()) for name in given}))
+        question = ask(**options, **{name: shapes_in_input_crs(run, name.upper()) for name in given})
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", UserWarning)
+            question = indexed(question)
     except ValueError as error:
         raise QgsProcessingException(str(error)) from None
+    for warning in caught:
+        if warning.category is UserWarning:
+            run.feedback.pushWarning(str(warning.message))
+    return question
 
 
 def _direction(run: Run, is_needed: bool) -> dict[str, Any]:

@@ -18,8 +18,8 @@ from qgis.core import (
     QgsGeometry,
     QgsProcessing,
     QgsProcessingException,
-    QgsProcessingOutputLayerDefinition,
     QgsProperty,
+    QgsProviderRegistry,
 )
 from qgis.PyQt import QtCore, sip
 
@@ -111,9 +111,7 @@ def _field_type(kind: type) -> Any:
 
 def _destination(run: Run, name: str) -> str:
     """Where an output goes, known before it is created; empty for a layer in memory."""
-    value = run.parameters.get(name)
-    if isinstance(value, QgsProcessingOutputLayerDefinition):
-        value = value.sink
+    value = run.value(name)
     if isinstance(value, QgsProperty):
         value = value.valueAsString(run.context.expressionContext())[0]
     if not isinstance(value, str) or value == QgsProcessing.TEMPORARY_OUTPUT or value.startswith("memory:"):
@@ -128,7 +126,9 @@ def _refuse_to_overwrite_inputs(run: Run, name: str) -> None:
         return
     for parameter in run.tool.parameterDefinitions():
         layer = run.layer(parameter.name()) if parameter.type() == "source" else None
-        path = "" if layer is None else layer.source().partition("|")[0]
+        if layer is None:
+            continue
+        path = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source()).get("path", "")
         if os.path.isfile(path) and os.path.samefile(path, destination):
             raise QgsProcessingException(
                 f"{run.label(name)} would overwrite the file of {run.label(parameter.name())}. Choose another file."

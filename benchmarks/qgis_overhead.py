@@ -6,13 +6,13 @@ nothing. Times are CPU seconds, the least of `--repeat` passes.
 
 from __future__ import annotations
 
+from measuring import ORIGIN, timed  # isort: skip
+
 import argparse
 import os
 import resource
 import sys
 import tempfile
-import time
-from collections.abc import Callable
 from functools import partial
 from importlib import import_module
 from pathlib import Path
@@ -47,7 +47,7 @@ def write_parcels(path: str, count: int) -> str:
         path, like.fields(), like.wkbType(), like.crs(), like.transformContext(), options
     )
     for start in range(0, count, CHUNK):
-        shapes = load("mair_plugin._api.samples").parcels(min(CHUNK, count - start), start=start, origin=(5e5, 5.6e6))
+        shapes = load("mair_plugin._api.samples").parcels(min(CHUNK, count - start), start=start, origin=ORIGIN)
         for number, geometry in enumerate(load("algorithms.writing").geometries_of(shapes, multipart=True), start):
             feature = QgsFeature()
             feature.setAttributes([number, f"Street {number // 100}"])
@@ -61,20 +61,11 @@ def run_tool(tool: Any, layer: str, output: str) -> None:
     tool.run(parameters, QgsProcessingContext(), QgsProcessingFeedback(), {}, False)
 
 
-def cpu_seconds(work: Callable[[], object], repeat: int) -> float:
-    times = []
-    for _ in range(repeat):
-        start = time.process_time()
-        work()
-        times.append(time.process_time() - start)
-    return min(times)
-
-
 def measure(layer: str, folder: str, tools: list[str], repeat: int) -> None:
     provider = load("algorithms.provider").Provider()
     provider.refreshAlgorithms()
     runs = {
-        name: cpu_seconds(partial(run_tool, provider.algorithm(name), layer, f"{folder}/{name}.gpkg"), repeat)
+        name: timed(partial(run_tool, provider.algorithm(name), layer, f"{folder}/{name}.gpkg"), repeat)[1]
         for name in tools
     }
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
@@ -82,7 +73,7 @@ def measure(layer: str, folder: str, tools: list[str], repeat: int) -> None:
     shapes = load("mair_plugin._api.curved").read_wkb(load("algorithms.reading").wkb_of(source.getFeatures())).inner
     print(f"QGIS {Qgis.version()}, Shapely {shapely.__version__}, {len(shapes):,} features, peak {peak:.0f} MB")
     for name, whole in runs.items():
-        alone = cpu_seconds(partial(getattr(load("mair_plugin"), name), shapes), repeat)
+        alone = timed(partial(getattr(load("mair_plugin"), name), shapes), repeat)[1]
         print(f"{name}: QGIS {whole:.2f} s, library {alone:.2f} s, ratio {whole / alone:.2f}")
 
 
@@ -91,7 +82,7 @@ def main() -> None:
     parser.add_argument("layer", nargs="?", help="a polygon layer; generated parcels without it")
     parser.add_argument("--count", type=int, default=10_000, help="how many parcels to generate")
     parser.add_argument("--tools", nargs="+", choices=["mair", "maair"], default=["mair", "maair"])
-    parser.add_argument("--repeat", type=int, default=2)
+    parser.add_argument("--repeat", type=int, default=3)
     arguments = parser.parse_args()
     os.environ["QT_QPA_PLATFORM"] = "offscreen"
     with tempfile.TemporaryDirectory() as folder:

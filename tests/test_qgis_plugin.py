@@ -30,7 +30,7 @@ RELEASED = {
     "maair": LARGEST,
     "maair_fdir": LARGEST | DIRECTION,
     "fit": SHARED | DIRECTION | {"WIDTH", "HEIGHT", "PASS_OUTPUT", "FAIL_OUTPUT"},
-    "pack": LARGEST | DIRECTION | {"COUNT", "SPACING"},
+    "pack": LARGEST | DIRECTION | {"COUNT", "SPACING", "WIDTH", "HEIGHT"},
 }
 
 
@@ -114,21 +114,22 @@ def test_the_example_model():
     assert areas == pytest.approx({"a": 324, "b": 64}, rel=1e-3)
 
 
-def test_a_batch(project, tmp_path):
+@pytest.mark.parametrize(("name", "areas"), [("maair", [96, 144]), ("fit", [1, 4])])
+def test_a_batch(name, areas, project, tmp_path):
     from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
 
-    dialog = BatchAlgorithmDialog(tool("maair").create())
+    dialog = BatchAlgorithmDialog(tool(name).create())
     panel = dialog.mainWidget()
     panel.addRow()
-    for row, setback in enumerate([1, 2]):
-        for name, value in {"INPUT": save(make_layer([LOT]), tmp_path / f"in{row}.gpkg"), "SETBACK": setback}.items():
-            panel.wrappers[row][panel.parameter_to_column[name]].setParameterValue(value, QgsProcessingContext())
+    for row, length in enumerate([1, 2]):
+        values = dict.fromkeys({"SETBACK", "WIDTH", "HEIGHT"} & RELEASED[name], length)
+        for key, value in {"INPUT": save(make_layer([LOT]), tmp_path / f"in{row}.gpkg"), **values}.items():
+            panel.wrappers[row][panel.parameter_to_column[key]].setParameterValue(value, QgsProcessingContext())
         output = panel.tblParameters.cellWidget(row + 1, panel.parameter_to_column["OUTPUT"])
         output.setValue(str(tmp_path / f"out{row}.gpkg"))
     panel.checkLoadLayersOnCompletion.setChecked(True)
     dialog.runAlgorithm()
-    areas = sorted(column(layer, "area")[0] for layer in project.mapLayers().values())
-    assert areas == pytest.approx([96, 144], rel=1e-3)
+    assert sorted(column(layer, "area")[0] for layer in project.mapLayers().values()) == near(areas)
 
 
 def test_a_loaded_output_is_styled_by_status(project):

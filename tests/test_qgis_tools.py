@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from qgis.core import QgsProcessingException, QgsProperty
+from qgis.core import QgsGeometry, QgsPoint, QgsProcessingException, QgsProperty
 from qgis_support import Log, column, make_layer, near, run, shapes
 from shapely import affinity
 from shapely.geometry import LineString, Point, box
@@ -106,6 +106,19 @@ def test_pack():
     assert run("pack", make_layer([STEPS]), COUNT=3, ANGLE=0, SPACING=1, MIN_AREA=10)["area"] == near([100, 24])
 
 
+def test_pack_of_a_fixed_size():
+    outcome = run("pack", make_layer([LOT]), COUNT=100, WIDTH=5, HEIGHT=10)
+    assert (outcome["status"], outcome["area"]) == (["fits"] * 4, near([50] * 4))
+
+
+def test_the_log_names_exclusions_that_are_ignored():
+    trees = make_layer([Point(0, 0), Point(15, 5)], "Point")
+    trees.dataProvider().changeGeometryValues({1: QgsGeometry(QgsPoint(np.inf, 0))})
+    outcome = run("maair", make_layer([LOT]), EXCLUDE=trees)
+    assert outcome["area"] == near([150])
+    assert "finite" in outcome.log.warnings[0]
+
+
 @pytest.mark.parametrize("solver", range(3))
 def test_each_solver_finds_half_a_triangle(solver):
     assert run("mair", make_layer(["POLYGON ((0 0, 9 1, 2 7, 0 0))"]), SOLVER=solver)["area"] == near([15.25])
@@ -130,6 +143,8 @@ def test_tolerance_and_work_budget():
         ("mair", {"MAX_RATIO": 2, "SOLVER": 2}, "solver must be"),
         ("mair", {"SETBACK": QgsProperty.fromField("nothing")}, 'no field "nothing"'),
         ("mair", {"SETBACK": QgsProperty.fromExpression("1 +")}, "SETBACK.*syntax error"),
+        ("pack", {"WIDTH": 1}, "both a width and a height"),
+        ("fit", {"WIDTH": 1}, "Incorrect parameter value for HEIGHT"),
         ("fit", {"WIDTH": 0, "HEIGHT": 1}, "WIDTH.* above 0"),
     ],
 )
