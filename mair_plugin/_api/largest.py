@@ -14,7 +14,7 @@ from .._solvers.polygons.goals import Goals
 from .._solvers.polygons.parts import Outlines
 from .._solvers.polygons.search import largest_rectangles
 from .describe import describe
-from .fields import FITS, OPTIMAL
+from .fields import FITS
 from .question import Question
 from .results import Rectangles
 

@@ -57,7 +57,7 @@ class Option:
             return _numbers(value)
         elif np.ndim(value) == 0 and not isinstance(value, (str, bytes, bool)):
             number = _number(value)
-            if self.allows(np.float64(number)) and self.kind(number) == number:
+            if self.allows(np.asarray(number)) and self.kind(number) == number:
                 return self.kind(number)
         raise ValueError(f"{self.name} must be {self.valid_range}, not {value!r}")
 

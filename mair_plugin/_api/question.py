@@ -88,11 +88,9 @@ def ask(**options: Any) -> Question:
     longest_edge = isinstance(options.get("angle"), str)
     if longest_edge and (angle := options.pop("angle")) != LONGEST_EDGE:
         raise ValueError(f"angle must be a finite number or {LONGEST_EDGE!r}, not {angle!r}")
-    question = Question(
-        **{name: option.checked(options.get(name)) for name, option in OPTIONS.items()},
-        **{name: options.get(name) for name in LAYER_OPTIONS},
-        longest_edge=longest_edge,
-    )
+    values: dict[str, Any] = {name: option.checked(options.get(name)) for name, option in OPTIONS.items()}
+    values.update({name: options.get(name) for name in LAYER_OPTIONS})
+    question = Question(**values, longest_edge=longest_edge)
     _check_together(question)
     return question
 

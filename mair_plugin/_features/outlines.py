@@ -13,10 +13,10 @@ Barriers = tuple[np.ndarray, np.ndarray]  # segments (k, 2, 2), and the feature 
 
 def outlines_of(shapes: np.ndarray, barriers: Barriers | None = None) -> Outlines:
     polygons, feature = geos.parts(shapes)
-    points, offsets, ring_part, signed_area = _rings(polygons)
+    points, offsets, ring_part, (ring_area, error) = _rings(polygons)
     is_shell = np.diff(ring_part, prepend=-1) > 0
     # Rounded up, since a part's area is also a bound on its rectangles.
-    area = np.bincount(ring_part, np.where(is_shell, 1 + 1e-10, -1) * np.abs(signed_area))
+    area = np.bincount(ring_part, np.where(is_shell, ring_area, -ring_area) + error)
     segments, barrier_part = _barriers_by_part(barriers, feature, points, offsets, is_shell)
 
     convex = _is_convex(points, offsets)[is_shell] & (np.bincount(ring_part) == 1)
@@ -55,7 +55,8 @@ def dented_share(outlines: Outlines) -> np.ndarray:
 
 
 def _rings(polygons: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
-    """Anticlockwise rings with no vertex repeated: complex points, offsets, each ring's polygon and its area."""
+    """Anticlockwise rings with no vertex repeated: complex points, offsets, each ring's polygon, and its area
+    with the most that rounding can have changed it."""
     coordinates, offsets, polygon = geos.paths(polygons)
     points = coordinates[:, 0] + 1j * coordinates[:, 1]
     fresh = points != points[ragged.successors(offsets)]
@@ -63,9 +64,10 @@ def _rings(polygons: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray, np
     ring = ragged.owners(offsets)
     local = points - points[offsets[:-1]][ring]
     area = np.bincount(ring, (local.conj() * local[ragged.successors(offsets)]).imag, len(polygon)) / 2
+    error = 1e-15 * np.bincount(ring, local.real**2 + local.imag**2, len(polygon)) + 1e-11 * np.abs(area)
     position = np.arange(len(points))
     mirrored = (offsets[:-1] + offsets[1:] - 1)[ring] - position
-    return points[np.where(area[ring] < 0, mirrored, position)], offsets, polygon, area
+    return points[np.where(area[ring] < 0, mirrored, position)], offsets, polygon, np.stack([np.abs(area), error])
 
 
 def _hulls(polygons: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

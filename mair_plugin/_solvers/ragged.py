@@ -22,6 +22,11 @@ def ranges(starts: np.ndarray, counts: np.ndarray) -> np.ndarray:
     return np.repeat(starts - offsets[:-1], counts) + np.arange(offsets[-1])
 
 
+def ranks(counts: np.ndarray) -> np.ndarray:
+    """For each value, its place in its own list."""
+    return ranges(np.zeros_like(counts), counts)
+
+
 def take(offsets: np.ndarray, lists: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The positions of the chosen lists' values, and the offsets of those lists once gathered."""
     counts = offsets[lists + 1] - offsets[lists]

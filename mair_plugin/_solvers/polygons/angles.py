@@ -15,8 +15,7 @@ from .barrier import ROUNDING, certificate
 from .rows import QUARTER, Rows
 from .sums import contract
 
-import os
-STEPS = int(os.environ.get("STEPS", 4))  # on each side of the solved angle
+STEPS = 4  # on each side of the solved angle
 
 
 def _bernstein_rows() -> np.ndarray:

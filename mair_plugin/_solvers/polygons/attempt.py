@@ -16,14 +16,13 @@ from .sums import contract
 NEGLIGIBLE = 1e-11  # an intrusion of this share of a side is rounding
 
 
-@dataclass
 class Problem:
-    parts: Parts
-    goals: Goals
-    standing: np.ndarray  # (parts, k, FIELDS) conditions of every node in a part
+    def __init__(self, parts: Parts, goals: Goals) -> None:
+        self.parts, self.goals = parts, goals
+        self._standing = goals.conditions(parts.feature, parts.scale)
 
     def rows_of(self, batch: Nodes) -> rows.Rows:
-        conditions = np.concatenate([batch.conditions, self.standing[batch.part]], axis=1)
+        conditions = np.concatenate([batch.conditions, self._standing[batch.part]], axis=1)
         return rows.rows_at(conditions, batch.center, batch.angle, np.where(batch.angle < batch.high, 1.0, -1.0))
 
 
@@ -74,8 +73,8 @@ def attempt(problem: Problem, batch: Nodes, system: rows.Rows, solved: barrier.S
 def _unknown(parts: Parts, conditions: np.ndarray, hull_edge: np.ndarray, depth: np.ndarray) -> np.ndarray:
     """Which corners cross a hull edge that is neither among the conditions nor crossed by an earlier corner."""
     crossed = depth > NEGLIGIBLE
-    for corner in range(1, 4):
-        crossed[:, corner] &= ~(crossed[:, :corner] & (hull_edge[:, :corner] == hull_edge[:, corner, None])).any(axis=1)
+    for k in range(1, 4):
+        crossed[:, k] &= ~(crossed[:, :k] & (hull_edge[:, :k] == hull_edge[:, k, None])).any(axis=1)
     node, corner = np.nonzero(crossed)
     line = parts.hull_lines(hull_edge[node, corner])
     crossed[node, corner] = ~(conditions[node, :, :4] == line[:, None, :4]).all(axis=2).any(axis=1)
@@ -86,4 +85,4 @@ def _crowding(matrix: np.ndarray, slack: np.ndarray) -> np.ndarray:
     """A penalty on rows that nearly repeat tighter ones, so that a dense run of edges cannot take every slot."""
     kind = np.rint(6 * matrix[0]) + 16 * np.rint(6 * matrix[1]) + 256 * np.sign(matrix[2] * matrix[3]).clip(max=0)
     tighter = ((kind == kind[:, None]) & (slack < slack[:, None])).sum(axis=1)
-    return barrier.P.get("crowd", 1) * np.maximum(tighter - 1, 0)
+    return np.maximum(tighter - 1, 0)

@@ -17,7 +17,7 @@ MAX_ITERATIONS = 40
 EXACT = 5e-10  # the precision of a final answer
 ROUNDING = 4e-15  # per unit of multiplier: covers the rounding of a row within the unit disc
 _TO_BOUNDARY = 0.998
-P = dict(loose=0.02, its=0, n=0)
+_ROUGH = 0.02
 
 
 @dataclass
@@ -64,10 +64,8 @@ def solve(
     offsets = offsets + ROUNDING
     unmet = excess.max(axis=0)
     active, waiting = np.arange(size), np.ones(size, dtype=bool)
-    P["n"] += size
 
     for iteration in range(MAX_ITERATIONS):
-        P["its"] += waiting.sum()
         step, slack_step, multiplier_step = _newton_step(matrix, excess, point, slacks, multipliers)
         # Separate lengths let the multipliers of an infeasible problem grow quickly into its proof.
         primal = _length(slack_step / slacks)
@@ -83,12 +81,10 @@ def solve(
         total = contract("mn,mn->n", weights, offsets)
         bound = certificate(contract("imn,mn->in", matrix, weights), total, origin)
         area = 4 * point[2] * point[3]
-        allowed = precision
-        if to_beat is not None:
-            allowed = np.maximum(precision, P["loose"] * np.abs(area - to_beat[active]) / area)
-            allowed = np.minimum(allowed, max(precision, P["loose"]))
         short = np.minimum(point[2], point[3])
-        allowed = allowed + 100 * ROUNDING / short  # all that rounding leaves of a sliver
+        allowed = precision + 100 * ROUNDING / short  # a sliver has fewer digits to give
+        if to_beat is not None:
+            allowed = np.maximum(allowed, _ROUGH * np.minimum(np.abs(1 - to_beat[active] / area), 1))
         # Nearly parallel rows can leave the certificate a few digits short of a point that no longer moves.
         at_rest = contract("mn,mn->n", weights, slacks[:-2]) < 1e-3 * allowed
         converged = (unmet < 0.5 * allowed * short) & ((bound < area * (1 + allowed)) | at_rest)

@@ -8,11 +8,9 @@ import numpy as np
 
 from . import angles, barrier, chords, pockets, scan, ways
 from .attempt import NEGLIGIBLE, Attempts, Problem, attempt
-from .barrier import P
 from .nodes import Nodes
 from .record import Record
-
-P.update(giveup=0.8, thick=0.1, hull=0.3, wide=1.0, w0=0.5, prec=0.1, hot=0, pockets=0, near=0.02, keep=0)
+from .rows import Rows
 
 
 @dataclass
@@ -36,56 +34,65 @@ class Steps:
 
 
 def expand(problem: Problem, record: Record, batch: Nodes) -> list[Nodes]:
-    goals, needed = problem.goals, record.needed(batch.part)
+    """Solve the nodes, record what they give and rule out, and return what is left of them."""
     system = problem.rows_of(batch)
-    # A rectangle at an asked width or size cannot be scaled down to fit, so those need every digit.
-    exact = goals.min_width.any() or np.isfinite(goals.enough).any()
-    # One exact solve usually settles a convex part in a fixed direction, which saves polishing it.
-    final = goals.angle is not None and problem.parts.convex[batch.part[0]]
-    solved = barrier.solve(
-        system,
-        batch.sides,
-        precision=barrier.EXACT if exact or final else P["prec"] * goals.tolerance,
-        # Going on below what is needed gives multipliers that rule out more of the neighbouring angles.
-        give_up=needed if goals.angle is not None else P["giveup"] * needed,
-        to_beat=None if goals.min_width.any() or final else needed,
-    )
-    tried = attempt(problem, batch, system, solved, np.flatnonzero(solved.converged & (solved.bound > needed)))
+    solved = _solve(problem, record, batch, system)
+    large = np.flatnonzero(solved.converged & (solved.bound > record.needed(batch.part)))
+    tried = attempt(problem, batch, system, solved, large)
     record.offer(tried.inside, batch.conditions, tried.node)
-    P["hot"] += len(tried.node)
+    steps = _rule_out(problem, record, batch, system, solved)
 
-    if goals.angle is None:
-        ends, bounds = angles.bound_steps(system, solved.multipliers, batch.low, batch.angle, batch.high)
-    else:
-        ends, bounds = np.stack([batch.low, batch.high]), solved.bound[None]
-    bounds, needed = np.minimum(bounds, batch.bound), record.needed(batch.part)
-    live = bounds > needed
-    record.close(batch.part, np.where(live, 0, bounds).max(axis=0))
-    steps = Steps(batch, ends, np.where(live, bounds, 0))
-    batch.stalls = np.where(bounds.max(axis=0) < batch.bound * (1 - goals.tolerance / 10), 0, batch.stalls + 1)
-
-    promising = (solved.bound > needed)[tried.node] & live.any(axis=0)[tried.node]
-    learnt = promising & (tried.past_hull > np.maximum(NEGLIGIBLE, P["hull"] * tried.past_boundary))
+    promising = ((solved.bound > record.needed(batch.part)) & steps.bounds.any(axis=0))[tried.node]
+    # A hull edge can be passed in one way only, so it comes first unless it is much less in the way.
+    learnt = promising & (tried.past_hull > np.maximum(NEGLIGIBLE, 0.3 * tried.past_boundary))
     blocked = promising & ~learnt & (tried.past_boundary > NEGLIGIBLE) & _narrow_enough(batch, tried)
     unsettled = np.ones(len(batch), dtype=bool)
     unsettled[tried.node[learnt | blocked]] = False
 
-    again = steps.narrowed(tried.node[learnt])[1]
-    ruled_out = (again.angle < again.low) | (again.angle > again.high)
-    again.angle[ruled_out] = (again.low + again.high)[ruled_out] / 2
-    children = [again, *_split_angles(steps, np.flatnonzero(unsettled))]
-    in_pocket = ~tried.contact.inside & (tried.contact.scale > P["near"])
+    children = [_solve_again(steps, tried.node[learnt]), *_split_angles(steps, np.flatnonzero(unsettled))]
+    in_pocket = ~tried.contact.inside & (tried.contact.scale > 0.02)
     for chosen, obstacles in [(blocked & ~in_pocket, _chords_in_the_way), (blocked & in_pocket, _pockets_in_the_way)]:
         if chosen.any():
             children.append(_pass(steps, tried.node[chosen], *obstacles(problem, record, tried, chosen)))
     return children
 
 
+def _solve(problem: Problem, record: Record, batch: Nodes, system: Rows) -> barrier.Solved:
+    goals, needed = problem.goals, record.needed(batch.part)
+    # Going on below what is needed gives multipliers that rule out more of the neighbouring angles.
+    give_up = 0.8 * needed if goals.angle is None else needed
+    # A rectangle at its least width cannot be scaled down to fit, so it needs every digit.
+    # A convex part in a fixed direction is usually settled by one exact solve, which saves polishing it.
+    if goals.min_width.any() or (goals.angle is not None and problem.parts.convex[batch.part[0]]):
+        return barrier.solve(system, batch.sides, barrier.EXACT, give_up)
+    precision = barrier.EXACT if np.isfinite(goals.enough).any() else goals.tolerance / 10
+    return barrier.solve(system, batch.sides, precision, give_up, to_beat=needed)
+
+
+def _rule_out(problem: Problem, record: Record, batch: Nodes, system: Rows, solved: barrier.Solved) -> Steps:
+    if problem.goals.angle is None:
+        ends, bounds = angles.bound_steps(system, solved.multipliers, batch.low, batch.angle, batch.high)
+    else:
+        ends, bounds = np.stack([batch.low, batch.high]), solved.bound[None]
+    bounds = np.minimum(bounds, batch.bound)
+    live = bounds > record.needed(batch.part)
+    record.close(batch.part, np.where(live, 0, bounds).max(axis=0))
+    batch.stalls = np.where(bounds.max(axis=0) < batch.bound * (1 - problem.goals.tolerance / 10), 0, batch.stalls + 1)
+    return Steps(batch, ends, np.where(live, bounds, 0))
+
+
+def _solve_again(steps: Steps, node: np.ndarray) -> Nodes:
+    child = steps.narrowed(node)[1]
+    ruled_out = (child.angle < child.low) | (child.angle > child.high)
+    child.angle[ruled_out] = (child.low + child.high)[ruled_out] / 2
+    return child
+
+
 def _narrow_enough(batch: Nodes, tried: Attempts) -> np.ndarray:
     """An obstacle found at one angle says little about angles at which the rectangle has swung far away."""
     a, b = tried.trials.a, tried.trials.b
     swing = (batch.high - batch.low)[tried.node] * np.maximum(a / b, b / a)
-    return P["wide"] * swing <= P["w0"] - 2 * np.log(np.maximum(1 - tried.past_boundary, 1e-9))
+    return swing <= 0.5 - 2 * np.log(np.maximum(1 - tried.past_boundary, 1e-9))
 
 
 def _split_angles(steps: Steps, node: np.ndarray) -> list[Nodes]:
@@ -105,19 +112,26 @@ def _split_angles(steps: Steps, node: np.ndarray) -> list[Nodes]:
 def _chords_in_the_way(
     problem: Problem, record: Record, tried: Attempts, chosen: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The longest run of edges around the first contact that is still thin beside the intrusion."""
+    """The longest run of edges around the first contact that is thin beside the intrusion: its ends and thickness."""
     tree, trials, edge = problem.parts.chords, tried.trials.take(chosen), tried.contact.edge[chosen]
     intrusion = -scan.gaps(tree.tail[edge], tree.head[edge], trials).max(axis=0)
     # The ways past a thick chord hold only for half sides above its thickness, and the other one is at most 1.
-    chord = chords.coarsest(tree, edge, np.minimum(P["thick"] * intrusion, record.known(trials.part) / 4))
-    return np.column_stack([tree.tail[chord], tree.head[chord]]), tree.thickness[chord]
+    chord = chords.coarsest(tree, edge, np.minimum(intrusion / 10, record.known(trials.part) / 4))
+    ends, thickness = np.stack([tree.tail[chord], tree.head[chord]]), tree.thickness[chord]
+    # A short chord rules out little more than one of its ends does, and a point has fewer ways past it.
+    local = (ends - trials.center) * trials.axis.conj()
+    depth = 1 - np.maximum(np.abs(local.real) / trials.a, np.abs(local.imag) / trials.b)
+    deepest = depth.max(axis=0)
+    short = np.abs(ends[1] - ends[0]) < 2 * deepest * np.minimum(trials.a, trials.b)
+    short &= deepest > tried.past_boundary[chosen] / 2
+    deeper = np.where(depth[0] >= depth[1], *ends)
+    return np.where(short, deeper, ends).T, np.where(short, 0, thickness)
 
 
 def _pockets_in_the_way(
     problem: Problem, record: Record, tried: Attempts, chosen: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     tree, trials = problem.parts.chords, tried.trials.take(chosen)
-    P["pockets"] += len(trials.a)
     distance = tried.contact.scale[chosen] * np.minimum(trials.a, trials.b)
     wall = chords.coarsest(tree, tried.contact.edge[chosen], distance / 4)
     ends = np.column_stack([tree.tail[wall], tree.head[wall]])

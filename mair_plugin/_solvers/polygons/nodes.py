@@ -11,9 +11,7 @@ from .. import ragged
 from . import rows
 from .goals import Goals
 from .parts import Parts
-from .barrier import P
 
-P.update(roots=2, croots=2)
 
 @dataclass
 class Nodes:
@@ -47,26 +45,21 @@ def roots(parts: Parts, goals: Goals, part: np.ndarray, slots: int) -> Nodes:
     edge, offsets = ragged.take(parts.hull_offsets, part)
     owner = ragged.owners(offsets)
     edge = edge[np.lexsort((-parts.hull_length[edge], owner))]
-    rank = np.arange(len(edge)) - offsets[owner]
+    rank = ragged.ranks(np.diff(offsets))
     conditions = np.tile(rows.UNUSED, (len(part), slots, 1))
     conditions[owner[rank < slots], rank[rank < slots]] = parts.hull_lines(edge[rank < slots])
     longest = np.angle(1j * parts.hull_normal[edge[offsets[:-1]]]) / rows.QUARTER
 
     feature = parts.feature[part]
     directed = goals.directed[feature]
+    counts = 2 * (1 + directed) if goals.angle is None else 1 + (directed & goals.either_way)
+    source, turn = np.repeat(np.arange(len(part)), counts), ragged.ranks(counts)
     if goals.angle is None:
-        per = np.where(parts.convex[part], P["croots"], P["roots"])
-        counts = per * (1 + directed)
-        source = np.repeat(np.arange(len(part)), counts)
-        turn = ragged.ranges(np.zeros(len(part), dtype=np.intp), counts)
-        low, high = longest[source] + turn / per[source], longest[source] + (turn + 1) / per[source]
-        angle = (low + high) / 2
-        if P.get("seed", 1):
-            angle = np.where(turn == 0, low, angle)
+        low, high = longest[source] + turn / 2, longest[source] + (turn + 1) / 2
+        # The best rectangle most often lies along the longest edge, so that direction is tried first.
+        angle = np.where(turn == 0, low, (low + high) / 2)
     else:
-        counts = 1 + (directed & goals.either_way)
-        source = np.repeat(np.arange(len(part)), counts)
-        angle = goals.angle[feature[source]] + ragged.ranges(np.zeros(len(part), dtype=np.intp), counts)
+        angle = goals.angle[feature[source]] + turn
         low, high = angle.copy(), angle.copy()
 
     part = part[source]

@@ -7,10 +7,10 @@ import numpy as np
 from .. import ragged
 from ..interrupt import checkpoint
 from .parts import Parts
-from .barrier import P
 
 _FAR = 2.5  # parts lie in the unit disc, so longer legs gain nothing
-_EDGES_AT_ONCE = 50_000
+_STUB = 0.01  # the least share of a leg that is worth keeping
+_EDGES_AT_ONCE = 20_000
 
 
 def quadrilaterals(parts: Parts, part: np.ndarray, center: np.ndarray, wall: np.ndarray) -> np.ndarray:
@@ -21,7 +21,7 @@ def quadrilaterals(parts: Parts, part: np.ndarray, center: np.ndarray, wall: np.
     aims = wall - center[:, None]
     aims = np.where((aims[:, 0].conj() * aims[:, 1]).imag > 0, aims.T, aims.T[::-1])
     first, second = aims / np.abs(aims)
-    narrow = ~((first.conj() * second).imag > P.get("narrow", 0.002))
+    narrow = ~((first.conj() * second).imag > 0.002)
     first = np.where(narrow, np.nan_to_num(first, nan=1.0), first)
     second = np.where(narrow, 1j * first, second)
     legs = np.full((4, len(part)), _FAR)
@@ -56,8 +56,12 @@ def _free_legs(
     depth = u / first_length + v / second_length
     # Cut both legs of that triangle; or spare one that reaches the wall, if the other keeps some length.
     only_first, only_second = u / first_length / (1 - v / second_length), v / second_length / (1 - u / first_length)
-    spare_second = (first_leg == 2) & (second_leg == 1) & (only_first > P.get("spare", 0.01))
-    spare_first = (first_leg == 0) & (second_leg == 3) & (only_second > P.get("spare", 0.01))
-    np.minimum.at(legs, (first_leg, owner), first_length * np.select([spare_first, spare_second], [1, only_first], depth))
-    np.minimum.at(legs, (second_leg, owner), second_length * np.select([spare_second, spare_first], [1, only_second], depth))
+    spare_second = (first_leg == 2) & (second_leg == 1) & (only_first > _STUB)
+    spare_first = (first_leg == 0) & (second_leg == 3) & (only_second > _STUB)
+    np.minimum.at(
+        legs, (first_leg, owner), first_length * np.select([spare_first, spare_second], [1, only_first], depth)
+    )
+    np.minimum.at(
+        legs, (second_leg, owner), second_length * np.select([spare_second, spare_first], [1, only_second], depth)
+    )
     return legs

@@ -12,7 +12,7 @@ from .record import Record
 from .scan import Trials
 from .sums import contract
 
-_SETTLED = 1e-9  # share of the area not worth another solve
+SETTLED = 1e-9  # share of the area not worth another solve
 _LONGEST_TURN = 0.1
 
 
@@ -23,11 +23,15 @@ def polish(
 
     `start` is inside, meets `conditions`, and can gain at most the share `headroom`.
     """
-    size = len(start.part)
+    size, angle = len(start.part), start.angle
     # The mitres only kept nodes apart.
-    conditions = np.where((conditions[..., rows.ALPHA] * conditions[..., rows.BETA] < 0)[..., None], rows.UNUSED, conditions)
+    conditions = np.where(
+        (conditions[..., rows.ALPHA] * conditions[..., rows.BETA] < 0)[..., None], rows.UNUSED, conditions
+    )
     sides = np.column_stack([start.a, start.b])
-    batch = Nodes(start.part, *[start.angle] * 3, headroom, start.center.copy(), sides, np.zeros(size), conditions)
+    batch = Nodes(
+        start.part, angle, angle, angle.copy(), headroom, start.center.copy(), sides, np.zeros(size), conditions
+    )
     # The last point seen on each flank of the peak: its angle, log area and slope.
     flanks = np.full((2, 3, size), np.nan)
     for _ in range(rounds):
@@ -40,10 +44,10 @@ def polish(
         start = start.take(tried.node)
         gained = np.flatnonzero(tried.inside.area > start.area)
         start.put(gained, tried.inside.take(gained))
-        worthwhile = tried.trials.area > start.area * (1 + _SETTLED)
-        blocked = worthwhile & (tried.past_boundary > _SETTLED)
+        worthwhile = tried.trials.area > start.area * (1 + SETTLED)
+        blocked = worthwhile & (tried.past_boundary > SETTLED)
         batch.conditions[tried.node[blocked], -1] = _way_past(problem, tried, start, blocked)
-        going = blocked | (worthwhile & (tried.past_hull > _SETTLED))
+        going = blocked | (worthwhile & (tried.past_hull > SETTLED))
         batch, flanks = batch.take(tried.node), flanks[..., tried.node]
         if problem.goals.angle is None:
             turn = np.where(going, 0, _turn(system, solved, tried, flanks, batch.bound, ~going))
@@ -109,4 +113,4 @@ def _turn(
     holds = (turns == 0) & ~flush.any(axis=0) & (weights * np.minimum(a, b) > 1e-4)
     to_flush = np.where(holds, to_flush, np.inf).min(axis=0)
     distance = np.where(to_flush < reach * (1 - 1e-6), to_flush, np.where(bracketed, np.abs(meeting - angle), reach))
-    return np.where(steepness * distance > _SETTLED, uphill * distance, 0)
+    return np.where(steepness * distance > SETTLED, uphill * distance, 0)

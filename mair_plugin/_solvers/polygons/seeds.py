@@ -1,10 +1,9 @@
-"""Good rectangles without a proof, for features that the search is slow to settle."""
+"""Good rectangles without a proof, for features whose work budget ran out."""
 
 from __future__ import annotations
 
 import numpy as np
 
-from .. import ragged
 from ..interrupt import checkpoint
 from . import rows, scan
 from .attempt import Problem
@@ -14,7 +13,7 @@ from .scan import Trials
 
 _PARTS = 3  # per feature, the largest
 _BEAM = 24
-_STARTS = 6
+_SPREAD = 4  # every so many cells of the last beam become a start
 _LEVELS = 24
 _SLOTS = 16
 _QUARTERS = np.array([1 + 1j, -1 + 1j, -1 - 1j, 1 - 1j])
@@ -60,11 +59,10 @@ def _roomy_spots(problem: Problem, part: np.ndarray) -> Trials:
         cells, room = np.take_along_axis(cells, order, axis=1), np.take_along_axis(room, order, axis=1)
         # Stop while the beam still spans several spots.
         settled = room[:, 0] > 1.5 * half
-        found.append((np.repeat(part[settled], cells.shape[1]), cells[settled].ravel(), room[settled].ravel()))
+        spots, rank = np.nonzero(settled[:, None] & (room > 0) & (np.arange(room.shape[1]) % _SPREAD == 0))
+        found.append((part[spots], cells[spots, rank], room[spots, rank]))
         part, cells = part[~settled], cells[~settled]
         if not len(part):
             break
     part, center, room = (np.concatenate(column) for column in zip(*found))
-    rank = ragged.ranges(np.zeros(len(np.unique(part)), dtype=np.intp), np.diff(np.flatnonzero(np.diff(part, prepend=-1, append=-1))))
-    keep = (room > 0) & (rank % (_BEAM // _STARTS) == 0)
-    return Trials(part, center, np.zeros(len(part)), np.ones(len(part), dtype=complex), room, room).take(keep)
+    return Trials(part, center, np.zeros(len(part)), np.ones(len(part), dtype=complex), room, room)
