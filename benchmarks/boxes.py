@@ -1,62 +1,65 @@
-"""Prints the table of docs/boxes.md: python benchmarks/boxes.py"""
+"""Time `mvair` against cvxpy with Clarabel on random polytopes: python benchmarks/boxes.py
+
+Both times include building the problem, and each is the least CPU time of several runs on one core.
+"""
 
 from __future__ import annotations
 
+import argparse
+import os
+import time
 from collections.abc import Callable
 from functools import partial
-from typing import Any
 
-from measuring import print_header, print_machine, print_row, timed  # isort: skip
+os.environ.setdefault("OMP_NUM_THREADS", "1")
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
+import cvxpy as cp
 import numpy as np
 
 import mair_plugin as mp
-from mair_plugin._api.box_groups import Groups
-from mair_plugin._api.box_layer import Kind
-from mair_plugin._api.box_options import ask_boxes
-from mair_plugin._api.box_solids import solve_solids
-from mair_plugin._api.layer import Ground
-from mair_plugin._api.sample_houses import houses
+
+SIZES = [(3, 50), (10, 200), (50, 1_000), (3, 100_000)]
 
 
-def gaps_of_solids(blobs: list[bytes], upright: bool) -> np.ndarray:
-    return solve_solids(blobs, ask_boxes(upright=upright), Ground()).values["gap"]
+def with_mvair(normals: np.ndarray) -> float:
+    return mp.mvair(mp.ConvexSet.halfspaces(normals, np.ones(len(normals)))).volume
 
 
-def gaps_of_rows(table: np.ndarray) -> np.ndarray:
-    groups = Groups(ask_boxes(list("abcdef"[: table.shape[1]])), Kind.TABLE, Ground())
-    groups.add([], list(table.T), [None] * len(table))
-    return groups.solve().values["gap"]
+def with_cvxpy(normals: np.ndarray) -> float:
+    center, half = cp.Variable(normals.shape[1]), cp.Variable(normals.shape[1])
+    problem = cp.Problem(cp.Maximize(cp.sum(cp.log(half))), [normals @ center + np.abs(normals) @ half <= 1])
+    try:
+        problem.solve("CLARABEL")
+    except cp.SolverError:
+        return np.nan
+    return float(np.prod(2 * np.asarray(half.value)))
 
 
-def gap_of_polytope(points: np.ndarray, upright: bool = False) -> float:
-    return mp.mvir(mp.ConvexSet.hull(points), upright).gap
-
-
-def on_sphere(points: np.ndarray) -> np.ndarray:
-    return points / np.linalg.norm(points, axis=1, keepdims=True)
+def timed(solve: Callable[[], float], repeats: int) -> tuple[float, float]:
+    """Milliseconds, and the volume."""
+    times = []
+    for _ in range(repeats):
+        start = time.process_time()
+        volume = solve()
+        times.append(time.process_time() - start)
+    return 1e3 * min(times), volume
 
 
 def main() -> None:
-    generator = np.random.default_rng(0)
-    blobs, cloud = [house.wkb for house in houses(1000)], generator.normal(size=(500, 3))
-    uniform, normal = generator.random((100_000, 6)), generator.normal(size=(100_000, 6))
-    cases: dict[str, Callable[[], Any]] = {
-        "1,000 sample houses": partial(gaps_of_solids, blobs, False),
-        "1,000 sample houses, upright": partial(gaps_of_solids, blobs, True),
-        "100,000 uniform rows, 3 dimensions": partial(gaps_of_rows, uniform[:, :3]),
-        "100,000 uniform rows, 6 dimensions": partial(gaps_of_rows, uniform),
-        "100,000 rows on a sphere, 6 dimensions": partial(gaps_of_rows, on_sphere(normal)),
-        "`mvir`, hull of 500 normal points, upright": partial(gap_of_polytope, cloud, True),
-        "`mvir`, the same, free": partial(gap_of_polytope, cloud),
-        "`mvir`, the same pressed to a 1000:1 plate, free": partial(gap_of_polytope, cloud * [1, 1, 1e-3]),
-        "`mvir`, hull of 500 points on a sphere, free": partial(gap_of_polytope, on_sphere(cloud)),
-    }
-    print_machine()
-    print_header("Boxes", ["input", "CPU seconds", "largest gap"])
-    for name, case in cases.items():
-        gaps, seconds = timed(case)
-        print_row([name, f"{seconds:.2g}", f"{np.nanmax(gaps):.1e}"])
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--repeats", type=int, default=3, help="runs of each solver on each polytope")
+    repeats = parser.parse_args().repeats
+    print("| dimensions | half-spaces | `mvair`, ms | cvxpy, ms | times as fast | volumes differ by |")
+    print("| --- | --- | --- | --- | --- | --- |")
+    for dimension, count in SIZES:
+        normals = np.random.default_rng(dimension).normal(size=(count, dimension))
+        ours, volume = timed(partial(with_mvair, normals), repeats)
+        theirs, their_volume = timed(partial(with_cvxpy, normals), repeats)
+        comparison = f"{theirs:,.1f} | {theirs / ours:.1f} | {abs(volume / their_volume - 1):.0e}"
+        if np.isnan(their_volume):
+            comparison = "solver error | - | -"
+        print(f"| {dimension} | {count:,} | {ours:,.1f} | {comparison} |")
 
 
 if __name__ == "__main__":

@@ -15,6 +15,7 @@ from .convex_set import ConvexSet, body_of
 from .describe import describe
 from .fields import FITS, INVALID
 from .largest import size_slack
+from .options import OPTIONS
 from .question import Question
 from .results import Rectangles
 from .set_sandwich import keeps_distances, solve_between_polygons, with_parallel_angle
@@ -44,18 +45,19 @@ def _solve_curved(body: Body, question: Question, size: int) -> Rectangles:
     rings = outline(body, 1e-5)
     width, height, min_area = (question.values(name, size) for name in ("width", "height", "min_area"))
     shortest = np.minimum(width, height) if question.is_fit else question.values("min_width", size)
-    slack = size_slack(shortest, np.abs(rings.outer).max())
-    needed = np.fmax(width * height, min_area) * (1 - slack)
+    magnitude = np.abs(rings.outer).max()
+    slack = size_slack(shortest, magnitude)
+    min_area = min_area * (1 - size_slack(np.sqrt(min_area), magnitude))
+    needed = np.fmax(width * height * (1 - slack), min_area)
     theta = None if question.angle is None else np.radians(90 - question.values("angle", size) % 180)
 
     if question.solver == "geometric":
-        placed = solve_curved(body, theta, question.tolerance, question.max_work)
-        placed = placed.take(np.arange(size) % len(placed.bound))
+        placed = _solve_geometric(body, theta, needed, question)
     else:
         placed = search_angles(
             body,
             _intervals(question, theta, size),
-            _proportions(question, shortest * (1 - slack), size),
+            _proportions(question, shortest, slack, 2 * np.ptp(rings.outer, axis=0).sum()),
             needed,
             needed if question.is_fit else np.full(size, np.inf),
             question.tolerance,
@@ -65,7 +67,7 @@ def _solve_curved(body: Body, question: Question, size: int) -> Rectangles:
     placed.half_sides[placed.area < needed] = np.nan
     placed.bound[placed.bound < needed] = 0
     if question.is_fit:
-        _cut_to_size(placed, width * height, min_area * (1 - slack))
+        _cut_to_size(placed, width * height, min_area)
     pull_inside(body, placed)
 
     found = describe(placed, rings.area, question.tolerance)
@@ -74,18 +76,31 @@ def _solve_curved(body: Body, question: Question, size: int) -> Rectangles:
     return found
 
 
+def _solve_geometric(body: Body, theta: np.ndarray | None, needed: np.ndarray, question: Question) -> Placements:
+    for tolerance in (question.tolerance, OPTIONS["tolerance"].minimum):
+        placed = solve_curved(body, theta, tolerance, question.max_work)
+        placed = placed.take(np.arange(len(needed)) % len(placed.bound))
+        if not ((placed.area < needed) & (needed <= placed.bound)).any():
+            break
+    return placed
+
+
 def _cut_to_size(placed: Placements, area: np.ndarray, min_area: np.ndarray) -> None:
     placed.half_sides *= np.where(area >= min_area, np.minimum(1, np.sqrt(area / placed.area)), np.nan)[:, None]
     placed.bound = np.where((placed.bound > 0) & (area >= min_area), area, 0.0)
 
 
-def _proportions(question: Question, shortest: np.ndarray, size: int) -> Proportions:
-    """With any limit on its shape, a rectangle's first side is its height."""
+def _proportions(question: Question, shortest: np.ndarray, slack: np.ndarray, longest: float) -> Proportions:
+    """With any limit on its shape, a rectangle's first side is its height. No side can be above `longest`."""
+    size = len(shortest)
     if question.is_fit:
         ratio = question.values("height", size) / question.values("width", size)
-        return Proportions(ratio, ratio, np.zeros(size))
+        return Proportions(ratio, ratio, np.zeros(size), slack)
     least = np.nan_to_num(question.values("min_ratio", size), nan=float(question.limits_shape))
-    return Proportions(least, np.fmin(question.values("max_ratio", size), np.inf), shortest / 2)
+    # A width implies a largest ratio, without which two parallel walls alone could not rule that width out.
+    with np.errstate(divide="ignore", over="ignore"):
+        most = np.fmin(question.values("max_ratio", size), np.maximum(longest / shortest, least))
+    return Proportions(least, most, shortest / 2, slack)
 
 
 def _intervals(question: Question, theta: np.ndarray | None, size: int) -> Intervals:

@@ -10,12 +10,14 @@ from dataclasses import replace
 import numpy as np
 
 from .._features import directions, geos
+from .._features.room import room_of
 from .._features.shape_index import Nearby
 from .._solvers.sets.body import Body
 from .._solvers.sets.plane import boundary_noise, outline
 from . import results
 from .describe import NONE_FOUND, NOT_PROVEN
 from .fields import LIMIT, NO_FIT, OPTIMAL
+from .keep_clear import largest_in
 from .planar import indexed, solve_planar
 from .question import Question
 from .results import Rectangles
@@ -44,7 +46,7 @@ def solve_between_polygons(body: Body, question: Question, size: int) -> Rectang
         rings = outline(body, gap)
         found = solve_planar(_polygon(body, rings.inner, 1 - margin).repeat(size), finer)
         is_hopeless = (found.status == LIMIT).any()
-        _prove(found, _polygon(body, rings.outer, 1 + margin), finer, size)
+        _prove(found, _polygon(body, rings.outer, 1 + margin), finer)
         _judge(found, rings.area, question.tolerance)
         if is_hopeless or gap <= max(_FINEST_GAP, margin) or not (found.status == LIMIT).any():
             return found
@@ -69,38 +71,20 @@ def _polygon(body: Body, ring: np.ndarray, scale: float) -> np.ndarray:
     return geos.construct("convex_hull", geos.polygons((body.center + scale * (ring - body.center))[None]))
 
 
-def _prove(found: Rectangles, outer: np.ndarray, question: Question, size: int) -> None:
+def _prove(found: Rectangles, outer: np.ndarray, question: Question) -> None:
     """Give each row the bound of the outer polygon, less the rectangles that rank before it."""
     rows = np.flatnonzero(np.isin(found.status, [OPTIMAL, LIMIT, NO_FIT]))
     if not len(rows):
         return
-    each = replace(question.take(found.feature[rows]), count=1)
-    obstacles = None
-    if (found.rank[rows] > 1).any():
-        obstacles, clearance = _obstacles(found, rows, each)
-        each = replace(each, clearance=clearance)
-    proven = solve_planar(outer.repeat(len(rows)), each, obstacles)
-    found.area_max[rows] = np.fmax(proven.area_max, found.area[rows])
-    undecided = rows[np.isnan(found.area[rows]) & (proven.status != NO_FIT)]
-    found.status[undecided], found.note[undecided] = LIMIT, NONE_FOUND
-
-
-def _obstacles(found: Rectangles, rows: np.ndarray, question: Question) -> tuple[Nearby, np.ndarray]:
-    """For each row, the earlier rectangles and the exclusions, and one distance to keep from both.
-
-    The kind that needs more is buffered by the rest. A buffer's chords lie inside its arcs, so the bound stays true.
-    """
-    spacing, clearance = question.values("spacing", len(rows)), question.values("clearance", len(rows))
+    question, shapes = replace(question.take(found.feature[rows]), count=1), outer.repeat(len(rows))
+    setback, spacing, clearance = (question.values(name, len(rows)) for name in ("setback", "spacing", "clearance"))
     owner, back = np.nonzero(np.arange(1, found.rank.max()) < found.rank[rows, None])
-    earlier = found.geometry[rows[owner] - 1 - back]
-    if question.exclude is None:
-        return Nearby(earlier, owner), spacing
-    excluded = question.exclude.near(np.tile([-1e300, -1e300, 1e300, 1e300], (len(rows), 1)))
-    shared = np.minimum(spacing, clearance)
-    extra = np.concatenate([(spacing - shared)[owner], (clearance - shared)[excluded.owner]])
-    shapes = np.concatenate([earlier, excluded.shapes])
-    shapes[extra > 0] = geos.construct("buffer", shapes[extra > 0], extra[extra > 0], 64)
-    return Nearby(shapes, np.concatenate([owner, excluded.owner])), shared
+    earlier = Nearby(found.geometry[rows[owner] - 1 - back], owner)
+    room = room_of(shapes, setback, question.exclude, clearance).with_obstacles(earlier, spacing)
+    bound = largest_in(room, question).bound
+    found.area_max[rows] = np.fmax(np.where(bound > 0, bound, np.nan), found.area[rows])
+    undecided = rows[np.isnan(found.area[rows]) & (bound > 0)]
+    found.status[undecided], found.note[undecided] = LIMIT, NONE_FOUND
 
 
 def _judge(found: Rectangles, area: float, tolerance: float) -> None:

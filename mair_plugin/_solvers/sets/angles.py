@@ -39,11 +39,13 @@ def search_angles(
     """
     size, growth = len(needed), boundary_noise(body) + 1e-13
     best = Placements(np.full((size, 2), np.nan), np.full((size, 2), np.nan), np.full(size, np.nan), np.zeros(size))
+    # Nothing finer than the rounding of the set's own coordinates can be proven.
+    tight, tolerance = max(_TIGHT, growth / 4), max(tolerance, min(4 * growth, 0.5))
     owner, middle, spread = intervals.owner, intervals.middle, intervals.spread
     inherited, work, best_spread = np.full(len(owner), np.inf), np.zeros(size), np.zeros(size)
     while len(owner):
         asked = proportions.take(owner)
-        found = _solve(body, middle, asked)
+        found = _solve(body, middle, asked, tight)
         winners = _keep_best(best, found, owner, middle)
         best_spread[owner[winners]] = spread[winners]
         at_middle, *at_ends = (area_bound(found, middle + side * spread, asked, growth) for side in (0, -1, 1))
@@ -52,7 +54,7 @@ def search_angles(
         area = _areas(best.half_sides)
         goal = np.where(area >= enough, np.inf, np.where(area >= needed, area / (1 - 0.99 * tolerance), needed))
         # Halving cannot help an interval whose bound is already that of its middle.
-        is_open = (bound > goal[owner]) & (bound > at_middle * (1 + _TIGHT / 2)) & (spread > 1e-15)
+        is_open = (bound > goal[owner]) & (bound > at_middle * (1 + tight / 2)) & (spread > 1e-15)
         work += np.bincount(owner, minlength=size)
         is_open &= (work + 2 * np.bincount(owner[is_open], minlength=size) <= max_work)[owner]
         np.maximum.at(best.bound, owner[~is_open], bound[~is_open])
@@ -62,14 +64,14 @@ def search_angles(
     area = _areas(best.half_sides)
     rough = np.flatnonzero((best_spread > 0) & (area < enough) & (work < max_work))
     if len(rough):
-        _polish(body, best, rough, 2 * best_spread[rough], proportions)
+        _polish(body, best, rough, 2 * best_spread[rough], proportions, tight)
     return best
 
 
-def _solve(body: Body, theta: np.ndarray, proportions: Proportions) -> Directed:
+def _solve(body: Body, theta: np.ndarray, proportions: Proportions, tolerance: float) -> Directed:
     at_once = max(1, _ROWS_AT_ONCE // (len(body.centered().limits) + 16 * len(body.curves)))
     parts = [slice(first, first + at_once) for first in range(0, len(theta), at_once)]
-    found = [vars(solve_directed(body, theta[part], proportions.take(part), _TIGHT)).values() for part in parts]
+    found = [vars(solve_directed(body, theta[part], proportions.take(part), tolerance)).values() for part in parts]
     return Directed(*(np.concatenate(arrays) for arrays in zip(*found)))
 
 
@@ -88,11 +90,13 @@ def _keep_best(best: Placements, found: Directed, owner: np.ndarray, theta: np.n
     return winners
 
 
-def _polish(body: Body, best: Placements, questions: np.ndarray, spread: np.ndarray, proportions: Proportions) -> None:
+def _polish(
+    body: Body, best: Placements, questions: np.ndarray, spread: np.ndarray, proportions: Proportions, tolerance: float
+) -> None:
     """Zoom in on the best angle, so that a known answer comes back to many digits and not just within tolerance."""
     steps = np.array([-4, -3, -2, -1, 1, 2, 3, 4]) / 5
     owner = questions.repeat(len(steps))
     for _ in range(8):
         theta = (best.theta[questions, None] + spread[:, None] * steps).ravel()
-        _keep_best(best, _solve(body, theta, proportions.take(owner)), owner, theta)
+        _keep_best(best, _solve(body, theta, proportions.take(owner), tolerance), owner, theta)
         spread = spread / 5

@@ -133,20 +133,22 @@ def maximise(
     return found
 
 
-def feasible_share(rows: np.ndarray, limits: np.ndarray, bends: Sequence[Bend], ray: np.ndarray) -> np.ndarray:
-    """A start well inside, along a ray from z = 0 that stays feasible for a while."""
-    rises = (rows @ ray[:, :, None])[..., 0]
+def step_inside(
+    rows: np.ndarray, limits: np.ndarray, bends: Sequence[Bend], base: np.ndarray, ray: np.ndarray
+) -> np.ndarray:
+    """A start that is well inside: part of the way along a ray that enters the feasible set at `base`."""
+    rises, room = (rows @ ray[:, :, None])[..., 0], limits - (rows @ base[:, :, None])[..., 0]
     for bend in bends:
         rises[:, bend.where] = 0
-    with np.errstate(divide="ignore", invalid="ignore"):
-        share = np.where((rises > 0) & (limits > 0), limits / rises, np.inf).min(1, keepdims=True)
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        share = np.where(rises > 0, room / rises, np.inf).min(1, keepdims=True)
     share = np.minimum(0.9 * share, 1.0 if bends else np.inf)
-    for _ in range(200 if bends else 0):
-        outside = ~(_slacks(rows, limits, bends, share * ray) > 0).all(1)
+    for _ in range(100 if bends else 0):
+        outside = ~(_slacks(rows, limits, bends, base + share * ray) > 0).all(1)
         if not outside.any():
             break
         share[outside] /= 2
-    return 0.6 * share * ray
+    return base + 0.6 * share * ray
 
 
 def _slacks(rows: np.ndarray, limits: np.ndarray, bends: Sequence[Bend], unknowns: np.ndarray) -> np.ndarray:
@@ -270,5 +272,5 @@ def _backtrack(
         enough = slacks >= 0.5 * batch.slacks[trying] * (1 + share * slack_change[trying])
         is_short = ~np.all([enough[:, bend.where].all(1) for bend in bends], axis=0)
         trying = trying[is_short & (kept[trying] > 0)]
-        kept[trying] *= np.where(kept[trying] > 1e-2, 0.6, np.where(kept[trying] > 1e-100, 0.2, 0))
+        kept[trying] *= np.minimum(0.6, kept[trying] ** 0.2) * (kept[trying] > 1e-100)
     return kept, true_slacks

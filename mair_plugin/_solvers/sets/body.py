@@ -85,16 +85,15 @@ class Body(Inequalities):
         rows = self.guides or self
         return Inequalities(rows.normals, rows.limits - rows.normals @ self.center, curves)
 
-    def rounding_share(self, corners: np.ndarray) -> np.ndarray:
-        """For boxes with corners (..., k, d): by what share rounding can have moved the boundary, seen from each.
+    def rounding_share(self, center: np.ndarray, corners: np.ndarray) -> float:
+        """By what share rounding can have moved the boundary, seen from a box and the corners (k, d) that touch.
 
-        A set grown by this share about the box's centre holds the true set, and one shrunk by it lies within.
+        The set grown by this share about the box's centre holds the true set, and shrunk by it lies within.
         """
-        room = self.slacks(corners.mean(-2))
-        noise = self.noise(corners).max(-2)
-        noise[..., : len(self.limits)] = self.row_noise(np.abs(self.center) + self.spans)
-        with np.errstate(divide="ignore", invalid="ignore"):
-            return np.where(room > 0, noise / room, np.inf).max(-1)
+        room = self.slacks(center)
+        bent = [curve.noise(corners).max() for curve in self.curves]
+        noise = np.append(self.row_noise(np.abs(self.center) + self.spans), bent)
+        return float((noise / room).max()) if (room > 0).all() else np.inf
 
 
 def unit(vectors: np.ndarray) -> np.ndarray:

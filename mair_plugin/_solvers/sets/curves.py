@@ -142,41 +142,35 @@ class Smooth:
         return 4 * EPSILON * np.abs(self.gradients(points) * (points + self.origin)).sum(-1)
 
     def exits(self, origins: np.ndarray, directions: np.ndarray, beyond: np.ndarray) -> np.ndarray:
-        """As for `Quadratic`, by a bracket that closes with secants from inside and tangents from outside."""
+        """As for `Quadratic`, by a bracket that is closed with tangents, secants and bisection in turn."""
         origins = np.broadcast_to(origins, directions.shape)
-        low, low_value = np.zeros(len(directions)), self.values(origins)
-        high, high_value = np.full(len(directions), np.inf), np.full(len(directions), np.inf)
+        lengths = np.array([[0.0], [np.inf]]).repeat(len(directions), 1)  # the inside end, and the outside end
+        heights = np.stack([self.values(origins), lengths[1]])
         trial, rays = np.minimum(beyond, 1.0), np.arange(len(directions))
         for step in range(400):
-            points = origins[rays] + trial[:, None] * directions[rays]
-            values = self.values(points)
-            inside = values <= 0
-            low[rays[inside]], low_value[rays[inside]] = trial[inside], values[inside]
-            high[rays[~inside]], high_value[rays[~inside]] = trial[~inside], values[~inside]
-            open_ = (low < (1 - 1e-13) * high) & (low_value < 0) & (low < np.minimum(beyond, FARTHEST))
-            rays, points, values, trial = (
-                rays[open_[rays]],
-                points[open_[rays]],
-                *(v[open_[rays]] for v in (values, trial)),
-            )
+            values = self.values(origins[rays] + trial[:, None] * directions[rays])
+            end = (values > 0).astype(int)
+            lengths[end, rays], heights[end, rays] = trial, values
+            is_open = lengths[0] < np.minimum((1 - 1e-13) * lengths[1], np.minimum(beyond, FARTHEST))
+            going = (is_open & (heights[0] < 0))[rays]
+            rays, trial, values = rays[going], trial[going], values[going]
             if not len(rays):
                 break
-            near, far = low[rays], high[rays]
+            (near, far), (depth, height) = lengths[:, rays], heights[:, rays]
             with np.errstate(all="ignore"):
-                if step % 4 == 1:
-                    guess = near + (far - near) * low_value[rays] / (low_value[rays] - high_value[rays])
-                elif step % 4 == 3:
-                    guess = np.full(len(rays), np.nan)
-                else:
-                    finite = np.isfinite(values)
-                    rise = np.zeros(len(rays))
-                    rise[finite] = (self.gradients(points[finite]) * directions[rays[finite]]).sum(-1)
-                    guess = trial - values / rise
+                guess = np.full(len(rays), np.nan)
+                if step % 2 == 0:
+                    sloped = np.isfinite(values)
+                    ahead = directions[rays[sloped]]
+                    rises = (self.gradients(origins[rays[sloped]] + trial[sloped, None] * ahead) * ahead).sum(1)
+                    guess[sloped] = trial[sloped] - values[sloped] / rises
+                elif step % 4 == 1:
+                    guess = near + (far - near) * depth / (depth - height)
                 halfway = np.where(near > 0, np.sqrt(near * far), far / 16)
                 closing = np.clip(guess, near * (1 + 4e-14), far * (1 - 4e-14))
                 trial = np.where((guess >= near) & (guess <= far) & (guess > 0), closing, halfway)
-            trial = np.where(np.isinf(far), np.minimum(near * 2.0 ** (step + 1), beyond[rays]), trial)
-        return np.where(low >= FARTHEST, beyond, low)
+                trial = np.where(np.isinf(far), np.minimum(near * 2.0 ** (step + 1), beyond[rays]), trial)
+        return np.where(lengths[0] >= FARTHEST, beyond, lengths[0])
 
     def _sags(self, points: np.ndarray, directions: np.ndarray, curvatures: np.ndarray) -> bool:
         """Whether values near the points confirm that the function bends the wrong way."""

@@ -5,7 +5,7 @@ A rectangle has half sides `a` along `e1 = (cos t, sin t)` and `b` along `e2 = (
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -25,9 +25,10 @@ class Proportions:
     least_ratio: np.ndarray
     most_ratio: np.ndarray
     least_half: np.ndarray
+    slack: np.ndarray  # the share by which a rectangle's b may fall short; proofs use the exact floor
 
     def take(self, chosen: np.ndarray | slice) -> Proportions:
-        return Proportions(self.least_ratio[chosen], self.most_ratio[chosen], self.least_half[chosen])
+        return Proportions(*(values[chosen] for values in vars(self).values()))
 
 
 @dataclass
@@ -47,9 +48,34 @@ def side_axes(theta: np.ndarray) -> np.ndarray:
 
 
 def solve_directed(body: Body, theta: np.ndarray, proportions: Proportions, tolerance: float) -> Directed:
+    """Under a floor on b, first find the rectangle with the most b, which is the one of least ratio.
+
+    It either proves that the floor is out of reach or gives a start that is above it.
+    """
+    if not proportions.least_half.any():
+        return _solve(body, theta, proportions, tolerance)
+    widest = replace(proportions, most_ratio=proportions.least_ratio, least_half=np.zeros(len(theta)))
+    found = _solve(body, theta, widest, tolerance)
+    is_reached = found.half_sides[:, 1] >= proportions.least_half * (1 - tolerance / 4)
+    proportions = replace(proportions, least_half=proportions.least_half * (1 - proportions.slack))
+    share = proportions.least_half / found.half_sides[:, 1]
+    found.half_sides[share > 1] = np.nan
+    roomy = np.flatnonzero(is_reached & (share < 1 - 1e-12))
+    if len(roomy):
+        seeds = np.column_stack([found.center - body.center, found.half_sides]) * (1 + share[:, None]) / 2
+        larger = _solve(body, theta[roomy], proportions.take(roomy), tolerance, seeds[roomy])
+        for name, values in vars(larger).items():
+            getattr(found, name)[roomy] = values
+    return found
+
+
+def _solve(
+    body: Body, theta: np.ndarray, proportions: Proportions, tolerance: float, seeds: np.ndarray | None = None
+) -> Directed:
     """The unknowns are the centre in the body's own axes, and the weights of the two extreme ratios.
 
-    Any mix of those has an allowed ratio, and a fixed ratio needs no special case.
+    Any mix of those has an allowed ratio, and a fixed ratio needs no special case. `seeds` (n, 4) are the offsets
+    and half sides of rectangles of the least ratio that are inside and above the floor.
     """
     local = body.centered()
     size, count = len(theta), len(local.limits)
@@ -67,22 +93,17 @@ def solve_directed(body: Body, theta: np.ndarray, proportions: Proportions, tole
     rows, limits = np.zeros((size, bent + 4 * len(local.curves), 4)), np.zeros((size, bent + 4 * len(local.curves)))
     rows[:, :2, 2:], rows[:, 2:4, 2:] = -mixes, -np.eye(2)
     rows[:, _FIRST_SET_ROW:bent], limits[:, _FIRST_SET_ROW:bent] = normals @ to_center + np.abs(leanings) @ to_half, 1
-    rows[:, _FLOOR_ROW] = rows[:, 1]
+    rows[:, _FLOOR_ROW], limits[:, _FLOOR_ROW] = rows[:, 1], -proportions.least_half / units[:, 1]
     maps = to_center + (_SIGNS[:, None] * sides.swapaxes(1, 2)[:, None]) @ to_half[:, None]
     bends = [
         barrier.Bend(curve, slice(bent + 4 * index, bent + 4 * index + 4), maps, -1 / float(curve.values(np.zeros(2))))
         for index, curve in enumerate(local.curves)
     ]
-    start = barrier.feasible_share(rows, limits, bends, np.tile([0.0, 0, 1, 1], (size, 1)))
-    limits[:, _FLOOR_ROW] = -proportions.least_half / units[:, 1]
-    least_slack = np.zeros(limits.shape)
-    least_slack[:, _FLOOR_ROW] = -limits[:, _FLOOR_ROW]
-    # A problem with no room stops once its bound is far below the least that the floor allows.
-    with np.errstate(divide="ignore"):
-        cutoff = np.log(1e-3 * proportions.least_half**2 / units.prod(1))
-    solution = barrier.maximise(
-        rows, limits, 2, start, 2 * body.radius, tolerance, bends=bends, least_slack=least_slack, log_cutoff=cutoff
-    )
+    base, ray = np.zeros((size, 4)), np.tile([0.0, 0, seeds is None, 1], (size, 1))
+    if seeds is not None:
+        base[:, :2], base[:, 2] = seeds[:, :2] @ inverse.T, seeds[:, 3] / to_half[:, 1, 2]
+    start = barrier.step_inside(rows, limits, bends, base, ray)
+    solution = barrier.maximise(rows, limits, 2, start, 2 * body.radius, tolerance, bends=bends)
 
     multipliers, tangents = solution.multipliers[:, _FIRST_SET_ROW:], solution.tangents[:, _FIRST_SET_ROW:]
     forces = multipliers[:, :, None] * tangents[:, :, :2]
@@ -90,7 +111,6 @@ def solve_directed(body: Body, theta: np.ndarray, proportions: Proportions, tole
     total += np.linalg.norm(forces.sum(1), axis=1) * body.radius
     signs = np.concatenate([np.sign(leanings), np.tile(_SIGNS, (size, len(bends), 1))], axis=1)
     half_sides = (to_half @ solution.best[:, :, None])[..., 0]
-    half_sides[half_sides[:, 1] < proportions.least_half] = np.nan
     return Directed(
         body.center + solution.best @ to_center.T, half_sides, signs.swapaxes(1, 2) @ forces @ inverse, total
     )

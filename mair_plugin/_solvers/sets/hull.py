@@ -5,11 +5,12 @@ from __future__ import annotations
 from math import comb
 
 import numpy as np
-from scipy.spatial import ConvexHull, QhullError
+from scipy.spatial import ConvexHull
 
+from ..interrupt import checkpoint
 from .curves import EPSILON
 
-MAX_FACETS = 500_000
+FACET_BUDGET = 10_000_000  # facets times the dimension squared, which is what a hull costs
 _FLAT = "the set is flat: its points do not span all {} dimensions"
 
 
@@ -32,25 +33,27 @@ def hull_rows(points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return normals, normals @ origin - equations[:, -1]
 
 
-def _equations(points: np.ndarray) -> np.ndarray:
+def _check_facets(points: np.ndarray) -> None:
     """Qhull cannot be stopped, so where the facets could be too many, count those of growing samples first."""
     count, dimension = points.shape
-    size = count
-    while _most_facets(size, dimension) > 4 * MAX_FACETS:
-        size = max(dimension + 1, int(size * 0.9))
-    order = np.random.default_rng(0).permutation(count)
+    limit = FACET_BUDGET // dimension**2
+    if dimension <= 3 or _most_facets(count, dimension) <= limit:
+        return
+    points = np.random.default_rng(0).permutation(points)
+    size = dimension + 2
     while size < count:
-        try:
-            facets = len(ConvexHull(points[order[:size]]).equations)
-        except QhullError:  # a flat sample
-            facets = 0
-        grown = min(count, int(size * (1 + 4 / dimension)) + 1)
-        if facets > MAX_FACETS / 2 or (not facets and dimension > 8):
-            raise ValueError(f"the hull has too many facets: the limit is about {MAX_FACETS:,}; use fewer dimensions")
-        size = grown
+        checkpoint()
+        facets = len(ConvexHull(points[:size], qhull_options="QJ").equations)
+        if facets > limit * max(size / count, 1 / 4):
+            raise ValueError(f"the hull has too many facets: the limit is about {limit:,} in {dimension} dimensions")
+        size += max(1, 3 * (size - dimension) // dimension)
+
+
+def _equations(points: np.ndarray) -> np.ndarray:
+    _check_facets(points)
     try:
         return ConvexHull(points).equations
-    except QhullError:
+    except RuntimeError:  # QhullError, which SciPy exports only from 1.8
         return ConvexHull(points, qhull_options="QJ").equations  # nearly coplanar points
 
 

@@ -13,6 +13,7 @@ from .curves import Quadratic
 EMPTY = "the set is empty: no point satisfies all of its inequalities"
 FLAT = "the set is flat: it has no interior, or is too thin for the precision of its coordinates"
 _ROUNDS = 16
+_UNDERFLOW = 1e-280
 _MARGIN = 8  # a point counts as inside when its slacks are this many times their rounding error
 
 
@@ -21,22 +22,23 @@ def interior_point(shape: Inequalities) -> np.ndarray:
 
     So the search zooms in on a set that is small or far away, whatever its units.
     """
-    point = _first_guess(shape)
-    for round_ in range(_ROUNDS):
-        slacks, noise = shape.slacks(point), shape.noise(point)
-        if (slacks > _MARGIN * noise).all():
+    point, units_on_boundary = _first_guess(shape), [1e-8, 1e-4, 1.0]
+    for _ in range(_ROUNDS):
+        slacks, noise = shape.slacks(point), _MARGIN * shape.noise(point) + _UNDERFLOW
+        if (slacks > noise).all():
             return point
         slopes = _slopes(shape, point, slacks)
         lengths = _typical_lengths(slopes, slacks)
-        sizes = np.linalg.norm(slopes * lengths, axis=1)
+        sizes = (slopes * lengths).max(1)
         sizes[sizes == 0] = 1
-        outside = ((_MARGIN * noise - slacks) / sizes).max()
-        unit = outside if outside > 0 else 1e-4**round_
-        is_within_noise = (slacks > -4 * _MARGIN * noise).all()
-        if is_within_noise:
-            unit = max(unit, 1e-4**round_)
-        step, most_depth = _deepen(shape, point, slacks, unit * lengths, unit * sizes)
-        if most_depth < -1e-3 - 4 * _MARGIN * (noise / sizes).max() / unit:
+        unit = ((noise - slacks) / sizes).max()
+        if (slacks >= -4 * noise).all():  # on the boundary, nothing says how far to look
+            if not units_on_boundary:
+                break
+            unit = max(unit, units_on_boundary.pop())
+        blur = (noise / sizes)[slacks < 4 * unit * sizes].max() / unit
+        step, most_depth = _deepen(shape, point, slacks, unit * lengths, unit * sizes, max(blur, 1e-7))
+        if most_depth < -1e-3 - 4 * blur:
             raise ValueError(EMPTY)
         point = point + step
     raise ValueError(FLAT)
@@ -85,7 +87,7 @@ def _typical_lengths(slopes: np.ndarray, slacks: np.ndarray) -> np.ndarray:
 
 
 def _deepen(
-    shape: Inequalities, point: np.ndarray, slacks: np.ndarray, lengths: np.ndarray, sizes: np.ndarray
+    shape: Inequalities, point: np.ndarray, slacks: np.ndarray, lengths: np.ndarray, sizes: np.ndarray, tolerance: float
 ) -> tuple[np.ndarray, float]:
     """The step to the deepest point, and the most depth there can be. The point starts at a depth of at least -1."""
     count, dimension = shape.normals.shape
@@ -102,7 +104,7 @@ def _deepen(
     ]
     start = np.append(np.zeros(dimension), 0.5)
     solution = barrier.maximise(
-        rows[None], limits[None], 1, start[None], 1e3, 1e-7, bends=bends, log_enough=np.log(2.2)
+        rows[None], limits[None], 1, start[None], 1e3, tolerance, bends=bends, log_enough=np.log(2.2)
     )
     unknowns = solution.best[0]
     return lengths * unknowns[:-1], float(max(np.exp(solution.log_bound[0]), unknowns[-1]) - 2)

@@ -19,7 +19,7 @@ class Boxes:
     multipliers: np.ndarray  # one per half-space
 
 
-def box_rows(normals: np.ndarray, extents: np.ndarray, limits: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _box_rows(normals: np.ndarray, extents: np.ndarray, limits: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Rows in the unknowns (centre, half sides): first the half sides as factors, then the half-spaces."""
     size, count, dimension = normals.shape
     rows, padded = np.zeros((size, dimension + count, 2 * dimension)), np.zeros((size, dimension + count))
@@ -103,7 +103,7 @@ def _solve(
     start[:, dimension:] = np.where(is_roomy, cube / 2, reach / 4)[:, None]
     least_slack = np.pad(np.where(is_roomy[:, None], 0, reach / 4 * spans + 1e-9), ((0, 0), (dimension, 0)))
     solution = barrier.maximise(
-        *box_rows(normals, extents, limits),
+        *_box_rows(normals, extents, limits),
         dimension,
         start,
         reach,

@@ -12,6 +12,7 @@ from .curves import Quadratic, Smooth
 from .interior import EMPTY, interior_point
 
 UNBOUNDED = "the set is unbounded"
+_NOT_CONVEX = "the set is not convex, or gradient is not the derivative of value"
 _NEWTON_STEPS = 200
 
 
@@ -93,26 +94,27 @@ def _best_length(rises: np.ndarray, squares: np.ndarray, safe: float, longest: f
     return float(lengths[np.log1p(-lengths * (rises + lengths * squares)).sum(1).argmax(), 0])
 
 
-def _enclose_functions(shape: Inequalities, point: np.ndarray) -> Body:
+def _enclose_functions(shape: Inequalities, start: np.ndarray) -> Body:
     """Nothing limits how a user's function curves, so enclose the set in tangent half-spaces, found along rays."""
-    dimension = shape.dimension
+    dimension, point = shape.dimension, start
     outer = replace(shape, curves=tuple(curve for curve in shape.curves if isinstance(curve, Quadratic)))
     spread = np.vstack([np.eye(dimension), unit(np.random.default_rng(0).normal(size=(8 + 2 * dimension, dimension)))])
     spread = np.vstack([spread, -spread])
-    directions, enclosures = spread, 0
+    for curve in shape.curves:
+        curve.roots(point[None])  # a saddle is unbounded too, but is better called not convex
+    directions, enclosures, first_extent = spread, 0, None
     for _ in range(60):
         lengths, normals = shape.shoot(point, directions)
         if not np.isfinite(lengths).all() or np.abs(point).max() > 1e100:
             break
         hits = point + lengths[:, None] * directions
-        if not normals.any(1).all():
-            raise ValueError("the set's function must have a finite gradient other than 0 where its value is 0")
-        _check_convex(shape, point, hits)
+        first_extent = np.ptp(hits, axis=0) if first_extent is None else first_extent
+        middle = (point + hits.sum(0)) / (1 + len(hits))
+        if not (normals.any(1).all() and _is_convex(shape, point, hits) and (shape.slacks(middle) > 0).all()):
+            # Far out along an unbounded set, a function's values are mostly rounding error.
+            raise ValueError(UNBOUNDED if (np.abs(hits - start) > 1e4 * first_extent).any() else _NOT_CONVEX)
         limits = (normals * hits).sum(1) + 1e-3 * ((hits - point) * normals).sum(1)
         outer = Inequalities(np.vstack([outer.normals, normals]), np.append(outer.limits, limits), outer.curves)
-        middle = (point + hits.sum(0)) / (1 + len(hits))
-        if not (shape.slacks(middle) > 0).all():
-            raise ValueError("the set is not convex: it does not hold the mean of some of its points")
         point = middle
         try:
             around = _enclose(outer, point)
@@ -127,7 +129,7 @@ def _enclose_functions(shape: Inequalities, point: np.ndarray) -> Body:
     raise ValueError(UNBOUNDED)
 
 
-def _check_convex(shape: Inequalities, inside: np.ndarray, hits: np.ndarray) -> None:
+def _is_convex(shape: Inequalities, inside: np.ndarray, hits: np.ndarray) -> bool:
     """Each function must lie above its tangent planes at a sample of points, or the bound would be false."""
     middles = (hits + np.roll(hits, 1, axis=0) + 2 * inside) / 4
     # Close pairs of points show up a gradient that is slightly wrong.
@@ -139,4 +141,5 @@ def _check_convex(shape: Inequalities, inside: np.ndarray, hits: np.ndarray) -> 
             rises = ((points - points[:, None]) * gradients[:, None]).sum(-1)
             allowed = 1e-6 * np.abs(rises) + 1e-9 * np.abs(values).max() + 4 * (noise + noise[:, None])
             if not np.isfinite(values).all() or (values[:, None] + rises > values + allowed).any():
-                raise ValueError("the set is not convex, or gradient is not the derivative of value")
+                return False
+    return True
