@@ -83,12 +83,15 @@ def _search(room: Room, question: Question) -> Placements:
     # The engine's gap and the arcs' share the tolerance.
     finer = replace(question, tolerance=question.tolerance / 2)
 
+    out_of_work = np.zeros(size, dtype=bool)
+
     def solve(features: np.ndarray, subset: bool) -> Placements:
         regions = zones.free_regions(room, knots, features, needed[features], subset)
         placed = replace(Placements.none(len(features)), bound=np.zeros(len(features)))
         rows = np.flatnonzero(geos.type_ids(regions) != geos.MISSING)
         if len(rows):
             placed.put(rows, place(regions[rows], finer.take(features[rows]), room.barriers(features[rows])))
+        out_of_work[features] |= (placed.bound > 0) & ~_is_proven(placed, question)
         return placed
 
     def offer(features: np.ndarray, placed: Placements) -> np.ndarray:
@@ -112,15 +115,15 @@ def _search(room: Room, question: Question) -> Placements:
         if len(spoiled) and question.limits_shape:
             offer(spoiled, solve(spoiled, subset=True))
 
-        if question.is_fit:
-            worth_more = np.isnan(best.area[features])
-        else:
-            within_budget = outer.area >= (1 - question.tolerance) * outer.bound
-            worth_more = within_budget & ~(best.area >= (1 - question.tolerance) * best.bound)[features]
-        features = features[worth_more & on_arc & (best.bound >= least)[features]]
+        decided = _is_proven(best, question) | (best.bound < least) | out_of_work
+        features = features[on_arc & ~decided[features]]
         if not len(features):
             break
     return best
+
+
+def _is_proven(placed: Placements, question: Question) -> np.ndarray:
+    return placed.area > (0 if question.is_fit else (1 - question.tolerance) * placed.bound)
 
 
 def _settled(room: Room, question: Question, features: np.ndarray, placed: Placements) -> Placements:

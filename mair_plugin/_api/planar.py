@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 
 from .._features import directions, geos
-from .._features.clean import clean
-from .._features.room import Room, blocks, room_of
+from .._features.clean import Cleaned, clean
+from .._features.room import Room, room_of
 from .._features.shape_index import Nearby, ShapeIndex
+from .._solvers import ragged
 from . import results
 from .fields import INVALID
 from .keep_clear import describe_in, largest_in
@@ -45,19 +46,24 @@ def solve_planar(
     if parallel_to is not None:
         faults[~np.isin(np.arange(len(shapes)), parallel_to.owner)] = "no line of parallel_to is within reach"
     cleaned = clean(shapes, question.repair)
-    found = results.blank(len(shapes))
-    faulty = (cleaned.status == "") & (faults != "")
-    found.status[:] = cleaned.status
-    found.status[faulty], found.note[faulty] = INVALID, faults[faulty]
-
+    found = screened(cleaned, faults)
     usable = np.flatnonzero(found.status == "")
     if len(usable):
         shapes = cleaned.shapes[usable]
         question = _with_angles(shapes, question.take(usable), parallel_to and parallel_to.take(usable))
         exclusions = question.exclude if exclude is None else exclude.take(usable)
-        found = _merged(found, usable, _solve(shapes, question, exclusions))
+        found = merged(found, usable, _solve(shapes, question, exclusions))
     noted = np.flatnonzero((cleaned.note != "")[found.feature])
     found.note[noted] = results.join_notes(cleaned.note[found.feature[noted]], found.note[noted])
+    return found
+
+
+def screened(cleaned: Cleaned, faults: np.ndarray) -> Rectangles:
+    """One row a feature, with a status where its geometry or its own options are unusable, and else an empty one."""
+    found = results.blank(len(faults))
+    faulty = (cleaned.status == "") & (faults != "")
+    found.status[:] = cleaned.status
+    found.status[faulty], found.note[faulty] = INVALID, faults[faulty]
     return found
 
 
@@ -87,10 +93,10 @@ def _solve(shapes: np.ndarray, question: Question, exclusions: ShapeIndex | Near
         return found
     costs = geos.count_vertices(shapes) + _OBSTACLE_VERTICES * np.bincount(room.obstacles.owner, minlength=size)
     batches = []
-    for block in blocks(costs[rest], _BATCH_VERTICES):
+    for block in ragged.batches(costs[rest], _BATCH_VERTICES):
         rows = _solve_in(room.take(rest[block]), question.take(rest[block]))
-        batches.append(replace(rows, feature=block[rows.feature]))
-    return _merged(found, rest, results.concatenate(batches))
+        batches.append(replace(rows, feature=block.start + rows.feature))
+    return merged(found, rest, results.concatenate(batches))
 
 
 def _solve_in(room: Room, question: Question) -> Rectangles:
@@ -99,11 +105,10 @@ def _solve_in(room: Room, question: Question) -> Rectangles:
     return describe_in(room, question, np.arange(len(room)), largest_in(room, question))
 
 
-def _merged(found: Rectangles, features: np.ndarray, rows: Rectangles) -> Rectangles:
-    """`found`, which has a row a feature, with those of `features` replaced by one or more `rows` each."""
-    if len(rows.feature) == len(features):
-        results.put(found, features, rows)
-        return found
-    rows.feature = features[rows.feature]
-    found = results.concatenate([results.take(found, np.setdiff1d(found.feature, features)), rows])
+def merged(found: Rectangles, features: np.ndarray, rows: Rectangles) -> Rectangles:
+    """`found` with the rows of the rising `features` replaced by `rows`, which number them all from 0."""
+    rows = replace(rows, feature=features[rows.feature])
+    if len(features) == found.feature[-1] + 1:
+        return rows
+    found = results.concatenate([results.take(found, ~np.isin(found.feature, features)), rows])
     return results.take(found, np.argsort(found.feature, kind="stable"))

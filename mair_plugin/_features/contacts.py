@@ -9,10 +9,10 @@ import numpy as np
 from .._solvers import ragged
 from .._solvers.interrupt import checkpoint
 from .._solvers.placement import Placements
-from .room import Room, blocks
+from .room import BATCH_PAIRS, Room
 
 GRAZE = 4  # in units of rounding: a rectangle that enters a zone by less than this only touches it
-_CORNERS = np.array([[1, 1], [-1, 1], [-1, -1], [1, -1]])
+CORNERS = np.array([[1, 1], [-1, 1], [1, -1], [-1, -1]])
 _SLIDES = 4
 
 
@@ -49,7 +49,7 @@ def trimmed(room: Room, features: np.ndarray, placed: Placements) -> tuple[Place
     wall, row, half, distance, start, end = (values[near] for values in (wall, row, half, distance, start, end))
 
     step = (end - start)[:, None]
-    to_corners = half[:, None] * _CORNERS - start[:, None]
+    to_corners = half[:, None] * CORNERS - start[:, None]
     share = (to_corners * step).sum(axis=2) / np.maximum((step * step).sum(axis=2), np.finfo(float).tiny)
     from_ends = np.stack([_to_box(end, half), _to_box(start, half)], axis=1)
     ways = np.concatenate([from_ends, to_corners - np.clip(share, 0, 1)[..., None] * step], axis=1)
@@ -75,7 +75,7 @@ def trimmed(room: Room, features: np.ndarray, placed: Placements) -> tuple[Place
 def slid(room: Room, features: np.ndarray, center: np.ndarray, half: np.ndarray, frames: np.ndarray) -> np.ndarray:
     """The centres after sliding backwards along each axis of `frames` in turn, until the rectangles are cornered."""
     center = center.copy()
-    for block in blocks(np.diff(room.walls.offsets)[features]):
+    for block in ragged.batches(np.diff(room.walls.offsets)[features], BATCH_PAIRS):
         for order in ([0, 1], [1, 0]) * _SLIDES:
             checkpoint()
             facing = -frames[block][:, order]

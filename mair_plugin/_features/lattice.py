@@ -8,12 +8,12 @@ from .._solvers import ragged
 from .._solvers.interrupt import checkpoint
 from .._solvers.placement import Placements
 from . import geos
-from .contacts import GRAZE, axes, from_frame, slid
-from .room import Room, blocks
+from .contacts import CORNERS, GRAZE, axes, from_frame, slid
+from .room import BATCH_PAIRS, Room
 
 INSET = 2 * GRAZE  # in units of rounding: keeps rounded cells off the walls and off each other
-_CORNERS = np.array([[1, 1], [-1, 1], [1, -1], [-1, -1]])
 _CELLS_PER_WANTED, _SPARE_CELLS = 4, 64
+_BATCH_CELLS = 50_000
 
 
 def tile(room: Room, seeds: Placements, spacing: np.ndarray, wanted: np.ndarray) -> tuple[Placements, np.ndarray]:
@@ -22,12 +22,13 @@ def tile(room: Room, seeds: Placements, spacing: np.ndarray, wanted: np.ndarray)
     The seed is slid into each of its four corners in turn. The grid through it that has most free cells wins.
     """
     found = []
-    for features in blocks(len(_CORNERS) * (_CELLS_PER_WANTED * wanted + _SPARE_CELLS)):
-        trials = np.repeat(features, len(_CORNERS))
-        frames = axes(seeds.theta[trials]) * np.tile(_CORNERS, (len(features), 1))[:, :, None]
+    for batch in ragged.batches(_CELLS_PER_WANTED * wanted + _SPARE_CELLS, _BATCH_CELLS):
+        features = np.arange(batch.start, batch.stop)
+        trials = np.repeat(features, len(CORNERS))
+        frames = axes(seeds.theta[trials]) * np.tile(CORNERS, (len(features), 1))[:, :, None]
         cells, trial = _free_cells(room, trials, seeds.take(trials), frames, spacing[trials], wanted[trials])
-        counts = np.bincount(trial, minlength=len(trials)).reshape(-1, len(_CORNERS))
-        won = np.isin(trial, len(_CORNERS) * np.arange(len(features)) + counts.argmax(axis=1))
+        counts = np.bincount(trial, minlength=len(trials)).reshape(-1, len(CORNERS))
+        won = np.isin(trial, len(CORNERS) * np.arange(len(features)) + counts.argmax(axis=1))
         alone = features[~counts.any(axis=1)]
         found += [(cells.take(won), trials[trial[won]]), (seeds.take(alone), alone)]
     return joined([cells for cells, _ in found]), np.concatenate([owner for _, owner in found])
@@ -60,7 +61,7 @@ def _free_cells(
     cells.center = origin[seed] + from_frame(frames[seed], (first[seed] + np.column_stack([column, row])) * pitch[seed])
     cells.half_sides -= INSET * room.rounding[features[seed], None]
     free = np.zeros(len(seed), dtype=bool)
-    for block in blocks(np.diff(room.walls.offsets)[features[seed]] + 10):
+    for block in ragged.batches(np.diff(room.walls.offsets)[features[seed]] + 10, BATCH_PAIRS):
         checkpoint()
         free[block] = room.admits(geos.polygons(cells.take(block).corners()), features[seed[block]])
     kept = np.flatnonzero(free & (cells.half_sides.min(axis=1) > 0))

@@ -14,6 +14,8 @@ from .._solvers import ragged
 from . import geos, geos_groups
 from .shape_index import Nearby, ShapeIndex
 
+BATCH_PAIRS = 200_000  # of a rectangle and a wall or an obstacle, to bound memory
+
 
 @dataclass(frozen=True)
 class Walls:
@@ -145,7 +147,7 @@ class Room:
         groups = ragged.offsets_of(np.bincount(self.obstacles.owner, minlength=len(self)))
         reach = geos_groups.grown(geos_groups.bounds(self.obstacles.shapes), self.clearance)
         found = [np.empty((2, 0), dtype=np.intp)]
-        for block in blocks(np.diff(groups)[features[rows]]):
+        for block in ragged.batches(np.diff(groups)[features[rows]], BATCH_PAIRS):
             members, offsets = ragged.take(groups, features[rows[block]])
             row, obstacle = rows[block][ragged.owners(offsets)], order[members]
             meet = ((boxes[row, :2] <= reach[obstacle, 2:]) & (boxes[row, 2:] >= reach[obstacle, :2])).all(axis=1)
@@ -179,11 +181,6 @@ def room_of(
     return Room(
         shapes, np.minimum(setback, ample), Nearby(exclusions.shapes[near], owner[near]), clearance[owner[near]]
     )
-
-
-def blocks(costs: np.ndarray, budget: int = 200_000) -> list[np.ndarray]:
-    """Positions in consecutive groups that each cost about `budget` at most, to bound memory."""
-    return np.split(np.arange(len(costs)), np.flatnonzero(np.diff(np.cumsum(costs) // budget)) + 1)
 
 
 def _cycles(

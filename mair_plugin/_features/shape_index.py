@@ -88,13 +88,11 @@ class ShapeIndex:
 
 
 def _geometries(layer: Any, name: str) -> np.ndarray:
-    layer = getattr(layer, "geometry", layer)
-    if geos.is_geometry(layer):
-        return geos.array([layer])
+    layer = [layer] if geos.is_geometry(layer) else getattr(layer, "geometry", layer)
     if np.iterable(layer):
         shapes = geos.array(layer)
         if all(shape is None or geos.is_geometry(shape) for shape in shapes):
-            return shapes
+            return shapes[~geos.holds("is_empty", shapes)]
     raise ValueError(f"{name} must be a Shapely geometry or a flat array-like of them")
 
 
