@@ -138,3 +138,13 @@ def test_the_hull_scan_brings_a_rectangle_just_inside():
             for s in scale * np.array([1 - 1e-9, 1 + 1e-9])
         )
         assert shape.covers(smaller) and not shape.covers(larger)
+
+
+def test_a_centre_on_the_boundary_has_no_room():
+    parts = in_unit_disc(mixed(1, 4)[9])[0]
+    center = np.concatenate([parts.edges[:, 0], parts.edges.mean(axis=1)])
+    ones = np.ones(len(center))
+    trials = scan.Trials(
+        np.zeros(len(center), int), center, 0.3 * ones, np.exp(0.15j * np.pi) * ones, ones / 3, ones / 7
+    )
+    assert scan.scan_boundary(parts.chords, trials).scale.max() < 1e-14

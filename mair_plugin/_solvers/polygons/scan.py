@@ -11,6 +11,7 @@ from ..interrupt import checkpoint
 from .chords import Chords
 from .parts import Parts
 
+_ROUNDING = 1e-14  # without it, a centre on the boundary could rule out every edge
 _CHORDS_AT_ONCE = 12_000  # keeps a scan's arrays in the processor's cache
 
 
@@ -85,13 +86,13 @@ def scan_boundary(chords: Chords, trials: Trials) -> Contact:
         tail, head = (chords.tail[chord] - center) * turn, (chords.head[chord] - center) * turn
         a, b = 1 / trials.a[trial], 1 / trials.b[trial]
         scale, crosses = _meet(tail.real * a, tail.imag * b, head.real * a, head.imag * b)
-        doubt = chords.thickness[chord] * blur[trial]
+        doubt = (chords.thickness[chord] + _ROUNDING) * blur[trial]
         offsets = np.flatnonzero(np.diff(trial, prepend=-1, append=size))
         scanned = trial[offsets[:-1]]
         ceiling[scanned] = np.minimum(ceiling[scanned], np.minimum.reduceat(scale + doubt, offsets[:-1]))
 
         counts = chords.finer_offsets[chord + 1] - chords.finer_offsets[chord]
-        near = scale - doubt <= ceiling[trial] * (1 + 1e-12)
+        near = scale - doubt <= ceiling[trial]
         closer = near & (counts > 0)
         # A run that stays clear of the centre crosses a ray from it as often as its chord does, modulo 2.
         crossings += np.bincount(trial[crosses & ~closer & chords.encloses[chord]], minlength=size)
