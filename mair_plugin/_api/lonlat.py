@@ -21,12 +21,12 @@ from .._features.shape_index import Nearby
 from . import results
 from .fields import INVALID, LIMIT, NO_FIT
 from .lonlat_rows import RESOLUTION, TOO_CLOSE, Attempt, write_back
-from .planar import indexed, solve_planar
+from .planar import indexed, merged, screened, solve_planar
 from .question import Question
 from .results import Rectangles
 
 _LARGEST_ARC = np.radians(85)
-_TOO_LARGE = "with any clearance, it nears a hemisphere, too large for one map; split it, or solve it as planar"
+_TOO_LARGE = "too large for one map: it spans about a hemisphere, with any clearance; split it, or solve it as planar"
 _SOLVER_SHARE = 0.7  # of the tolerance; the rest is for the curvature of edges
 _REFINEMENTS = 2
 _LEAST_EASED = 0.01  # an eased size is at least this share of the asked one
@@ -37,14 +37,11 @@ def solve_lonlat(shapes: np.ndarray, question: Question, globe: Globe) -> Rectan
     faults = question.faults(len(shapes))
     question = _within_reason(indexed(question), globe)
     cleaned = clean_lonlat(shapes, globe, question.repair)
-    found = results.blank(len(shapes))
-    faulty = (cleaned.status == "") & (faults != "")
-    found.status[:] = cleaned.status
-    found.status[faulty], found.note[faulty] = INVALID, faults[faulty]
+    found = screened(cleaned, faults)
     usable = np.flatnonzero(found.status == "")
     if len(usable):
         solved = _solve(join(cleaned.shapes[usable], globe), question.take(usable), globe)
-        found = _with_features(found, usable, solved)
+        found = merged(found, usable, solved)
     found.note = results.join_notes(cleaned.note[found.feature], found.note)
     return found
 
@@ -68,7 +65,7 @@ def _solve(features: Joined, question: Question, globe: Globe) -> Rectangles:
         found.status[:], found.note[:] = INVALID, _TOO_LARGE
         if not len(rest):
             return found
-        return _with_features(found, rest, _solve(features.take(rest), question.take(rest), globe))
+        return merged(found, rest, _solve(features.take(rest), question.take(rest), globe))
 
     best, reached = _attempt(atlas, question, _first_sag(atlas, question))
     for _ in range(_REFINEMENTS):
@@ -204,14 +201,7 @@ def _better(best: Attempt, features: np.ndarray, new: Attempt) -> Attempt:
     """`best`, with what `new` does better for those features."""
     wins = np.flatnonzero(new.cost < best.cost[features])
     features, new = features[wins], new.take(wins)
-    merged = replace(best.take(np.arange(len(best.cost))), rows=_with_features(best.rows, features, new.rows))
+    better = replace(best.take(np.arange(len(best.cost))), rows=merged(best.rows, features, new.rows))
     for name in ("cost", "shortfall", "margin"):
-        getattr(merged, name)[features] = getattr(new, name)
-    return merged
-
-
-def _with_features(found: Rectangles, features: np.ndarray, new: Rectangles) -> Rectangles:
-    """`found`, with the rows of `features` replaced by `new`, in which they are numbered from 0."""
-    kept = results.take(found, ~np.isin(found.feature, features))
-    merged = results.concatenate([kept, replace(new, feature=features[new.feature])])
-    return results.take(merged, np.argsort(merged.feature, kind="stable"))
+        getattr(better, name)[features] = getattr(new, name)
+    return better

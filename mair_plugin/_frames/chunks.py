@@ -22,7 +22,7 @@ from .parallel import map_in_order
 # Solvers are fastest on large batches; these keep a batch's memory modest.
 _MAX_FEATURES = 16_384
 _MAX_VERTICES = 500_000
-_EFFICIENT_FEATURES = 1_000  # smaller chunks cost more per feature
+_EFFICIENT_FEATURES = 3_000  # smaller chunks cost more per feature
 _PROGRESS_STEPS = 20
 _MIN_PROGRESS_FEATURES = 500
 
