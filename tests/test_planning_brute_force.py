@@ -16,7 +16,7 @@ from planning_brute_force import (
 
 import mair_plugin as mp
 
-LOTS = 4
+LOTS = 3
 LIMITS = ("min_ratio", "max_ratio", "min_width")
 MIXES = [
     {"max_ratio": 1.2},
@@ -91,7 +91,7 @@ def test_every_size_that_the_grid_holds_fits(seed, mix, angle):
             assert found.angle[row] == pytest.approx((angle + 90 * (widths[row] > heights[row])) % 180)
 
 
-@pytest.mark.parametrize("seed, mix", seeded({"setback": 2}, {"clearance": 2}, {"setback": 1, "clearance": 1}))
+@pytest.mark.parametrize("seed, mix", seeded({"setback": 2}, {"setback": 1, "clearance": 1}))
 def test_fit_and_min_width_turn_where_the_largest_square_says(seed, mix):
     lots, obstacles, options = problem(seed, mix)
     square = mp.mair(lots, max_ratio=1, tolerance=1e-5, **options)

@@ -71,6 +71,13 @@ def test_a_pocket_that_only_a_round_setback_leaves():
     assert mp.maair(ELL, setback=deepest + 1e-3).status == "no_fit"
 
 
+def test_a_thin_ring_with_equal_optima_at_many_arcs_is_proven():
+    ring = Point(0, 0).buffer(10, 8).difference(Point(0, 0).buffer(9, 8))
+    found = mp.mair(ring, setback=0.3)
+    assert found.status == "optimal"
+    audit(found.geometry, ring, 0.3)
+
+
 def test_holes_and_parts_have_their_setback():
     yard = box(0, 0, 30, 10).difference(box(9, 4, 11, 6))
     assert mp.maair(yard, setback=1).area == pytest.approx(17 * 8)

@@ -22,7 +22,7 @@ from .options import OPTIONS
 from .question import Question
 from .results import Rectangles
 
-_ROUNDS = 16
+_ROUNDS, _LOCAL_ROUNDS = 16, 2
 _INSETS = (0, 1, 2, *(4**power for power in range(1, 16)))  # in units of rounding
 _BOUND_MARGIN = 16  # in units of rounding: how far a region's vertices may lie inside the exact ones
 
@@ -102,7 +102,7 @@ def _search(room: Room, question: Question) -> Placements:
         return placed.area > 0
 
     features = np.arange(size)
-    for _ in range(_ROUNDS):
+    for turn in range(_ROUNDS):
         outer = solve(features, subset=False)
         padding = _BOUND_MARGIN * room.rounding[features] * np.nan_to_num(4 * outer.half_sides.sum(axis=1))
         best.bound[features] = np.minimum(best.bound[features], outer.bound + padding * (not question.is_fit))
@@ -110,7 +110,7 @@ def _search(room: Room, question: Question) -> Placements:
 
         cut, (row, wall), contact = trimmed(room, features, outer)
         on_arc = np.isin(np.arange(len(features)), row)
-        knots = zones.refined(knots, room.walls, wall, contact)
+        knots = zones.refined(knots, room.walls, wall, contact, everywhere=turn >= _LOCAL_ROUNDS)
         spoiled = features[~offer(features, cut) & on_arc]
         if len(spoiled) and question.limits_shape:
             offer(spoiled, solve(spoiled, subset=True))

@@ -34,23 +34,19 @@ def indexed(question: Question) -> Question:
     return replace(question, **changes) if changes else question
 
 
-def solve_planar(
-    shapes: np.ndarray, question: Question, exclude: Nearby | None = None, parallel_to: Nearby | None = None
-) -> Rectangles:
+def solve_planar(shapes: np.ndarray, question: Question, exclude: Nearby | None = None) -> Rectangles:
     """At least one row for each shape, sorted by `feature` and then `rank`.
 
-    `exclude` and `parallel_to` replace the question's layers, for shapes that each lie in a plane of their own.
+    `exclude` replaces the question's exclusions, for shapes that each lie in a plane of their own.
     """
     question = indexed(question)
     faults = question.faults(len(shapes))
-    if parallel_to is not None:
-        faults[~np.isin(np.arange(len(shapes)), parallel_to.owner)] = "no line of parallel_to is within reach"
     cleaned = clean(shapes, question.repair)
     found = screened(cleaned, faults)
     usable = np.flatnonzero(found.status == "")
     if len(usable):
         shapes = cleaned.shapes[usable]
-        question = _with_angles(shapes, question.take(usable), parallel_to and parallel_to.take(usable))
+        question = _with_angles(shapes, question.take(usable))
         exclusions = question.exclude if exclude is None else exclude.take(usable)
         found = merged(found, usable, _solve(shapes, question, exclusions))
     noted = np.flatnonzero((cleaned.note != "")[found.feature])
@@ -67,14 +63,13 @@ def screened(cleaned: Cleaned, faults: np.ndarray) -> Rectangles:
     return found
 
 
-def _with_angles(shapes: np.ndarray, question: Question, lines: Nearby | None) -> Question:
+def _with_angles(shapes: np.ndarray, question: Question) -> Question:
     if question.longest_edge:
         return replace(question, angle=directions.longest_edge(shapes), longest_edge=False)
-    if lines is None and question.parallel_to is not None:
+    if question.parallel_to is not None:
         lines = directions.nearest_lines(shapes, question.parallel_to)
-    if lines is None:
-        return question
-    return replace(question, angle=directions.parallel_to(shapes, lines), parallel_to=None)
+        return replace(question, angle=directions.parallel_to(shapes, lines), parallel_to=None)
+    return question
 
 
 def _solve(shapes: np.ndarray, question: Question, exclusions: ShapeIndex | Nearby | None) -> Rectangles:

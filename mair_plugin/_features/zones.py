@@ -46,13 +46,17 @@ def first_knots(room: Room, tolerance: float, theta: np.ndarray) -> Knots:
     return _with_knots(even, walls, np.repeat(arcs, 2), (to_axis[:, None] + [0, np.pi / 2]).ravel())
 
 
-def refined(knots: Knots, walls: Walls, wall: np.ndarray, contact: np.ndarray) -> Knots:
-    """More knots on the arcs of `wall`, which rectangles have entered as far as the vectors `contact` (k, 2)."""
+def refined(knots: Knots, walls: Walls, wall: np.ndarray, contact: np.ndarray, everywhere: bool) -> Knots:
+    """More knots on the arcs of `wall`, which rectangles have entered as far as the vectors `contact` (k, 2).
+
+    The rest of those arcs, or `everywhere` all arcs of their features, get chords half as wide. That serves
+    rectangles which could just as well rest elsewhere.
+    """
     angle = (_heading(walls.normal[wall]) - _heading(contact) + np.pi / 2) % (2 * np.pi) - np.pi / 2
     chord = 2 * np.arccos(np.minimum(np.hypot(*contact.T) / walls.distance[wall], 1))
     fans = angle[:, None] + chord[:, None] * _FAN
-    # Halving the rest of the arc serves rectangles that could just as well rest elsewhere on it.
-    wide = np.flatnonzero(np.isin(knots.wall[:-1], wall) & (np.diff(knots.angle) > _HALVED_DOWN_TO))
+    halved = np.isin(walls.owner[knots.wall], walls.owner[wall]) if everywhere else np.isin(knots.wall, wall)
+    wide = np.flatnonzero(halved[:-1] & (np.diff(knots.angle) > _HALVED_DOWN_TO))
     middles = (knots.angle[wide] + knots.angle[wide + 1]) / 2
     return _with_knots(knots, walls, np.r_[np.repeat(wall, len(_FAN)), knots.wall[wide]], np.r_[fans.ravel(), middles])
 
