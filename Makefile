@@ -45,7 +45,7 @@ test-oldest: .venv-oldest/ready
 lint: .venv-test/ready zip
 	.venv-test/bin/ruff check .
 	.venv-test/bin/ruff format --check .
-	MYPYPATH=benchmarks .venv-test/bin/mypy mair_plugin benchmarks scripts
+	MYPYPATH=benchmarks .venv-test/bin/mypy --cache-dir .venv-test/mypy mair_plugin benchmarks scripts
 	scratch=$$(mktemp -d) && trap 'rm -r "$$scratch"' EXIT && cd "$$scratch" && \
 		ln -s "$(CURDIR)" mair && \
 		"$(CURDIR)/.venv-test/bin/mypy" --config-file mair/pyproject.toml -p mair.algorithms && \
@@ -78,8 +78,9 @@ endef
 	$(call venv,$(PYTHON) -m venv,--editable '.[test]' --requirement benchmarks/requirements.txt)
 
 # After .venv-test, because two editable installs at once would write the same files.
+# The geopandas that goes with this NumPy cannot read files through a newer Fiona.
 .venv-oldest/ready: pyproject.toml | .venv-test/ready
-	$(call venv,$(OLDEST_PYTHON) -m venv,--only-binary :all: --editable . pytest 'numpy==1.20.*' 'scipy==1.6.*')
+	$(call venv,$(OLDEST_PYTHON) -m venv,--only-binary :all: --editable . pytest 'numpy==1.20.*' 'scipy==1.6.*' 'fiona<1.10')
 
 .venv-qgis/ready:
 	$(call venv,$(QGIS_PYTHON) -m venv --system-site-packages,pytest pyproj scipy shapely)
