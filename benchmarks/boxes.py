@@ -43,12 +43,14 @@ def timed(solve: Callable[[], float], repeats: int) -> tuple[float, float]:
         start = time.process_time()
         volume = solve()
         times.append(time.process_time() - start)
+        if np.isnan(volume):
+            break
     return 1e3 * min(times), volume
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--repeats", type=int, default=3, help="runs of each solver on each polytope")
+    parser.add_argument("--repeats", type=int, default=10, help="runs of each solver on each polytope")
     repeats = parser.parse_args().repeats
     print("| dimensions | half-spaces | `mvair`, ms | cvxpy, ms | times as fast | volumes differ by |")
     print("| --- | --- | --- | --- | --- | --- |")

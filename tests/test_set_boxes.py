@@ -153,6 +153,21 @@ def test_a_box_that_can_slide_along_a_sliver():
     assert_exact(mp.mvair(sliver), 0.5)
 
 
+@pytest.mark.parametrize("idle", [1e9, 1e30, 1e300])
+def test_idle_bounds_far_away(idle):
+    normals, limits = simplex(3)
+    shape = ConvexSet.halfspaces(normals, limits) & ConvexSet.halfspaces(np.eye(3)[:2], [idle, idle])
+    assert_exact(mp.mvair(shape), 1 / 27)
+
+
+@pytest.mark.parametrize("slope", [1e-3, 1e-5, 1e-7])
+def test_a_wedge_that_opens_far_away_is_not_empty(slope):
+    wedge = ConvexSet.halfspaces(np.array([[0, -1], [-slope, 1], [1, 0]]) @ turn(np.pi / 4).T, [0, -1, 2 / slope])
+    box = mp.mvair(wedge, 1e-4)
+    assert box.status == "optimal"
+    assert box.volume == pytest.approx(0.5, rel=3 * slope + 1e-4)
+
+
 def test_rounding_is_reported_and_not_hidden():
     known = Known(np.empty((0, 2)), np.empty(0), [(np.full(2, 1e13), np.ones(2), np.eye(2))])
     box = mp.mvair(known.build())

@@ -35,6 +35,7 @@ REFUSED = {
     "empty": [
         lambda: halfspaces([[1], [-1]], [0, -1]),
         lambda: halfspaces([SLANT, -SLANT], [1, -1.1]),
+        lambda: halfspaces([SLANT, -SLANT, [1, 0]], [1, -1.1, 3]),
         lambda: disc() & halfspaces([[0, 0]], [-1]),
         lambda: disc() & halfspaces([SLANT], [-1.001]),
         lambda: disc() & ellipsoid([2.01, 0], [1, 1]),

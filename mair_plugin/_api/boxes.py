@@ -81,7 +81,8 @@ def mvir(
     body = body_of(convex_set, 3)
     found = turn_box(body.normals, body.limits, body.center, bool(upright), tolerance, max_work)
     sides = 2 * found.half_sides[0]
-    volume, volume_max = float(sides.prod()), float(found.bound[0])
+    growth = 1 + body.rounding_share(found.center[0], found.center)  # the half-spaces themselves are rounded
+    volume, volume_max = float(sides.prod()), float(found.bound[0]) * growth**3
     gap = 1 - volume / volume_max
     status = OPTIMAL if gap <= tolerance else LIMIT
     return TurnedBox(found.center[0], sides, found.rotation[0], volume, volume_max, gap, status)

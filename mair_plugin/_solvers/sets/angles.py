@@ -69,7 +69,7 @@ def search_angles(
 
 
 def _solve(body: Body, theta: np.ndarray, proportions: Proportions, tolerance: float) -> Directed:
-    at_once = max(1, _ROWS_AT_ONCE // (len(body.centered().limits) + 16 * len(body.curves)))
+    at_once = max(1, _ROWS_AT_ONCE // (len(body.limits) + 16 * len(body.curves)))
     parts = [slice(first, first + at_once) for first in range(0, len(theta), at_once)]
     found = [vars(solve_directed(body, theta[part], proportions.take(part), tolerance)).values() for part in parts]
     return Directed(*(np.concatenate(arrays) for arrays in zip(*found)))

@@ -72,7 +72,6 @@ class Body(Inequalities):
     center: np.ndarray  # (d,) well inside
     axes: np.ndarray  # (d, d)
     radius: float
-    guides: Inequalities | None = None  # the half-spaces, and loose tangents that show where a user's function rises
 
     @property
     def spans(self) -> np.ndarray:
@@ -82,8 +81,7 @@ class Body(Inequalities):
     def centered(self) -> Inequalities:
         """The inequalities on `x - center`."""
         curves = tuple(curve.around(self.center) for curve in self.curves)
-        rows = self.guides or self
-        return Inequalities(rows.normals, rows.limits - rows.normals @ self.center, curves)
+        return Inequalities(self.normals, self.limits - self.normals @ self.center, curves)
 
     def rounding_share(self, center: np.ndarray, corners: np.ndarray) -> float:
         """By what share rounding can have moved the boundary, seen from a box and the corners (k, d) that touch.

@@ -13,6 +13,7 @@ from .curves import Quadratic
 EMPTY = "the set is empty: no point satisfies all of its inequalities"
 FLAT = "the set is flat: it has no interior, or is too thin for the precision of its coordinates"
 _ROUNDS = 16
+_REACH = 1e10  # a set is empty if it has no point within this many times the distance by which it is missed
 _UNDERFLOW = 1e-280
 _MARGIN = 8  # a point counts as inside when its slacks are this many times their rounding error
 
@@ -28,15 +29,15 @@ def interior_point(shape: Inequalities) -> np.ndarray:
         if (slacks > noise).all():
             return point
         slopes = _slopes(shape, point, slacks)
-        lengths = _typical_lengths(slopes, slacks)
+        lengths = _typical_lengths(slopes, slacks, noise)
         sizes = (slopes * lengths).max(1)
         sizes[sizes == 0] = 1
-        unit = ((noise - slacks) / sizes).max()
+        unit = (np.maximum(noise - slacks, 0) / sizes).max()
         if (slacks >= -4 * noise).all():  # on the boundary, nothing says how far to look
             if not units_on_boundary:
                 break
             unit = max(unit, units_on_boundary.pop())
-        blur = (noise / sizes)[slacks < 4 * unit * sizes].max() / unit
+        blur = (np.where(slacks < 4 * unit * sizes + noise, noise, 0) / sizes).max() / unit
         step, most_depth = _deepen(shape, point, slacks, unit * lengths, unit * sizes, max(blur, 1e-7))
         if most_depth < -1e-3 - 4 * blur:
             raise ValueError(EMPTY)
@@ -77,13 +78,14 @@ def _slopes(shape: Inequalities, point: np.ndarray, slacks: np.ndarray) -> np.nd
     return np.vstack([np.abs(shape.normals), *bent])
 
 
-def _typical_lengths(slopes: np.ndarray, slacks: np.ndarray) -> np.ndarray:
-    """Along each coordinate, the geometric mean of the distances to the boundaries, steep ones counting most."""
-    known = (slopes > 0) & (slacks != 0)[:, None]
-    logs = np.log(np.abs(np.where(known, slacks[:, None], 1))) - np.log(np.where(known, slopes, 1))
-    counts = known.sum(0)
-    means = logs.sum(0) / np.maximum(counts, 1)
-    return np.exp(np.where(counts > 0, means, logs.sum() / max(counts.sum(), 1)))
+def _typical_lengths(slopes: np.ndarray, slacks: np.ndarray, noise: np.ndarray) -> np.ndarray:
+    """Along each coordinate, the lower quartile of the distances to the boundaries, which ignores idle far ones."""
+    known = (slopes > 0) & (np.abs(slacks) > noise)[:, None]
+    with np.errstate(all="ignore"):
+        distances = np.sort(np.where(known, np.abs(slacks)[:, None] / slopes, np.inf), axis=0)
+    lengths = distances[np.maximum(known.sum(0) - 1, 0) // 4, np.arange(slopes.shape[1])]
+    is_finite = np.isfinite(lengths)
+    return np.where(is_finite, lengths, lengths.min() if is_finite.any() else 1.0)
 
 
 def _deepen(
@@ -96,7 +98,7 @@ def _deepen(
     rows[:, -1] = 1
     rows[0, -1], limits[:2] = -1, (0, 4)
     rows[2 : 2 + count, :-1] = shape.normals * lengths / sizes[:count, None]
-    limits[2 : 2 + count] += slacks[:count] / sizes[:count]
+    limits[2 : 2 + count] += np.minimum(slacks[:count], _REACH**2 * sizes[:count]) / sizes[:count]
     maps = np.column_stack([np.diag(lengths), np.zeros(dimension)])[None, None]
     bends = [
         barrier.Bend(curve.around(point), slice(2 + index, 3 + index), maps, 1 / sizes[index])
@@ -104,7 +106,7 @@ def _deepen(
     ]
     start = np.append(np.zeros(dimension), 0.5)
     solution = barrier.maximise(
-        rows[None], limits[None], 1, start[None], 1e3, tolerance, bends=bends, log_enough=np.log(2.2)
+        rows[None], limits[None], 1, start[None], _REACH, tolerance, bends=bends, log_enough=np.log(2.2)
     )
     unknowns = solution.best[0]
     return lengths * unknowns[:-1], float(max(np.exp(solution.log_bound[0]), unknowns[-1]) - 2)

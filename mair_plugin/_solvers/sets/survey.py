@@ -124,7 +124,7 @@ def _enclose_functions(shape: Inequalities, start: np.ndarray) -> Body:
         enclosures += 1
         if enclosures == 3:  # by now the rays are spread over the set's own shape, however thin
             radius = around.radius + float(np.linalg.norm(np.linalg.solve(around.axes, point - around.center)))
-            return Body(shape.normals, shape.limits, shape.curves, point, around.axes, radius, outer)
+            return Body(shape.normals, shape.limits, shape.curves, point, around.axes, radius)
         directions = spread @ around.axes.T
     raise ValueError(UNBOUNDED)
 
