@@ -13,7 +13,7 @@ from shapely.geometry import Point, Polygon, box
 
 import mair_plugin as mp
 from mair_plugin._api.fields import RANK, RECTANGLE_FIELDS, free_names
-from mair_plugin._features import clean
+from mair_plugin._features import clean, geos
 
 SQUARE = "(0 0, 4 0, 4 4, 0 4, 0 0)"
 CASES = [
@@ -133,3 +133,8 @@ def test_the_library_needs_neither_qgis_nor_geopandas():
     )
     ran = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, cwd=Path(__file__).parents[1])
     assert ran.stdout.strip() == "[]"
+
+
+def test_empty_geometries_have_no_parts():
+    members, owner = geos.parts(geos.array([Polygon(), None, Point(), L_SHAPE]))
+    assert (len(members), list(owner)) == (1, [3])

@@ -127,3 +127,12 @@ def test_a_search_can_be_cancelled():
     calls = iter(range(10**9))
     with cancellable(lambda: next(calls) > 12), pytest.raises(Cancelled):
         mp.mair(star(np.random.default_rng(5), 200))
+
+
+def test_a_least_width_equal_to_the_corridors_is_settled_quickly():
+    rng = np.random.default_rng(6)
+    halves = [cells(rng) for _ in range(12)]
+    shapes = [half.union(affinity.scale(half, -1, 1, origin=(0, 0))) for half in halves]
+    found = mp.mair(shapes, min_width=2, max_work=3000)
+    assert set(found.status) <= {"optimal", "no_fit"}
+    assert not (mp.maair(shapes, min_width=2).area > found.area_max).any()

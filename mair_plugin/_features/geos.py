@@ -113,7 +113,8 @@ def parts(shapes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         if VECTORISED:
             found, index = shapely.get_parts(found, return_index=True)
         else:
-            members = [list(getattr(shape, "geoms", [shape])) for shape in found]
+            # Shapely 1.8 calls every empty geometry a collection.
+            members = [list(getattr(shape, "geoms", [shape])) if shape else [] for shape in found]
             index = np.repeat(np.arange(len(members)), [len(group) for group in members])
             found = array(member for group in members for member in group)
         owner = owner[index]

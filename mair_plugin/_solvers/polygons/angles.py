@@ -55,11 +55,10 @@ def bound_steps(
     plain = combine(multipliers)
     tilt = _tilt(rows.matrix[:2], multipliers, plain[1, :2])
     tilted = np.roll(combine(multipliers * (normal_x * tilt[0] + normal_y * tilt[1])), 1, axis=0)
-    # Normals are at most 1 long, so this much growth keeps every multiplier non-negative.
-    growth = np.roll(plain, 1, axis=0) * (1.000001 * np.hypot(*tilt))
-
     reach = np.tan(QUARTER * np.stack([low - angle, high - angle]))
-    cubics = np.stack([plain + tilted - growth, plain + tilted + growth], axis=2)
+    # Normals are at most 1 long, so this much growth keeps every multiplier positive within reach.
+    growth = np.copysign(np.maximum(1.000001 * np.hypot(*tilt) - 0.9 / np.abs(reach), 0), reach)
+    cubics = (plain + tilted)[:, :, None] + np.roll(plain, 1, axis=0)[:, :, None] * growth
     square = reach * reach
     cubics[1] *= reach
     cubics[2] *= square

@@ -13,10 +13,10 @@ import numpy as np
 from .rows import Rows
 from .sums import contract
 
-MAX_ITERATIONS = 40
+MAX_ITERATIONS = 50
+_CAREFUL_FROM = 12  # the predictor-corrector can cycle; plain steps after this many do not
 EXACT = 5e-10  # the precision of a final answer
 ROUNDING = 4e-15  # per unit of multiplier: covers the rounding of a row within the unit disc
-_TO_BOUNDARY = 0.998
 _ROUGH = 0.02
 
 
@@ -66,14 +66,15 @@ def solve(
     active, waiting = np.arange(size), np.ones(size, dtype=bool)
 
     for iteration in range(MAX_ITERATIONS):
-        step, slack_step, multiplier_step = _newton_step(matrix, excess, point, slacks, multipliers)
+        careful = iteration >= _CAREFUL_FROM
+        step, slack_step, multiplier_step = _newton_step(matrix, excess, point, slacks, multipliers, careful)
         # Separate lengths let the multipliers of an infeasible problem grow quickly into its proof.
-        primal = _length(slack_step / slacks)
+        primal = _length(slack_step / slacks, careful)
         point += primal * step
         slacks += primal * slack_step
         excess *= 1 - primal
         unmet *= 1 - primal
-        multipliers += _length(multiplier_step[:-2] / multipliers[:-2]) * multiplier_step
+        multipliers += _length(multiplier_step[:-2] / multipliers[:-2], careful) * multiplier_step
         # Newton's step takes these two to 0 when a side doubles, which would stall the solve.
         np.maximum(multipliers[-2:], 0.3 / point[2:], out=multipliers[-2:])
 
@@ -106,13 +107,18 @@ def solve(
     return solved
 
 
-def _length(changes: np.ndarray) -> np.ndarray:
+def _length(changes: np.ndarray, careful: bool) -> np.ndarray:
     """The share of a step, at most all of it, that keeps values with these relative changes positive."""
-    return 1 / np.maximum(1, changes.min(axis=0) / -_TO_BOUNDARY)
+    return 1 / np.maximum(1, changes.min(axis=0) / (-0.9 if careful else -0.998))
 
 
 def _newton_step(
-    matrix: np.ndarray, excess: np.ndarray, point: np.ndarray, slacks: np.ndarray, multipliers: np.ndarray
+    matrix: np.ndarray,
+    excess: np.ndarray,
+    point: np.ndarray,
+    slacks: np.ndarray,
+    multipliers: np.ndarray,
+    careful: bool,
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     stiffness = multipliers / slacks
     weighted = matrix * stiffness[:-2]
@@ -144,10 +150,12 @@ def _newton_step(
     targets = multipliers * slack_step
     targets *= multiplier_change
     remaining = np.clip(1 - length + length * length * contract("mn->n", targets[:-2]) / gaps, 0, 1)
-    targets *= -length
+    targets *= 0 if careful else -length
     # While the sides are still far from their best, the gap must not close ahead of them.
     unsettled = np.abs(1 - slacks[-2:] * multipliers[-2:]).max(axis=0)
-    targets[:-2] += np.maximum(remaining**3 * gaps, 0.05 * np.minimum(unsettled, 1) ** 2) / len(excess)
+    targets[:-2] += np.maximum(
+        np.maximum(remaining**3, 0.2 * careful) * gaps, 0.05 * np.minimum(unsettled, 1) ** 2
+    ) / len(excess)
     targets[-2:] += 1
     targets /= slacks
     force = pull - contract("imn,mn->in", matrix, targets[:-2])

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -37,7 +37,7 @@ def expand(problem: Problem, record: Record, batch: Nodes) -> list[Nodes]:
     """Solve the nodes, record what they give and rule out, and return what is left of them."""
     system = problem.rows_of(batch)
     solved = _solve(problem, record, batch, system)
-    large = np.flatnonzero(solved.converged & (solved.bound > record.needed(batch.part)))
+    large = np.flatnonzero(solved.converged & (solved.bound > record.needed(batch.part)) & ~batch.brittle)
     tried = attempt(problem, batch, system, solved, large)
     record.offer(tried.inside, batch.conditions, tried.node)
     steps = _rule_out(problem, record, batch, system, solved)
@@ -59,6 +59,10 @@ def expand(problem: Problem, record: Record, batch: Nodes) -> list[Nodes]:
 
 def _solve(problem: Problem, record: Record, batch: Nodes, system: Rows) -> barrier.Solved:
     goals, needed = problem.goals, record.needed(batch.part)
+    if batch.brittle.any():
+        # Rows that barely leave room give huge multipliers, which hold for one angle only. Looser rows do not.
+        room = 0.4 * batch.brittle * (batch.high - batch.low) * batch.sides.max(axis=1)
+        system = replace(system, offsets=system.offsets + room)
     # Going on below what is needed gives multipliers that rule out more of the neighbouring angles.
     give_up = 0.8 * needed if goals.angle is None else needed
     # A rectangle at its least width cannot be scaled down to fit, so it needs every digit.
@@ -77,6 +81,9 @@ def _rule_out(problem: Problem, record: Record, batch: Nodes, system: Rows, solv
     bounds = np.minimum(bounds, batch.bound)
     live = bounds > record.needed(batch.part)
     record.close(batch.part, np.where(live, 0, bounds).max(axis=0))
+    if problem.goals.angle is None:
+        beside = live[angles.STEPS - 1 : angles.STEPS + 1].any(axis=0)
+        batch.brittle = beside & ~batch.brittle & (solved.bound < 0.8 * record.needed(batch.part))
     batch.stalls = np.where(bounds.max(axis=0) < batch.bound * (1 - problem.goals.tolerance / 10), 0, batch.stalls + 1)
     return Steps(batch, ends, np.where(live, bounds, 0))
 
@@ -98,14 +105,18 @@ def _narrow_enough(batch: Nodes, tried: Attempts) -> np.ndarray:
 def _split_angles(steps: Steps, node: np.ndarray) -> list[Nodes]:
     """The live angles on either side of the solved one."""
     batch, half = steps.batch, len(steps.bounds) // 2
-    before, after = batch.low[node] < batch.angle[node], batch.angle[node] < batch.high[node]
-    children = [steps.narrowed(node[~before & ~after])[1]]
-    if half:
-        for side, which in [(slice(0, half), before), (slice(half, None), after)]:
-            child = steps.narrowed(node[which], side)[1]
-            child.angle = (child.low + child.high) / 2
-            child.stalls[child.high - child.low > 1e-12] = 0
-            children.append(child)
+    before, after = batch.low < batch.angle, batch.angle < batch.high
+    children = [steps.narrowed(node[~(before | after)[node]])[1]]
+    if not half:
+        return children
+    for side, outermost, exists in [(slice(0, half), 0, before), (slice(half, None), -1, after)]:
+        parent, child = steps.narrowed(node[exists[node]], side)
+        # Ranges end where an edge comes flush, so a bound that rises to the end probably peaks there.
+        # Every other solve is still in the middle, so that the range keeps shrinking.
+        at_end = (steps.bounds[outermost, parent] >= child.bound) & (before & after)[parent] & ~child.brittle
+        child.angle = np.where(at_end, steps.ends[outermost, parent], (child.low + child.high) / 2)
+        child.stalls[child.high - child.low > 1e-12] = 0
+        children.append(child)
     return children
 
 
@@ -147,5 +158,6 @@ def _pass(steps: Steps, node: np.ndarray, vertices: np.ndarray, thickness: np.nd
     child = parent.take(found.node)
     child.low, child.high, child.angle = found.low, found.high, (found.low + found.high) / 2
     child.bound = np.where(overlap, steps.bounds[:, source], 0).max(axis=0)
+    child.brittle[:] = False
     child.conditions[:, -3:] = found.conditions
     return child

@@ -23,6 +23,7 @@ class Nodes:
     center: np.ndarray  # complex; with `sides`, where the solve starts
     sides: np.ndarray  # (n, 2) half sides
     stalls: np.ndarray  # solves in a row that did not lower the bound
+    brittle: np.ndarray  # the last solve ruled out its own angle by far, yet not the angles beside it
     conditions: np.ndarray  # (n, slots, FIELDS); dropping one only loosens the bound, so the slackest make room
 
     def __len__(self) -> int:
@@ -65,5 +66,18 @@ def roots(parts: Parts, goals: Goals, part: np.ndarray, slots: int) -> Nodes:
     part = part[source]
     slant = rows.QUARTER * (angle - longest[source])
     sides = np.minimum(0.6, parts.area[part, None] / 4 / np.abs(np.column_stack([np.sin(slant), np.cos(slant)])))
-    zeros = np.zeros(len(part))
-    return Nodes(part, low, high, angle, zeros + np.inf, zeros + 0j, sides, zeros.astype(np.intp), conditions[source])
+    return fresh(part, low, high, angle, np.zeros(len(part), dtype=complex), sides, conditions[source])
+
+
+def fresh(
+    part: np.ndarray,
+    low: np.ndarray,
+    high: np.ndarray,
+    angle: np.ndarray,
+    center: np.ndarray,
+    sides: np.ndarray,
+    conditions: np.ndarray,
+) -> Nodes:
+    """Nodes that have not been solved."""
+    stalls, brittle = np.zeros(len(part), dtype=np.intp), np.zeros(len(part), dtype=bool)
+    return Nodes(part, low, high, angle, np.full(len(part), np.inf), center, sides, stalls, brittle, conditions)

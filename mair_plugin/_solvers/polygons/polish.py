@@ -5,9 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from ..interrupt import checkpoint
-from . import barrier, rows, scan, ways
+from . import barrier, nodes, rows, scan, ways
 from .attempt import Attempts, Problem, attempt
-from .nodes import Nodes
 from .record import Record
 from .scan import Trials
 from .sums import contract
@@ -29,9 +28,7 @@ def polish(
         (conditions[..., rows.ALPHA] * conditions[..., rows.BETA] < 0)[..., None], rows.UNUSED, conditions
     )
     sides = np.column_stack([start.a, start.b])
-    batch = Nodes(
-        start.part, angle, angle, angle.copy(), headroom, start.center.copy(), sides, np.zeros(size), conditions
-    )
+    batch = nodes.fresh(start.part, angle, angle, angle.copy(), start.center.copy(), sides, conditions)
     # The last point seen on each flank of the peak: its angle, log area and slope.
     flanks = np.full((2, 3, size), np.nan)
     for _ in range(rounds):
@@ -48,15 +45,15 @@ def polish(
         blocked = worthwhile & (tried.past_boundary > SETTLED)
         batch.conditions[tried.node[blocked], -1] = _way_past(problem, tried, start, blocked)
         going = blocked | (worthwhile & (tried.past_hull > SETTLED))
-        batch, flanks = batch.take(tried.node), flanks[..., tried.node]
+        batch, flanks, headroom = batch.take(tried.node), flanks[..., tried.node], headroom[tried.node]
         if problem.goals.angle is None:
-            turn = np.where(going, 0, _turn(system, solved, tried, flanks, batch.bound, ~going))
+            turn = np.where(going, 0, _turn(system, solved, tried, flanks, headroom, ~going))
             batch.angle += turn
             going |= turn != 0
         left = np.flatnonzero(going)
         if not len(left):
             break
-        batch, start, flanks = batch.take(left), start.take(left), flanks[..., left]
+        batch, start, flanks, headroom = batch.take(left), start.take(left), flanks[..., left], headroom[left]
 
 
 def _way_past(problem: Problem, tried: Attempts, start: Trials, blocked: np.ndarray) -> np.ndarray:
