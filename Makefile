@@ -78,9 +78,10 @@ endef
 	$(call venv,$(PYTHON) -m venv,--editable '.[test]' --requirement benchmarks/requirements.txt)
 
 # After .venv-test, because two editable installs at once would write the same files.
-# The geopandas that goes with this NumPy cannot read files through a newer Fiona.
+# NumPy 1.22 is the oldest that goes with geopandas 1, which the tests use.
 .venv-oldest/ready: pyproject.toml | .venv-test/ready
-	$(call venv,$(OLDEST_PYTHON) -m venv,--only-binary :all: --editable . pytest 'numpy==1.20.*' 'scipy==1.6.*' 'fiona<1.10')
+	$(call venv,$(OLDEST_PYTHON) -m venv,--only-binary :all: --editable . pytest 'geopandas>=1' \
+		'numpy==1.22.*' 'scipy==1.6.*')
 
 .venv-qgis/ready:
 	$(call venv,$(QGIS_PYTHON) -m venv --system-site-packages,pytest pyproj scipy shapely)
