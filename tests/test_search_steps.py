@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from polygon_shapes import convex, mixed, rectangle
 from shapely import affinity
-from shapely.geometry import LineString, MultiPoint, Point, Polygon
+from shapely.geometry import LineString, MultiPoint, Point, Polygon, box
 
 from mair_plugin._features import geos
 from mair_plugin._features.outlines import outlines_of
@@ -97,6 +97,9 @@ def in_unit_disc(shape):
 CONCAVE = [
     shape for shape in mixed(6, 2) if shape.geom_type == "Polygon" and shape.area < shape.convex_hull.area - 1e-9
 ]
+SPOTS = np.mgrid[1:42:2, 1:42:2].reshape(2, -1).T + np.random.default_rng(0).uniform(-0.2, 0.2, (441, 2))
+CONCAVE.append(Polygon(box(0, 0, 42, 42).exterior, [Point(spot).buffer(0.7, 2).exterior for spot in SPOTS]))
+CONCAVE.append(LineString([(t * np.cos(t), t * np.sin(t)) for t in np.linspace(1, 14, 300)]).buffer(1))
 
 
 @pytest.mark.parametrize("shape", CONCAVE, ids=range(len(CONCAVE)))
@@ -110,7 +113,7 @@ def test_scans_find_the_first_contact_and_pockets_stay_outside(shape):
     contact = scan.scan_boundary(parts.chords, trials)
     wall = np.column_stack([parts.chords.tail[contact.edge], parts.chords.head[contact.edge]])
     with np.errstate(all="ignore"):
-        obstacles = pockets.quadrilaterals(parts, trials.part, center, wall)
+        obstacles = pockets.quadrilaterals(parts.edges, trials.part, center, wall)
     for k, point in enumerate(Point(c.real, c.imag) for c in center):
         smaller, larger = (
             rectangle(point.x, point.y, angle[k] * np.pi / 2, scale * trials.a[k], scale * trials.b[k])
@@ -142,7 +145,7 @@ def test_the_hull_scan_brings_a_rectangle_just_inside():
 
 def test_a_centre_on_the_boundary_has_no_room():
     parts = in_unit_disc(mixed(1, 4)[9])[0]
-    center = np.concatenate([parts.edges[:, 0], parts.edges.mean(axis=1)])
+    center = np.concatenate([parts.edges.ends[0], parts.edges.ends.mean(axis=0)])
     ones = np.ones(len(center))
     trials = scan.Trials(
         np.zeros(len(center), int), center, 0.3 * ones, np.exp(0.15j * np.pi) * ones, ones / 3, ones / 7

@@ -110,8 +110,9 @@ def _goals(question: Question, outlines: Outlines, size: int) -> Goals:
     min_width = question.values("min_width", size)
     if question.is_fit:
         width, height = question.values("width", size), question.values("height", size)
-        least = greatest = height / width
-        enough, shortest = width * height, np.minimum(width, height)
+        with np.errstate(over="ignore"):
+            least = greatest = height / width
+            enough, shortest = np.clip(width * height, 1e-300, 1e300), np.minimum(width, height)
     else:
         greatest = np.nan_to_num(question.values("max_ratio", size), nan=np.inf)
         least = question.values("min_ratio", size)

@@ -146,7 +146,7 @@ def _pockets_in_the_way(
     distance = tried.contact.scale[chosen] * np.minimum(trials.a, trials.b)
     wall = chords.coarsest(tree, tried.contact.edge[chosen], distance / 4)
     ends = np.column_stack([tree.tail[wall], tree.head[wall]])
-    return pockets.quadrilaterals(problem.parts, trials.part, trials.center, ends), np.zeros(len(wall))
+    return pockets.quadrilaterals(problem.parts.edges, trials.part, trials.center, ends), np.zeros(len(wall))
 
 
 def _pass(steps: Steps, node: np.ndarray, vertices: np.ndarray, thickness: np.ndarray) -> Nodes:

@@ -16,6 +16,8 @@ from ..interrupt import checkpoint
 _TOP_LEVELS = 4
 _LEVELS_PER_SCAN = 3
 _FEW_RINGS = 3
+_MOST_ON_TOP = _FEW_RINGS * 2**_TOP_LEVELS  # so only whole rings are ever grouped
+_GROUP = 8
 _LONG_RUN = 64  # longer runs are split away from their ends, which bounds the depth
 
 
@@ -60,7 +62,7 @@ def build(points: np.ndarray, offsets: np.ndarray, part: np.ndarray, encloses: n
         coarse.append(frontier[source])
         finer.append(frontier := below)
     owner = np.concatenate(coarse)
-    return Chords(
+    tree = Chords(
         points[first],
         points[last],
         thickness,
@@ -70,6 +72,40 @@ def build(points: np.ndarray, offsets: np.ndarray, part: np.ndarray, encloses: n
         ragged.offsets_of(np.bincount(part[path[top]], minlength=parts)),
         np.concatenate(finer)[np.argsort(owner, kind="stable")],
         ragged.offsets_of(np.bincount(owner, minlength=len(first))),
+    )
+    while np.diff(tree.top_offsets).max(initial=0) > _MOST_ON_TOP:
+        tree = _grouped(tree)
+    return tree
+
+
+def _grouped(tree: Chords) -> Chords:
+    """Where a part has many rings or barriers, neighbours share a chord: a point on one, thick enough for all."""
+    counts, part = np.diff(tree.top_offsets), ragged.owners(tree.top_offsets)
+    crowded = counts > _MOST_ON_TOP
+    members, member_part = tree.top[crowded[part]], part[crowded[part]]
+    rank = ragged.ranks(counts[crowded])
+    # Strips from left to right, each sorted upward, make compact groups.
+    strip = rank // (_GROUP * np.ceil(np.sqrt(counts[member_part] / _GROUP)))
+    members = members[np.lexsort((tree.tail[members].real, member_part))]
+    members = members[np.lexsort((tree.tail[members].imag, strip, member_part))]
+    starts = np.flatnonzero(rank % _GROUP == 0)
+    sizes = np.diff(starts, append=len(members))
+    point = tree.tail[members[starts + sizes // 2]]
+    ends = np.stack([tree.tail[members], tree.head[members]])
+    reach = np.abs(ends - np.repeat(point, sizes)).max(axis=0) + tree.thickness[members]
+
+    top = np.concatenate([tree.top[~crowded[part]], len(tree.tail) + np.arange(len(starts))])
+    part = np.concatenate([part[~crowded[part]], member_part[starts]])
+    return Chords(
+        np.append(tree.tail, point),
+        np.append(tree.head, point),
+        np.append(tree.thickness, np.maximum.reduceat(reach, starts)),
+        np.append(tree.encloses, np.zeros(len(starts), dtype=bool)),
+        np.append(tree.parent, np.full(len(starts), -1)),
+        top[np.argsort(part, kind="stable")],
+        ragged.offsets_of(np.bincount(part, minlength=len(counts))),
+        np.append(tree.finer, members),
+        np.append(tree.finer_offsets, tree.finer_offsets[-1] + np.cumsum(sizes)),
     )
 
 

@@ -11,7 +11,7 @@ from .polish import SETTLED, polish
 from .record import Record
 
 _ROUNDS = 8
-_BLOCK = 1500
+_BLOCK = 3000
 
 
 def finish(problem: Problem, record: Record) -> None:

@@ -7,8 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from .. import ragged
-from . import chords, rows
+from . import chords, pockets, rows
 from .chords import Chords
+from .pockets import Edges
 
 
 @dataclass
@@ -39,8 +40,7 @@ class Parts:
     hull_normal: np.ndarray  # outward
     hull_length: np.ndarray
     chords: Chords
-    edges: np.ndarray  # (edges, 2) ends of the rings' edges
-    edge_offsets: np.ndarray  # (parts + 1,)
+    edges: Edges
 
     def hull_lines(self, edge: np.ndarray) -> np.ndarray:
         return rows.lines(self.hull_vertex[edge], self.hull_normal[edge])
@@ -72,21 +72,19 @@ def prepare(outlines: Outlines) -> Parts:
         np.arange(len(ring_part) + len(barriers)) < len(ring_part),
         count,
     )
-    edge_counts = np.bincount(vertex_part, minlength=count)
     return Parts(
         feature=outlines.feature,
         origin=origin,
         scale=scale,
         area=outlines.area / scale**2,
-        convex=edge_counts == 0,
+        convex=np.bincount(ring_part, minlength=count) == 0,
         hull_offsets=offsets,
         hull_vertex=vertex[order],
         hull_bearing=bearing[order],
         hull_normal=(-1j * edge / length)[order],
         hull_length=length[order],
         chords=tree,
-        edges=np.column_stack([points, points[ragged.successors(outlines.ring_offsets)]]),
-        edge_offsets=ragged.offsets_of(edge_counts),
+        edges=pockets.edges_of(points, outlines.ring_offsets, ring_part, count),
     )
 
 

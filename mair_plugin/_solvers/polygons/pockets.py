@@ -2,18 +2,41 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from .. import ragged
 from ..interrupt import checkpoint
-from .parts import Parts
 
 _FAR = 2.5  # parts lie in the unit disc, so longer legs gain nothing
 _STUB = 0.01  # the least share of a leg that is worth keeping
-_EDGES_AT_ONCE = 20_000
+_RUN = 16
+_RUNS_AT_ONCE = 20_000
 
 
-def quadrilaterals(parts: Parts, part: np.ndarray, center: np.ndarray, wall: np.ndarray) -> np.ndarray:
+@dataclass
+class Edges:
+    """The rings' edges in short runs, each within a circle, so that distant runs can be skipped."""
+
+    ends: np.ndarray  # (2, edges)
+    run_offsets: np.ndarray  # (runs + 1,)
+    center: np.ndarray  # (runs,)
+    radius: np.ndarray
+    part_offsets: np.ndarray  # (parts + 1,) into the runs
+
+
+def edges_of(points: np.ndarray, ring_offsets: np.ndarray, ring_part: np.ndarray, parts: int) -> Edges:
+    ends = np.stack([points, points[ragged.successors(ring_offsets)]])
+    starts = np.flatnonzero(ragged.ranks(np.diff(ring_offsets)) % _RUN == 0)
+    counts = np.diff(starts, append=len(points))
+    center = np.add.reduceat(points, starts) / counts
+    radius = np.maximum.reduceat(np.abs(ends - np.repeat(center, counts)).max(axis=0), starts) + 1e-12
+    part = ring_part[ragged.owners(ring_offsets)[starts]]
+    return Edges(ends, ragged.offsets_of(counts), center, radius, ragged.offsets_of(np.bincount(part, minlength=parts)))
+
+
+def quadrilaterals(edges: Edges, part: np.ndarray, center: np.ndarray, wall: np.ndarray) -> np.ndarray:
     """Anticlockwise vertices (n, 4), wholly outside the part, with diagonals that cross at `center`.
 
     Two of its four legs aim at the ends of `wall` (n, 2), a nearby chord, so that one edge lies along it.
@@ -26,20 +49,34 @@ def quadrilaterals(parts: Parts, part: np.ndarray, center: np.ndarray, wall: np.
     second = np.where(narrow, 1j * first, second)
     legs = np.full((4, len(part)), _FAR)
     legs[:2] = np.where(narrow, _FAR, np.abs(aims))
-    for batch in ragged.batches(parts.edge_offsets[part + 1] - parts.edge_offsets[part], _EDGES_AT_ONCE):
+    for batch in ragged.batches(edges.part_offsets[part + 1] - edges.part_offsets[part], _RUNS_AT_ONCE):
         checkpoint()
-        legs[:, batch] = _free_legs(parts, part[batch], center[batch], first[batch], second[batch], legs[:, batch])
+        legs[:, batch] = _free_legs(edges, part[batch], center[batch], first[batch], second[batch], legs[:, batch])
     return center[:, None] + (legs * np.stack([first, second, -first, -second])).T
 
 
 def _free_legs(
-    parts: Parts, part: np.ndarray, center: np.ndarray, first: np.ndarray, second: np.ndarray, legs: np.ndarray
+    edges: Edges, part: np.ndarray, center: np.ndarray, first: np.ndarray, second: np.ndarray, legs: np.ndarray
 ) -> np.ndarray:
     """`legs` (4, n) along first, second, -first and -second, cut until no edge enters their quadrilateral."""
-    edge, offsets = ragged.take(parts.edge_offsets, part)
-    owner, sine = ragged.owners(offsets), (first.conj() * second).imag
-    ends = parts.edges[edge].T - center[owner]
-    u, v = (ends * (-second.conj() / sine)[owner]).imag, (ends * (first.conj() / sine)[owner]).imag
+    sine = (first.conj() * second).imag
+    to_u, to_v = -second.conj() / sine, first.conj() / sine
+
+    def along_legs(points: np.ndarray, owner: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        points = points - center[owner]
+        return (points * to_u[owner]).imag, (points * to_v[owner]).imag
+
+    run, offsets = ragged.take(edges.part_offsets, part)
+    run_owner = ragged.owners(offsets)
+    run_u, run_v = along_legs(edges.center[run], run_owner)
+    blur = edges.radius[run] / sine[run_owner]
+
+    def edges_in(runs: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        edge, edge_offsets = ragged.take(edges.run_offsets, run[runs])
+        owner = np.repeat(run_owner[runs], np.diff(edge_offsets))
+        return (*along_legs(edges.ends.take(edge, axis=1), owner), owner)
+
+    u, v, owner = edges_in(np.minimum(np.abs(run_u), np.abs(run_v)) <= blur)
     for leg, (along, across) in enumerate([(u, v), (v, u)]):
         hit = np.flatnonzero((across[0] > 0) != (across[1] > 0))
         share = across[0, hit] / (across[0, hit] - across[1, hit])
@@ -48,6 +85,9 @@ def _free_legs(
     legs *= 1 - 1e-11
 
     # The legs are free, so an edge can only enter the triangle between two of them with a vertex.
+    nearest_u = np.maximum(np.abs(run_u) - blur, 0) / legs[2 * (run_u < 0), run_owner]
+    nearest_v = np.maximum(np.abs(run_v) - blur, 0) / legs[1 + 2 * (run_v < 0), run_owner]
+    u, v, owner = edges_in(nearest_u + nearest_v < 1)
     first_leg, second_leg = 2 * (u[0] < 0), 1 + 2 * (v[0] < 0)
     u, v = np.abs(u[0]), np.abs(v[0])
     within = np.flatnonzero(u / legs[first_leg, owner] + v / legs[second_leg, owner] < 1)

@@ -22,10 +22,13 @@ from .seeds import seed
 
 _SLOTS = 12  # conditions that a node keeps
 _CONVEX_SLOTS = 8
-_BLOCK = 1500  # nodes solved at once
-_POOL = 60_000  # open nodes; past this, later features wait and a large feature clears its weakest nodes first
+_INTRICATE_SLOTS = 20  # a deep search repeats itself when its nodes forget too soon
+_MANY_EDGES = 1500
+_BLOCK = 3000  # nodes solved at once
+_POOL = 60_000  # with more open nodes than this, later features wait
+_MOST_OPEN = 120_000  # with more than this, a feature clears its weakest nodes first
 _WIDER_SLOTS = (32, 96)
-_MOST_PER_ROUND = 10_000
+_MOST_PER_ROUND = 15_000
 
 
 def largest_rectangles(outlines: Outlines, goals: Goals) -> Placements:
@@ -35,7 +38,9 @@ def largest_rectangles(outlines: Outlines, goals: Goals) -> Placements:
         problem = Problem(parts, goals)
         record = Record(parts, goals, _SLOTS)
         work = np.zeros(len(goals.enough), dtype=np.intp)
-        for chosen, slots in [(~parts.convex, _SLOTS), (parts.convex, _CONVEX_SLOTS)]:
+        intricate = np.diff(parts.edges.run_offsets[parts.edges.part_offsets]) > _MANY_EDGES
+        kinds = [(intricate, _INTRICATE_SLOTS), (~parts.convex & ~intricate, _SLOTS), (parts.convex, _CONVEX_SLOTS)]
+        for chosen, slots in kinds:
             if chosen.any():
                 pool = nodes.roots(parts, goals, np.flatnonzero(chosen), slots)
                 for width in (slots, *_WIDER_SLOTS):
@@ -64,7 +69,9 @@ def _search(problem: Problem, record: Record, pool: Nodes, work: np.ndarray) -> 
         for block in _blocks(quota[quota > 0]):
             checkpoint()
             batches += expand(problem, record, pool.take(now[block]))
+        del pool  # it can be large, and the join needs as much again
         pool = nodes.join(batches)
+        del batches
     return nodes.join(stalled)
 
 
@@ -75,7 +82,7 @@ def _schedule(
     feature = problem.parts.feature[pool.part[live]]
     counts = np.bincount(feature, minlength=len(work))
     promise = np.minimum(pool.bound[live], 4) * record.unit_area[pool.part[live]]
-    live = live[np.lexsort((np.where(counts[feature] > _POOL, promise, -promise), feature))]
+    live = live[np.lexsort((np.where(counts[feature] > _MOST_OPEN, promise, -promise), feature))]
     quota = np.clip(np.minimum(counts // 2, work), 4, _MOST_PER_ROUND)
     quota = np.minimum(np.minimum(quota, counts), problem.goals.max_work - work)
     quota[np.cumsum(counts) - counts > _POOL] = 0
