@@ -71,3 +71,11 @@ def test_the_profile_of_an_ellipse():
     p, q, r = cos**2 / 9 + sin**2, sin**2 / 9 + cos**2, cos * sin * 8 / 9
     areas = mp.area_profile(mp.ConvexSet.ellipsoid([0, 0], [3, 1]), np.degrees(theta), solver="geometric")
     assert areas == pytest.approx(2 / (np.sqrt(p * q) + np.abs(r)), rel=1e-3)
+
+
+def test_auto_solves_small_large_and_concave_polygons_in_one_batch():
+    shapes = [Polygon(regular(4)), Polygon(regular(4000)), Polygon([(0, 0), (9, 0), (9, 2), (2, 2), (2, 5), (0, 5)])]
+    found = mp.maair(shapes)
+    assert set(found.status) == {"optimal"}
+    assert found.area == pytest.approx([1, 2, 18], rel=1e-3)
+    assert found.gap[1] < 1e-12  # only the geometric solver proves a fixed direction exactly

@@ -18,9 +18,9 @@ KERNEL_SHARE = 0.25
 _SWEEP_SHARE = 0.6
 _KERNEL_PAYS = 16  # a kernel saves time where the polygon has this many times its vertices
 
-# Where the two solvers cost the same in benchmarks/growth.py.
-_CROSSOVER_FIXED = 100_000
-_CROSSOVER_FREE = 10_000
+# Vertices from which this solver is at least about as quick as the barrier method, in benchmarks/growth.py.
+_CROSSOVER_FIXED = 100
+_CROSSOVER_FREE = 500_000
 
 
 def prefers_geometric(vertex_counts: np.ndarray, fixed_direction: bool) -> np.ndarray:
