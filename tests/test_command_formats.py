@@ -53,9 +53,10 @@ def test_rectangles_stay_inside_through_every_format(ending):
 def test_lon_lat_formats_are_reprojected(ending):
     assert "WGS 84" in mair(save("in.gpkg", zone=list("abc")), f"out.{ending}").err
     found = solved(f"out.{ending}")
-    if "LIBKML" in pyogrio.list_drivers():
+    reads_attributes = ending == "geojsonl" or "LIBKML" in pyogrio.list_drivers()
+    if reads_attributes:
         assert found.zone.tolist() == list("abc") and "tessellate" not in found
-    np.testing.assert_allclose(found.area_2, [200, 220, 240], rtol=3e-3)
+    np.testing.assert_allclose(found["area_2" if reads_attributes else "area"], [200, 220, 240], rtol=3e-3)
 
 
 @pytest.mark.parametrize("ending", [*FORMATS, "kml", "xlsx"])

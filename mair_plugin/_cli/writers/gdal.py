@@ -131,6 +131,9 @@ def _storable(driver: str, content: Content, field: pa.Field, column: pa.Chunked
         return as_text(field, column)  # these have no type that holds a time zone
     if is_type.is_timestamp(kind) and _TAKES_ISO_TEXT:
         return as_text(field, column, DATETIME)
+    if is_type.is_timestamp(kind) and kind.tz and kind.tz[0] not in "+-":  # older GDAL drops a named zone
+        kind = pa.timestamp(kind.unit, "UTC")
+        return pa.field(field.name, kind), column.cast(kind)
     if is_marked(field, DATETIME) and not _TAKES_ISO_TEXT:
         return content.zones.as_timestamps(field, column)
     if driver == "ODS" and is_type.is_string(kind):  # GDAL writes text that starts like this as a formula
