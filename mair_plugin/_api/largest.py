@@ -20,7 +20,7 @@ from .results import Rectangles
 
 SIZE_SLACK = 2e-8  # share by which a side may fall short of an asked length, so that an exact fit is a fit
 _SLACK_ULPS = 64
-_BATCH_VERTICES = 250_000  # bounds the memory of one search
+_BATCH_VERTICES = 400_000  # bounds the memory of one search
 _FEATURE_WEIGHT = 20  # what a feature costs beside its vertices, in vertices
 
 

@@ -11,7 +11,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from .rows import Rows
-from .sums import contract
 
 MAX_ITERATIONS = 50
 _CAREFUL_FROM = 12  # the predictor-corrector can cycle; plain steps after this many do not
@@ -43,27 +42,34 @@ def certificate(sums: np.ndarray, total: np.ndarray, origin: np.ndarray) -> np.n
 
 
 def solve(
-    rows: Rows, start: np.ndarray, precision: float, give_up: np.ndarray, to_beat: np.ndarray | None = None
+    rows: Rows,
+    start: np.ndarray,
+    precision: float,
+    give_up: np.ndarray,
+    to_beat: np.ndarray | None = None,
+    distance: float = 0.4,
 ) -> Solved:
-    """Primal-dual predictor-corrector from an infeasible start near half sides `start` (n, 2).
+    """Primal-dual predictor-corrector from an infeasible start.
 
-    A solve ends once its bound is down to `give_up`, or its gap is below `precision` or, if that is given,
+    The answer is expected at half sides `start` (n, 2), give or take the share `distance`. A solve ends once its bound is down to `give_up`, or its gap is below `precision` or, if that is given,
     small beside its distance from the area `to_beat`.
     """
-    matrix, offsets, origin, start = rows.matrix, rows.offsets, rows.origin, np.ascontiguousarray(start.T)
-    count, size = offsets.shape
+    count, size = rows.offsets.shape
     solved = Solved(np.zeros((4, size)), np.zeros((count, size)), np.full(size, np.inf), np.zeros(size, dtype=bool))
-    point = np.concatenate([np.zeros((2, size)), 0.6 * start])
-    reach = contract("imn,in->mn", np.abs(matrix), np.concatenate([start, start]))
-    slack = offsets - contract("imn,in->mn", matrix, point)
+    # Never fewer than two columns: NumPy would add up a single one in another order, and round differently.
+    active = np.arange(max(size, 2)) % size
+    matrix, offsets, origin, start = (v.take(active, -1) for v in (rows.matrix, rows.offsets, rows.origin, start.T))
+    point = np.concatenate([0 * start, (1 - distance) * start])
+    reach = np.einsum("imn,in->mn", np.abs(matrix), np.concatenate([start, start]))
+    slack = offsets - np.einsum("imn,in->mn", matrix, point)
     # The last two rows are -a <= 0 and -b <= 0, whose slack times multiplier tends to 1 instead of 0.
-    slacks = np.concatenate([np.maximum(np.abs(slack), 0.4 * reach), point[2:]])
-    multipliers = 0.25 / slacks
+    slacks = np.concatenate([np.maximum(np.abs(slack), distance * reach), point[2:]])
+    multipliers = 0.6 * distance / slacks
     multipliers[-2:] = 1 / point[2:]
     excess = slacks[:-2] - slack
     offsets = offsets + ROUNDING
     unmet = excess.max(axis=0)
-    active, waiting = np.arange(size), np.ones(size, dtype=bool)
+    waiting = np.ones(len(active), dtype=bool)
 
     for iteration in range(MAX_ITERATIONS):
         careful = iteration >= _CAREFUL_FROM
@@ -79,15 +85,15 @@ def solve(
         np.maximum(multipliers[-2:], 0.3 / point[2:], out=multipliers[-2:])
 
         weights = multipliers[:-2]
-        total = contract("mn,mn->n", weights, offsets)
-        bound = certificate(contract("imn,mn->in", matrix, weights), total, origin)
+        total = np.einsum("mn,mn->n", weights, offsets)
+        bound = certificate(np.einsum("imn,mn->in", matrix, weights), total, origin)
         area = 4 * point[2] * point[3]
         short = np.minimum(point[2], point[3])
         allowed = precision + 100 * ROUNDING / short  # a sliver has fewer digits to give
         if to_beat is not None:
             allowed = np.maximum(allowed, _ROUGH * np.minimum(np.abs(1 - to_beat[active] / area), 1))
         # Nearly parallel rows can leave the certificate a few digits short of a point that no longer moves.
-        at_rest = contract("mn,mn->n", weights, slacks[:-2]) < 1e-3 * allowed
+        at_rest = np.einsum("mn,mn->n", weights, slacks[:-2]) < 1e-3 * allowed
         converged = (unmet < 0.5 * allowed * short) & ((bound < area * (1 + allowed)) | at_rest)
         failed = ~np.isfinite(area)
         done = waiting & (converged | failed | (bound <= give_up[active]) | (iteration == MAX_ITERATIONS - 1))
@@ -100,7 +106,7 @@ def solve(
             left = np.flatnonzero(waiting)
             if not len(left):
                 break
-            if len(left) < 0.8 * len(waiting):
+            if 1 < len(left) < 0.8 * len(waiting):
                 state = matrix, offsets, excess, point, slacks, multipliers, origin
                 matrix, offsets, excess, point, slacks, multipliers, origin = (v.take(left, axis=-1) for v in state)
                 active, waiting, unmet = active[left], waiting[left], unmet[left]
@@ -122,20 +128,18 @@ def _newton_step(
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     stiffness = multipliers / slacks
     weighted = matrix * stiffness[:-2]
-    hessian = [contract("mn,jmn->jn", weighted[i], matrix[: i + 1]) for i in range(4)]
-    gaps = contract("mn,mn->n", multipliers[:-2], slacks[:-2])
-    # Where no row holds the centre, this keeps it from drifting far.
-    hessian[0][0] += 1e-2 * gaps
-    hessian[1][1] += 1e-2 * gaps
-    hessian[2][2] += stiffness[-2]
-    hessian[3][3] += stiffness[-1]
-    factor = _cholesky(hessian)
-    pull = -contract("imn,mn->in", weighted, excess)
+    hessian = np.einsum("imn,jmn->ijn", weighted, matrix, order="C")
+    gaps = np.einsum("mn,mn->n", multipliers[:-2], slacks[:-2])
+    diagonal = hessian.reshape(16, -1)[::5]
+    diagonal[:2] += 1e-2 * gaps  # where no row holds the centre, this keeps it from drifting far
+    diagonal[2:] += stiffness[-2:]
+    pivots = _factorise(hessian)
+    pull = -np.einsum("imn,mn->in", weighted, excess)
 
     def direction(force: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        step = _substitute(factor, force)
+        step = _substitute(hessian, pivots, force)
         slack_step = np.empty_like(slacks)
-        np.subtract(contract("imn,in->mn", matrix, -step), excess, out=slack_step[:-2])
+        np.subtract(np.einsum("imn,in->mn", matrix, -step), excess, out=slack_step[:-2])
         slack_step[-2:] = step[2:]
         return step, slack_step
 
@@ -149,16 +153,15 @@ def _newton_step(
 
     targets = multipliers * slack_step
     targets *= multiplier_change
-    remaining = np.clip(1 - length + length * length * contract("mn->n", targets[:-2]) / gaps, 0, 1)
+    remaining = np.minimum(1 - length + length * length * np.einsum("mn->n", targets[:-2]) / gaps, 1)
     targets *= 0 if careful else -length
     # While the sides are still far from their best, the gap must not close ahead of them.
     unsettled = np.abs(1 - slacks[-2:] * multipliers[-2:]).max(axis=0)
-    targets[:-2] += np.maximum(
-        np.maximum(remaining**3, 0.2 * careful) * gaps, 0.05 * np.minimum(unsettled, 1) ** 2
-    ) / len(excess)
+    next_gap = gaps * (0.2 if careful else remaining**3)
+    targets[:-2] += np.maximum(next_gap, 0.05 * np.minimum(unsettled, 1) ** 2) / len(excess)
     targets[-2:] += 1
     targets /= slacks
-    force = pull - contract("imn,mn->in", matrix, targets[:-2])
+    force = pull - np.einsum("imn,mn->in", matrix, targets[:-2])
     force[2:] += targets[-2:]
     step, slack_step = direction(force)
     targets -= multipliers
@@ -166,28 +169,24 @@ def _newton_step(
     return step, slack_step, targets
 
 
-def _cholesky(lower: list[np.ndarray]) -> list[list[np.ndarray]]:
-    """The factor of 4x4 matrices given by their lower rows, with reciprocals on its diagonal."""
-    factor: list[list[np.ndarray]] = []
-    for i, given in enumerate(lower):
-        row: list[np.ndarray] = []
-        factor.append(row)
-        for j, entry in enumerate(given):
-            for k in range(j):
-                entry = entry - row[k] * factor[j][k]
-            row.append(entry * factor[j][j] if j < i else 1 / np.sqrt(np.maximum(entry, 1e-15 * given[j])))
-    return factor
+def _factorise(matrix: np.ndarray) -> np.ndarray:
+    """L D L' of matrices (4, 4, n), in place: L below the diagonal, which is returned as D (4, n)."""
+    pivots = 1e-15 * matrix.reshape(16, -1)[::5]
+    for k in range(4):
+        np.maximum(matrix[k, k], pivots[k], out=pivots[k])
+        if k < 3:
+            column = matrix[k + 1 :, k]
+            scaled = column / pivots[k]
+            matrix[k + 1 :, k + 1 :] -= scaled[:, None] * column
+            column[:] = scaled
+    return pivots
 
 
-def _substitute(factor: list[list[np.ndarray]], force: np.ndarray) -> np.ndarray:
-    result = force.copy()
-    entries = list(result)
-    for i in range(4):
-        for k in range(i):
-            entries[i] -= factor[i][k] * entries[k]
-        entries[i] *= factor[i][i]
-    for i in reversed(range(4)):
-        for k in range(i + 1, 4):
-            entries[i] -= factor[k][i] * entries[k]
-        entries[i] *= factor[i][i]
-    return result
+def _substitute(lower: np.ndarray, pivots: np.ndarray, force: np.ndarray) -> np.ndarray:
+    """Solves in place."""
+    for k in range(3):
+        force[k + 1 :] -= lower[k + 1 :, k] * force[k]
+    force /= pivots
+    for k in range(3, 0, -1):
+        force[:k] -= lower[k, :k] * force[k]
+    return force

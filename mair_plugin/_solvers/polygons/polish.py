@@ -34,7 +34,7 @@ def polish(
     for _ in range(rounds):
         checkpoint()
         system = problem.rows_of(batch)
-        solved = barrier.solve(system, batch.sides, barrier.EXACT, give_up=np.zeros(len(batch)))
+        solved = barrier.solve(system, batch.sides, barrier.EXACT, give_up=np.zeros(len(batch)), distance=0.01)
         tried = attempt(problem, batch, system, solved, np.flatnonzero(solved.converged))
         record.offer(tried.inside, batch.conditions, tried.node)
 

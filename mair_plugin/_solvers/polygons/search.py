@@ -28,6 +28,7 @@ _BLOCK = 3000  # nodes solved at once
 _POOL = 60_000  # with more open nodes than this, later features wait
 _MOST_OPEN = 120_000  # with more than this, a feature clears its weakest nodes first
 _WIDER_SLOTS = (32, 96)
+_LEAST_PER_ROUND = 12  # nodes of one feature
 _MOST_PER_ROUND = 15_000
 
 
@@ -83,7 +84,7 @@ def _schedule(
     counts = np.bincount(feature, minlength=len(work))
     promise = np.minimum(pool.bound[live], 4) * record.unit_area[pool.part[live]]
     live = live[np.lexsort((np.where(counts[feature] > _MOST_OPEN, promise, -promise), feature))]
-    quota = np.clip(np.minimum(counts // 2, work), 4, _MOST_PER_ROUND)
+    quota = np.clip(np.minimum(counts // 2, work), _LEAST_PER_ROUND, _MOST_PER_ROUND)
     quota = np.minimum(np.minimum(quota, counts), problem.goals.max_work - work)
     quota[np.cumsum(counts) - counts > _POOL] = 0
     now = ragged.ranks(counts) < np.repeat(quota, counts)
@@ -93,6 +94,8 @@ def _schedule(
 def _blocks(quota: np.ndarray) -> list[slice]:
     """Runs of nodes small enough for the processor's cache. Where one feature is cut depends on it alone."""
     size, starts = _BLOCK, ragged.offsets_of(quota)
+    if starts[-1] <= size:
+        return [slice(None)] if len(quota) else []
     pieces = -(-quota // size)
     allowed = np.append(np.repeat(starts[:-1], pieces) + size * ragged.ranks(pieces), starts[-1])
     inner = np.setdiff1d(allowed, starts)
