@@ -136,3 +136,11 @@ def test_a_least_width_equal_to_the_corridors_is_settled_quickly():
     found = mp.mair(shapes, min_width=2, max_work=3000)
     assert set(found.status) <= {"optimal", "no_fit"}
     assert not (mp.maair(shapes, min_width=2).area > found.area_max).any()
+
+
+def test_concave_slivers_are_proven():
+    rng = np.random.default_rng(7)
+    slivers = [affinity.rotate(affinity.scale(star(rng, 8), 10, 1e-3), rng.uniform(0, 180)) for _ in range(150)]
+    found = mp.mair(slivers, max_work=3000)
+    assert all_inside(slivers, found)
+    assert set(found.status) == {"optimal"}

@@ -89,12 +89,12 @@ def solve(
         bound = certificate(np.einsum("imn,mn->in", matrix, weights), total, origin)
         area = 4 * point[2] * point[3]
         short = np.minimum(point[2], point[3])
-        allowed = precision + 100 * ROUNDING / short  # a sliver has fewer digits to give
+        allowed = precision + np.minimum(100 * ROUNDING / short, 1e-4)  # a sliver has fewer digits to give
         if to_beat is not None:
             allowed = np.maximum(allowed, _ROUGH * np.minimum(np.abs(1 - to_beat[active] / area), 1))
         # Nearly parallel rows can leave the certificate a few digits short of a point that no longer moves.
         at_rest = np.einsum("mn,mn->n", weights, slacks[:-2]) < 1e-3 * allowed
-        converged = (unmet < 0.5 * allowed * short) & ((bound < area * (1 + allowed)) | at_rest)
+        converged = (unmet < 0.5 * allowed * short) & (bound < area * (1 + np.where(at_rest, 1, allowed)))
         failed = ~np.isfinite(area)
         done = waiting & (converged | failed | (bound <= give_up[active]) | (iteration == MAX_ITERATIONS - 1))
         if done.any():

@@ -63,14 +63,15 @@ def _solve(problem: Problem, record: Record, batch: Nodes, system: Rows) -> barr
         # Rows that barely leave room give huge multipliers, which hold for one angle only. Looser rows do not.
         room = 0.4 * batch.brittle * (batch.high - batch.low) * batch.sides.max(axis=1)
         system = replace(system, offsets=system.offsets + room)
+    start = np.maximum(batch.sides, np.minimum(needed, 1)[:, None] / 4)  # no useful half side is shorter
     # Going on below what is needed gives multipliers that rule out more of the neighbouring angles.
     give_up = 0.8 * needed if goals.angle is None else needed
     # A rectangle at its least width cannot be scaled down to fit, so it needs every digit.
     # A convex part in a fixed direction is usually settled by one exact solve, which saves polishing it.
     if goals.min_width.any() or (goals.angle is not None and problem.parts.convex[batch.part[0]]):
-        return barrier.solve(system, batch.sides, barrier.EXACT, give_up)
+        return barrier.solve(system, start, barrier.EXACT, give_up)
     precision = barrier.EXACT if np.isfinite(goals.enough).any() else goals.tolerance / 10
-    return barrier.solve(system, batch.sides, precision, give_up, to_beat=needed)
+    return barrier.solve(system, start, precision, give_up, to_beat=needed)
 
 
 def _rule_out(problem: Problem, record: Record, batch: Nodes, system: Rows, solved: barrier.Solved) -> Steps:
