@@ -12,7 +12,7 @@ from .._features.clean import clean
 from .._solvers.geometric import corners as kinds
 from .convex_set import ConvexSet, body_of
 from .options import OPTIONS
-from .rectangles import _is_single, _shapes
+from .rectangles import as_shapes, is_single
 from .results import Rectangles
 
 _NAMES = {kinds.VERTEX: "vertex", kinds.EDGE: "edge", kinds.INTERIOR: "interior", kinds.OUTSIDE: "outside"}
@@ -34,7 +34,7 @@ def classify_corners(geometry: Any, rectangle: Any, *, tolerance: float = _TOLER
     ['edge', 'interior', 'edge', 'vertex']
     """
     tolerance = _TOLERANCE.checked(tolerance)
-    shapes = _shapes(geometry)
+    shapes = as_shapes(geometry)
     drawn = rectangle.geometry if isinstance(rectangle, Rectangles) else rectangle
     rectangles = _rectangles(drawn)
     feature = _features(rectangle, len(rectangles), len(shapes))
@@ -56,7 +56,7 @@ def classify_corners(geometry: Any, rectangle: Any, *, tolerance: float = _TOLER
     names = np.full((len(rectangles), 4), "", dtype=object)
     for kind, name in _NAMES.items():
         names[rows] = np.where(found == kind, name, names[rows])
-    return names[0] if _is_single(drawn) else names
+    return names[0] if is_single(drawn) else names
 
 
 def _rectangles(drawn: Any) -> np.ndarray:

@@ -5,13 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from .._features.statuses import EMPTY, INVALID, NOT_POLYGON
+
 OPTIMAL = "optimal"
 LIMIT = "limit"
 FITS = "fits"
 NO_FIT = "no_fit"
-EMPTY = "empty"
-NOT_POLYGON = "not_polygon"
-INVALID = "invalid"
 NOT_CONVEX = "not_convex"
 
 STATUSES = {

@@ -95,7 +95,7 @@ def area_profile(geometry: Any, angles: Any, **options: Any) -> np.ndarray:
     if not np.isfinite(azimuths).all():
         raise ValueError("angles must be finite numbers")
     _refuse(options, "angle", "parallel_to", "count")
-    shapes = _shapes(geometry)
+    shapes = as_shapes(geometry)
     question = ask(**options)
     question.check_size(len(shapes))
     feature = np.repeat(np.arange(len(shapes)), azimuths.size)
@@ -105,7 +105,7 @@ def area_profile(geometry: Any, angles: Any, **options: Any) -> np.ndarray:
         areas = solve_set(geometry, question, len(feature)).area
     else:
         areas = solve_planar(shapes[feature], question).area
-    return areas.reshape(azimuths.shape if _is_single(geometry) else (len(shapes), *azimuths.shape))
+    return areas.reshape(azimuths.shape if is_single(geometry) else (len(shapes), *azimuths.shape))
 
 
 def _refuse(options: dict[str, Any], *names: str) -> None:
@@ -114,12 +114,12 @@ def _refuse(options: dict[str, Any], *names: str) -> None:
             raise ValueError(f"{name} is not an option of this function")
 
 
-def _is_single(geometry: Any) -> bool:
+def is_single(geometry: Any) -> bool:
     return geometry is None or geos.is_geometry(geometry) or isinstance(geometry, ConvexSet)
 
 
-def _shapes(geometry: Any) -> np.ndarray:
-    if _is_single(geometry):
+def as_shapes(geometry: Any) -> np.ndarray:
+    if is_single(geometry):
         return geos.array([geometry])
     if np.iterable(geometry):
         shapes = geos.array(geometry)
@@ -131,10 +131,10 @@ def _shapes(geometry: Any) -> np.ndarray:
 def _solve(geometry: Any, question: Question) -> Rectangles:
     if isinstance(geometry, ConvexSet):
         return solve_set(geometry, question, 1)
-    return solve_planar(_shapes(geometry), question)
+    return solve_planar(as_shapes(geometry), question)
 
 
 def _answer(geometry: Any, options: dict[str, Any], **arguments: Any) -> Rectangles:
     _refuse(options, "angle", "width", "height", "count")
     found = _solve(geometry, ask(**arguments, **options))
-    return results.only_row(found) if _is_single(geometry) else found
+    return results.only_row(found) if is_single(geometry) else found

@@ -10,9 +10,9 @@ from shapely.errors import ShapelyError
 from shapely.geometry import MultiPolygon, Polygon
 from shapely.ops import unary_union
 
-from .._api.fields import EMPTY, INVALID, NOT_POLYGON
 from .._solvers.interrupt import checkpoint
 from . import geos
+from .statuses import EMPTY, INVALID, NOT_POLYGON
 
 MAX_VERTICES = 2_000_000
 MAX_COORDINATE = 1e100  # areas and their squares must stay finite

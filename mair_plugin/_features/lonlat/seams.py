@@ -14,12 +14,12 @@ from shapely.affinity import translate
 from shapely.geometry import GeometryCollection, Polygon, box
 from shapely.ops import unary_union
 
-from ..._api.fields import EMPTY, INVALID
 from ..._solvers import ragged
 from ..._solvers.interrupt import checkpoint
 from .. import geos, geos_groups
 from ..clean import MAX_VERTICES, Cleaned, clean
 from ..crs import Globe
+from ..statuses import EMPTY, INVALID
 from .paths import Paths
 
 _ON_SEAM = 1e-9  # in the CRS's unit, about 0.1 mm: real data has 180.00000000000006

@@ -51,8 +51,8 @@ def solve(
 ) -> Solved:
     """Primal-dual predictor-corrector from an infeasible start.
 
-    The answer is expected at half sides `start` (n, 2), give or take the share `distance`. A solve ends once its bound is down to `give_up`, or its gap is below `precision` or, if that is given,
-    small beside its distance from the area `to_beat`.
+    The answer is expected at half sides `start` (n, 2), give or take the share `distance`. A solve ends once its
+    bound is down to `give_up`, or its gap is below `precision`, or is small beside its margin on the area `to_beat`.
     """
     count, size = rows.offsets.shape
     solved = Solved(np.zeros((4, size)), np.zeros((count, size)), np.full(size, np.inf), np.zeros(size, dtype=bool))
