@@ -14,7 +14,7 @@ from .._solvers.polygons.goals import Goals
 from .._solvers.polygons.parts import Outlines
 from .._solvers.polygons.search import largest_rectangles
 from .describe import describe
-from .fields import FITS
+from .fields import FITS, NO_FIT
 from .question import Question
 from .results import Rectangles
 
@@ -32,6 +32,7 @@ def largest(shapes: np.ndarray, question: Question, barriers: Barriers | None = 
     if question.is_fit:
         placed = found.area > 0
         found.status[placed], found.note[placed] = FITS, ""
+    found.note[found.status == NO_FIT] = f"no rectangle meets the {'size' if question.is_fit else 'min_width'}"
     return found
 
 

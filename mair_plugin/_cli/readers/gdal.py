@@ -112,6 +112,8 @@ def reading(request: Request) -> Iterator[None]:
         reason = str(error).split("; It might help")[0]
         if "not recognized as" in reason:
             reason = "it is damaged, or not in a vector format that GDAL knows"
+        elif "disk image is malformed" in reason:
+            reason = "it is damaged or cut short"
         raise CommandError(f"cannot read {request.path}: {reason}") from error
 
 
