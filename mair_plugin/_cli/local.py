@@ -40,6 +40,7 @@ def configure_gdal() -> None:
             # The driver's own Arrow stream corrupts a batch that ends with a NULL geometry.
             "OGR_FLATGEOBUF_STREAM_BASE_IMPL": True,
             "OGR_GPKG_NUM_THREADS": 1,  # no reading thread may be running when workers are forked
+            "OGR_GPKG_MAX_RAM_USAGE_RTREE": 8_000_000,  # the spatial index would otherwise grow in memory
             "OGR_GEOMETRY_ACCEPT_UNCLOSED_RING": True,
             "OGR_WKT_PRECISION": 17,  # the default of 15 would round corners out of their polygon
             "OGR_WKT_ROUND": False,
