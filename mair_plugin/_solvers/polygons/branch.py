@@ -50,7 +50,7 @@ def expand(problem: Problem, record: Record, batch: Nodes) -> list[Nodes]:
     unsettled[tried.node[learnt | blocked]] = False
 
     children = [_solve_again(steps, tried.node[learnt]), *_split_angles(steps, np.flatnonzero(unsettled))]
-    in_pocket = ~tried.contact.inside & (tried.contact.scale > 0.02)
+    in_pocket = _in_pocket(tried)
     for chosen, obstacles in [(blocked & ~in_pocket, _chords_in_the_way), (blocked & in_pocket, _pockets_in_the_way)]:
         if chosen.any():
             children.append(_pass(steps, tried.node[chosen], *obstacles(problem, record, tried, chosen)))
@@ -101,6 +101,12 @@ def _narrow_enough(batch: Nodes, tried: Attempts) -> np.ndarray:
     a, b = tried.trials.a, tried.trials.b
     swing = (batch.high - batch.low)[tried.node] * np.maximum(a / b, b / a)
     return swing <= 0.5 - 2 * np.log(np.maximum(1 - tried.past_boundary, 1e-9))
+
+
+def _in_pocket(tried: Attempts) -> np.ndarray:
+    """The centre is outside, by enough for a quadrilateral around it to be of use and to survive rounding."""
+    distance = tried.contact.scale * np.minimum(tried.trials.a, tried.trials.b)
+    return ~tried.contact.inside & (tried.contact.scale > 0.02) & (distance > 1e-9)
 
 
 def _split_angles(steps: Steps, node: np.ndarray) -> list[Nodes]:
