@@ -16,7 +16,7 @@ from ..mair_plugin._solvers.interrupt import checkpoint
 from .run import Run
 
 # Large chunks solve faster, and small ones move the progress bar and bound the memory.
-SMALLEST_CHUNK = 2_000
+SMALLEST_CHUNK = 500
 LARGEST_CHUNK = 10_000
 CHUNK_BYTES = 20_000_000
 CHUNK_SECONDS = 3.0
