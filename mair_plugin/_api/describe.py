@@ -7,7 +7,8 @@ import numpy as np
 from .._features import geos
 from .._solvers.placement import Placements
 from . import results
-from .fields import LIMIT, NO_FIT, OPTIMAL
+from .fields import FITS, LIMIT, NO_FIT, OPTIMAL
+from .question import Question
 from .results import Rectangles
 
 NOTHING_FITS = "no rectangle meets the options"
@@ -16,7 +17,7 @@ NONE_FOUND = "none found and none ruled out: max_work, or the precision of the c
 
 
 def describe(
-    placements: Placements, region_area: np.ndarray | float, tolerance: float, geometry: np.ndarray | None = None
+    placements: Placements, region_area: np.ndarray | float, question: Question, geometry: np.ndarray | None = None
 ) -> Rectangles:
     """`geometry` saves building the polygons where the caller already has them."""
     found = results.blank(len(placements.bound))
@@ -40,7 +41,8 @@ def describe(
 
     found.status[:] = OPTIMAL
     for rows, status, note in [
-        (found.gap > tolerance, LIMIT, NOT_PROVEN),
+        (found.gap > question.tolerance, LIMIT, NOT_PROVEN),
+        (placed & question.is_fit, FITS, ""),
         (~placed, LIMIT, NONE_FOUND),
         (ruled_out, NO_FIT, NOTHING_FITS),
     ]:

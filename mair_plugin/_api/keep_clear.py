@@ -16,7 +16,7 @@ from .._features.contacts import trimmed
 from .._features.room import Room
 from .._solvers.placement import Placements
 from .describe import describe
-from .fields import FITS, NO_FIT
+from .fields import NO_FIT
 from .largest import place, size_slack
 from .options import OPTIONS
 from .question import Question
@@ -48,11 +48,8 @@ def _least_area(room: Room, question: Question) -> np.ndarray:
 
 def describe_in(room: Room, question: Question, features: np.ndarray, placed: Placements) -> Rectangles:
     """The rows for placements in `features`."""
-    found = describe(placed, room.area[features], question.tolerance)
+    found = describe(placed, room.area[features], question)
     found.feature = features.copy()
-    if question.is_fit:
-        fits = placed.area > 0
-        found.status[fits], found.note[fits] = FITS, ""
     rows = np.flatnonzero(found.status == NO_FIT)
     found.note[rows] = _why_not(room, question, features[rows])
     return found

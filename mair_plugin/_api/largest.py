@@ -14,7 +14,7 @@ from .._solvers.polygons.goals import Goals
 from .._solvers.polygons.parts import Outlines
 from .._solvers.polygons.search import largest_rectangles
 from .describe import describe
-from .fields import FITS, NO_FIT
+from .fields import NO_FIT
 from .question import Question
 from .results import Rectangles
 
@@ -24,14 +24,11 @@ _BATCH_VERTICES = 400_000  # bounds the memory of one search
 _FEATURE_WEIGHT = 20  # what a feature costs beside its vertices, in vertices
 
 
-def largest(shapes: np.ndarray, question: Question, barriers: Barriers | None = None) -> Rectangles:
+def largest(shapes: np.ndarray, question: Question) -> Rectangles:
     """Honours the angle, size, ratios, min_width, tolerance, solver and max_work; setbacks are not its concern."""
-    placements = place(shapes, question, barriers)
+    placements = place(shapes, question)
     geometry = contain(shapes, placements, keep_ratio=question.limits_shape)
-    found = describe(placements, geos.measure("area", shapes), question.tolerance, geometry)
-    if question.is_fit:
-        placed = found.area > 0
-        found.status[placed], found.note[placed] = FITS, ""
+    found = describe(placements, geos.measure("area", shapes), question, geometry)
     found.note[found.status == NO_FIT] = f"no rectangle meets the {'size' if question.is_fit else 'min_width'}"
     return found
 

@@ -10,6 +10,7 @@ from .._features import geos, lattice
 from .._features.directions import longest_edge
 from .._features.room import Room
 from .._features.shape_index import Nearby
+from .._solvers import ragged
 from .._solvers.placement import Placements
 from . import results
 from .keep_clear import describe_in, largest_in
@@ -62,7 +63,7 @@ def pack_in(room: Room, question: Question) -> Rectangles:
     placed, features = placed.take(order), features[order]
 
     found = describe_in(room, question, features, placed if question.is_fit else _by_area(placed, features))
-    found.rank = 1 + np.arange(len(features)) - np.searchsorted(features, features)
+    found.rank = 1 + ragged.places(features)
     unsure = (np.diff(features, append=-1) != 0) & (found.area > 0) & (packing.last_bound[features] > 0)
     found.note[unsure] = results.join_notes(found.note[unsure], MAY_HOLD_MORE)
     return found

@@ -13,7 +13,7 @@ from .._solvers.sets.plane import outline, pull_inside
 from . import results
 from .convex_set import ConvexSet, body_of
 from .describe import describe
-from .fields import FITS, INVALID
+from .fields import INVALID
 from .largest import size_slack
 from .options import OPTIONS
 from .question import Question
@@ -70,10 +70,7 @@ def _solve_curved(body: Body, question: Question, size: int) -> Rectangles:
         _cut_to_size(placed, width * height, min_area)
     pull_inside(body, placed)
 
-    found = describe(placed, rings.area, question.tolerance)
-    if question.is_fit:
-        found.status[found.area > 0], found.note[found.area > 0] = FITS, ""
-    return found
+    return describe(placed, rings.area, question)
 
 
 def _solve_geometric(body: Body, theta: np.ndarray | None, needed: np.ndarray, question: Question) -> Placements:

@@ -90,8 +90,7 @@ def unions(shapes: np.ndarray, owner: np.ndarray, size: int, join: Callable[[np.
     order = np.argsort(owner, kind="stable")
     shapes, owner = shapes[order], owner[order]
     while (owner[1:] == owner[:-1]).any():
-        place = np.arange(len(owner)) - np.searchsorted(owner, owner)
-        starts = np.flatnonzero(place % _RUN == 0)
+        starts = np.flatnonzero(ragged.places(owner) % _RUN == 0)
         shapes, owner = geos.array(map(join, np.split(shapes, starts[1:]))), owner[starts]
     joined = np.full(size, None, dtype=object)
     joined[owner] = shapes

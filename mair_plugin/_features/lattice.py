@@ -65,5 +65,5 @@ def _free_cells(
         checkpoint()
         free[block] = room.admits(geos.polygons(cells.take(block).corners()), features[seed[block]])
     kept = np.flatnonzero(free & (cells.half_sides.min(axis=1) > 0))
-    kept = kept[np.arange(len(kept)) - np.searchsorted(seed[kept], seed[kept]) < wanted[seed[kept]]]
+    kept = kept[ragged.places(seed[kept]) < wanted[seed[kept]]]
     return cells.take(kept), seed[kept]

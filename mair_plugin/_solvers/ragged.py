@@ -27,6 +27,11 @@ def ranks(counts: np.ndarray) -> np.ndarray:
     return ranges(np.zeros_like(counts), counts)
 
 
+def places(owner: np.ndarray) -> np.ndarray:
+    """As `ranks`, from each value's owner. The owners are sorted."""
+    return np.arange(len(owner)) - np.searchsorted(owner, owner)
+
+
 def take(offsets: np.ndarray, lists: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The positions of the chosen lists' values, and the offsets of those lists once gathered."""
     counts = offsets[lists + 1] - offsets[lists]

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .. import ragged
 from ..interrupt import checkpoint
 from .aspect import aspect_bound, lemma_bound
 from .fixed import Fitted, fit_directions
@@ -89,9 +90,8 @@ def _affordable(intervals: _Intervals, wanted: np.ndarray, budget: np.ndarray) -
     if (np.bincount(intervals.owner[wanted], minlength=len(budget)) <= budget).all():
         return wanted
     order = np.lexsort((-intervals.bound, ~wanted, intervals.owner))
-    owner = intervals.owner[order]
     rank = np.empty(len(order), dtype=np.intp)
-    rank[order] = np.arange(len(order)) - np.searchsorted(owner, owner)
+    rank[order] = ragged.places(intervals.owner[order])
     return wanted & (rank < budget[intervals.owner])
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from .. import ragged
 from ..interrupt import checkpoint
 from . import rows, scan
 from .attempt import Problem
@@ -24,7 +25,7 @@ def seed(problem: Problem, record: Record, features: np.ndarray) -> None:
     parts, goals = problem.parts, problem.goals
     part = np.flatnonzero(np.isin(parts.feature, features) & ~parts.convex)
     part = part[np.lexsort((-parts.area[part] * record.unit_area[part], parts.feature[part]))]
-    part = part[np.arange(len(part)) - np.searchsorted(parts.feature[part], parts.feature[part]) < _PARTS]
+    part = part[ragged.places(parts.feature[part]) < _PARTS]
     for first in range(0, len(part), 64):
         spots = _roomy_spots(problem, part[first : first + 64])
         feature = parts.feature[spots.part]
