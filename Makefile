@@ -36,7 +36,7 @@ test-qgis: .venv-qgis/ready
 	.venv-qgis/bin/python $(PYTEST)
 
 test-qgis-shapely2: .venv-qgis-shapely2/ready
-	.venv-qgis-shapely2/bin/python $(PYTEST) tests/test_qgis_*.py
+	.venv-qgis-shapely2/bin/python $(PYTEST) tests/plugin
 
 test-oldest: .venv-oldest/ready
 	.venv-oldest/bin/python $(PYTEST) $(LIBRARY_TESTS)
@@ -45,7 +45,7 @@ test-oldest: .venv-oldest/ready
 lint: .venv-test/ready zip
 	.venv-test/bin/ruff check .
 	.venv-test/bin/ruff format --check .
-	MYPYPATH=benchmarks .venv-test/bin/mypy --cache-dir .venv-test/mypy mair_plugin benchmarks scripts
+	.venv-test/bin/mypy --cache-dir .venv-test/mypy mair_plugin benchmarks examples scripts
 	scratch=$$(mktemp -d) && trap 'rm -r "$$scratch"' EXIT && cd "$$scratch" && \
 		ln -s "$(CURDIR)" mair && \
 		"$(CURDIR)/.venv-test/bin/mypy" --config-file mair/pyproject.toml -p mair.algorithms && \
@@ -56,7 +56,7 @@ zip:
 	$(PYTHON) scripts/build_zip.py dist/mair.zip
 
 bench: .venv-bench/ready
-	.venv-bench/bin/python benchmarks/run.py $(if $(LAYER),"$(LAYER)")
+	.venv-bench/bin/python -m benchmarks.run $(if $(LAYER),"$(LAYER)")
 
 clean:
 	rm -rf .venv-* build dist *.egg-info

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 from qgis.core import QgsFields, QgsProcessingException, QgsWkbTypes
 
-from ..mair_plugin._api.box_groups import Groups
-from ..mair_plugin._api.box_layer import Kind, read_layer
-from ..mair_plugin._api.box_options import BOX_OPTIONS, SOLID_FIELDS, BoxQuestion, UnsuitedOption, ask_boxes
-from ..mair_plugin._api.box_rows import BoxRows
-from ..mair_plugin._api.box_solids import solve_solids
-from ..mair_plugin._api.fields import RECTANGLE_FIELDS
-from ..mair_plugin._api.layer import Ground
+from ..mair_plugin._boxes.groups import Groups
+from ..mair_plugin._boxes.kinds import Kind, read_layer
+from ..mair_plugin._boxes.options import BOX_OPTIONS, SOLID_FIELDS, BoxQuestion, UnsuitedOption, ask_boxes
+from ..mair_plugin._boxes.rows import BoxRows
+from ..mair_plugin._boxes.solids import solve_solids
+from ..mair_plugin._ground.ground import Ground
+from ..mair_plugin._terms.fields import RECTANGLE_FIELDS
 from . import styles
 from .coordinates import input_ground
 from .reading import chunks, features_of, next_chunk, wkb_of

@@ -13,9 +13,9 @@ from qgis.core import (
     QgsRectangle,
 )
 
-from ..mair_plugin._api.curved import read_wkb
-from ..mair_plugin._api.layer import Ground, survey
-from ..mair_plugin._features import geos
+from ..mair_plugin._geometry import geos
+from ..mair_plugin._geometry.reading import read_wkb
+from ..mair_plugin._ground.ground import Ground, survey
 from .reading import features_of, next_chunk, wkb_of
 from .run import Run
 from .writing import geometries_of

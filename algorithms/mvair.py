@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from qgis.core import QgsProcessing, QgsProcessingParameterField
 
-from ..mair_plugin._api.box_options import BOX_OPTIONS, MAX_DIMENSIONS, SOLID_FIELDS
-from ..mair_plugin._api.fields import EMPTY, INVALID, LIMIT, NOT_CONVEX, NOT_POLYGON, OPTIMAL
+from ..mair_plugin._boxes.options import BOX_OPTIONS, MAX_DIMENSIONS, SOLID_FIELDS
+from ..mair_plugin._terms.fields import EMPTY, INVALID, LIMIT, NOT_CONVEX, NOT_POLYGON, OPTIMAL
 from .parameters import Parameter, advanced, from_option, planar, sink, source
 from .run import Run
 from .tool import Tool

@@ -19,7 +19,7 @@ from qgis.core import (
 )
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
-from ..mair_plugin._api.options import OPTIONS, Option
+from ..mair_plugin._terms.options import OPTIONS, Option
 
 ANY_GEOMETRY = QgsProcessing.SourceType.TypeVectorAnyGeometry
 LINES = QgsProcessing.SourceType.TypeVectorLine

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import ClassVar
 
-from ..mair_plugin._api.fields import (
+from ..mair_plugin._terms.fields import (
     EMPTY,
     FITS,
     INVALID,

@@ -10,12 +10,13 @@ from typing import Any
 import numpy as np
 from qgis.core import QgsFeature, QgsProcessingException, QgsWkbTypes
 
-from ..mair_plugin._api.curved import read_wkb, solve_shapes
-from ..mair_plugin._api.fields import FITS, RANK, Field
-from ..mair_plugin._api.options import LONGEST_EDGE
-from ..mair_plugin._api.planar import indexed
-from ..mair_plugin._api.question import LAYER_OPTIONS, Question, ask
-from ..mair_plugin._api.results import Rectangles
+from ..mair_plugin._geometry.reading import read_wkb
+from ..mair_plugin._ground.curved import solve_shapes
+from ..mair_plugin._rectangles.planar import indexed
+from ..mair_plugin._rectangles.question import LAYER_OPTIONS, Question, ask
+from ..mair_plugin._rectangles.results import Rectangles
+from ..mair_plugin._terms.fields import FITS, RANK, Field
+from ..mair_plugin._terms.options import LONGEST_EDGE
 from . import styles
 from .coordinates import input_ground, shapes_in_input_crs
 from .reading import chunks, wkb_of

@@ -8,7 +8,7 @@ from typing import Any
 
 from qgis.core import QgsProcessingFeedback
 
-from ..mair_plugin._api.fields import FITS, LIMIT, NO_FIT, OPTIMAL, STATUSES
+from ..mair_plugin._terms.fields import FITS, LIMIT, NO_FIT, OPTIMAL, STATUSES
 
 SOLVED_COUNT = "SOLVED_COUNT"
 UNSOLVED_COUNT = "UNSOLVED_COUNT"

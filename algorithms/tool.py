@@ -15,8 +15,8 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QIcon
 
-from ..mair_plugin._api.fields import STATUSES, Field
 from ..mair_plugin._solvers.interrupt import Cancelled, cancellable
+from ..mair_plugin._terms.fields import STATUSES, Field
 from .dialog import dialog_with_true_units
 from .requirements import install_advice
 from .run import Run

@@ -16,8 +16,8 @@ from qgis.core import (
     QgsProperty,
 )
 
-from ..mair_plugin._api.options import LONGEST_EDGE, OPTIONS, Option
 from ..mair_plugin._solvers.interrupt import checkpoint
+from ..mair_plugin._terms.options import LONGEST_EDGE, OPTIONS, Option
 from .run import Run
 
 

@@ -23,8 +23,8 @@ from qgis.core import (
 )
 from qgis.PyQt import QtCore, sip
 
-from ..mair_plugin._api.fields import Field, free_names
-from ..mair_plugin._features import geos
+from ..mair_plugin._geometry import geos
+from ..mair_plugin._terms.fields import Field, free_names
 from .reading import features_of, next_chunk
 from .run import Run
 from .styles import Style, style_on_load

@@ -1,4 +1,4 @@
-"""Time `mvair` against cvxpy with Clarabel on random polytopes: python benchmarks/boxes.py
+"""Time `mvair` against cvxpy with Clarabel on random polytopes: python -m benchmarks.boxes
 
 Both times include building the problem, and each is the least CPU time of several runs on one core.
 """

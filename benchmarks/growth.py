@@ -1,6 +1,6 @@
 """How the cost of one convex polygon grows with its vertices, for each solver.
 
-    python benchmarks/growth.py [--most 1000000]
+    python -m benchmarks.growth [--most 1000000]
 
 Times are CPU milliseconds through the public functions, so they include what Shapely takes to validate the polygon
 and to verify the result. `auto` takes its thresholds, in `_solvers/geometric/polygons.py`, from these tables.
@@ -8,7 +8,7 @@ and to verify the result. `auto` takes its thresholds, in `_solvers/geometric/po
 
 from __future__ import annotations
 
-from measuring import print_header, print_machine, print_row, timed  # isort: skip
+from benchmarks.measuring import print_header, print_machine, print_row, timed  # isort: skip
 
 import argparse
 from collections.abc import Callable

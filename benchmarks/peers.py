@@ -15,8 +15,9 @@ from typing import Any
 
 import numpy as np
 import shapely
-from measuring import timed
 from scipy.spatial import ConvexHull
+
+from benchmarks.measuring import timed
 
 HERE = Path(__file__).resolve().parent
 NPM_FOLDER = HERE.parent / "build" / "npm"

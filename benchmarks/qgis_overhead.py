@@ -6,7 +6,7 @@ nothing. Times are CPU seconds, the least of `--repeat` passes.
 
 from __future__ import annotations
 
-from measuring import ORIGIN, timed  # isort: skip
+from benchmarks.measuring import ORIGIN, timed  # isort: skip
 
 import argparse
 import os
@@ -47,7 +47,7 @@ def write_parcels(path: str, count: int) -> str:
         path, like.fields(), like.wkbType(), like.crs(), like.transformContext(), options
     )
     for start in range(0, count, CHUNK):
-        shapes = load("mair_plugin._api.samples").parcels(min(CHUNK, count - start), start=start, origin=ORIGIN)
+        shapes = import_module("examples.sample_parcels").parcels(min(CHUNK, count - start), start=start, origin=ORIGIN)
         for number, geometry in enumerate(load("algorithms.writing").geometries_of(shapes, multipart=True), start):
             feature = QgsFeature()
             feature.setAttributes([number, f"Street {number // 100}"])
@@ -70,7 +70,8 @@ def measure(layer: str, folder: str, tools: list[str], repeat: int) -> None:
     }
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
     source = QgsVectorLayer(layer)
-    shapes = load("mair_plugin._api.curved").read_wkb(load("algorithms.reading").wkb_of(source.getFeatures())).inner
+    blobs = load("algorithms.reading").wkb_of(source.getFeatures())
+    shapes = load("mair_plugin._geometry.reading").read_wkb(blobs).inner
     print(f"QGIS {Qgis.version()}, Shapely {shapely.__version__}, {len(shapes):,} features, peak {peak:.0f} MB")
     for name, whole in runs.items():
         alone = timed(partial(getattr(load("mair_plugin"), name), shapes), repeat)[1]

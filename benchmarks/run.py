@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from measuring import ORIGIN, print_header, print_machine, print_row, timed  # isort: skip
+from benchmarks.measuring import ORIGIN, print_header, print_machine, print_row, timed  # isort: skip
 
 import argparse
 from collections.abc import Callable
@@ -11,11 +11,11 @@ from pathlib import Path
 
 import geopandas as gpd
 import numpy as np
-import peers
 import shapely
 
 import mair_plugin as mp
-from mair_plugin._api.samples import parcels
+from benchmarks import peers
+from examples.sample_parcels import parcels
 
 STICKS_OUT = 1e-6  # share of a rectangle's area outside its polygon
 CLOSE = 1e-3

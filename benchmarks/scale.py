@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from measuring import CRS, ORIGIN, print_header, print_machine, print_row, timed  # isort: skip
+from benchmarks.measuring import CRS, ORIGIN, print_header, print_machine, print_row, timed  # isort: skip
 
 import argparse
 import os
@@ -20,7 +20,7 @@ import pyogrio
 import shapely
 
 import mair_plugin as mp
-from mair_plugin._api.samples import parcels
+from examples.sample_parcels import parcels
 
 PARTS = ("layers", "jobs", "lone", "coast")
 COMMAND = [sys.executable, "-m", "mair_plugin", "--quiet"]

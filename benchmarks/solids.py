@@ -1,4 +1,4 @@
-"""Prints the table of docs/boxes.md: python benchmarks/solids.py"""
+"""Prints the table of docs/boxes.md: python -m benchmarks.solids"""
 
 from __future__ import annotations
 
@@ -6,17 +6,17 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from measuring import print_header, print_machine, print_row, timed  # isort: skip
+from benchmarks.measuring import print_header, print_machine, print_row, timed  # isort: skip
 
 import numpy as np
 
 import mair_plugin as mp
-from mair_plugin._api.box_groups import Groups
-from mair_plugin._api.box_layer import Kind
-from mair_plugin._api.box_options import ask_boxes
-from mair_plugin._api.box_solids import solve_solids
-from mair_plugin._api.layer import Ground
-from mair_plugin._api.sample_houses import houses
+from examples.sample_houses import houses
+from mair_plugin._boxes.groups import Groups
+from mair_plugin._boxes.kinds import Kind
+from mair_plugin._boxes.options import ask_boxes
+from mair_plugin._boxes.solids import solve_solids
+from mair_plugin._ground.ground import Ground
 
 
 def gaps_of_solids(blobs: list[bytes], upright: bool) -> np.ndarray:

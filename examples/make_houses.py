@@ -1,10 +1,13 @@
-"""Writes houses.geojson: made-up houses with pitched roofs, as 3D solids in millimetre precision."""
+"""Writes houses.geojson: made-up houses with pitched roofs, as 3D solids in millimetre precision.
+
+Run: python -m examples.make_houses
+"""
 
 from pathlib import Path
 
 import geopandas
 
-from mair_plugin._api.sample_houses import ROOFS, houses
+from examples.sample_houses import ROOFS, houses
 
 
 def main() -> None:

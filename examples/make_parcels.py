@@ -1,11 +1,11 @@
-"""Writes parcels.geojson, the made-up sample that `make demo` solves."""
+"""Writes parcels.geojson, the made-up sample that `make demo` solves: python -m examples.make_parcels"""
 
 import json
 from pathlib import Path
 
 from shapely.geometry import mapping
 
-from mair_plugin._api.samples import parcels
+from examples.sample_parcels import parcels
 
 
 def main() -> None:

@@ -10,13 +10,13 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from ._api.boxes import Box, TurnedBox, mvair, mvir
-    from ._api.convex_set import ConvexSet
-    from ._api.corners import classify_corners
-    from ._api.plotting import plot_profile
-    from ._api.rectangles import area_profile, fit, maair, maair_fdir, mair, pack
-    from ._api.results import Rectangles
     from ._frames.inscribe import inscribe
+    from ._rectangles.corners import classify_corners
+    from ._rectangles.plotting import plot_profile
+    from ._rectangles.public import area_profile, fit, maair, maair_fdir, mair, pack
+    from ._rectangles.results import Rectangles
+    from ._sets.boxes import Box, TurnedBox, mvair, mvir
+    from ._sets.convex_set import ConvexSet
 
 __version__ = "1.0.0"
 
@@ -39,12 +39,12 @@ __all__ = [
 ]
 
 _MODULES = {
-    "._api.boxes": ("Box", "TurnedBox", "mvair", "mvir"),
-    "._api.convex_set": ("ConvexSet",),
-    "._api.corners": ("classify_corners",),
-    "._api.plotting": ("plot_profile",),
-    "._api.rectangles": ("area_profile", "fit", "maair", "maair_fdir", "mair", "pack"),
-    "._api.results": ("Rectangles",),
+    "._sets.boxes": ("Box", "TurnedBox", "mvair", "mvir"),
+    "._sets.convex_set": ("ConvexSet",),
+    "._rectangles.corners": ("classify_corners",),
+    "._rectangles.plotting": ("plot_profile",),
+    "._rectangles.public": ("area_profile", "fit", "maair", "maair_fdir", "mair", "pack"),
+    "._rectangles.results": ("Rectangles",),
     "._frames.inscribe": ("inscribe",),
 }
 

@@ -16,11 +16,12 @@ SHIPPED = (
     "mair_plugin/**/*.py",
     "resources/*.*",
 )
-COMMAND = ROOT / "mair_plugin" / "_cli"  # QGIS never runs it
+COMMAND = {"_cli", "_files"}  # folders that QGIS never runs
 
 
 def build(target: Path) -> None:
-    paths = sorted(path for pattern in SHIPPED for path in ROOT.glob(pattern) if COMMAND not in path.parents)
+    found = (path for pattern in SHIPPED for path in ROOT.glob(pattern))
+    paths = sorted(path for path in found if COMMAND.isdisjoint(path.relative_to(ROOT).parts))
     target.parent.mkdir(parents=True, exist_ok=True)
     with ZipFile(target, "w") as archive:
         for path in paths:

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 HAS_QGIS = find_spec("qgis") is not None
-collect_ignore_glob = [] if HAS_QGIS else ["test_qgis_*.py"]
+collect_ignore_glob = [] if HAS_QGIS else ["*/test_qgis_*.py"]
 
 
 def pytest_terminal_summary(terminalreporter, config):
@@ -22,9 +22,9 @@ def plugin(tmp_path_factory):
     """The plugin, loaded into a headless QGIS that has a profile of its own."""
     os.environ["QT_QPA_PLATFORM"] = "offscreen"
     os.environ["QGIS_CUSTOM_CONFIG_PATH"] = str(tmp_path_factory.mktemp("profile"))
-    import qgis_support
+    from support.plugin import start
 
-    return qgis_support.start()
+    return start()
 
 
 @pytest.fixture(scope="session")

@@ -1,4 +1,4 @@
-"""Draws the picture of docs/boxes.md: python docs/figures/boxes.py"""
+"""Draws the picture of docs/boxes.md: python -m docs.figures.boxes"""
 
 from __future__ import annotations
 
@@ -9,10 +9,10 @@ import numpy as np
 from matplotlib import pyplot
 from mpl_toolkits.mplot3d.art3d import Line3DCollection, Poly3DCollection
 
-from mair_plugin._api.box_options import ask_boxes
-from mair_plugin._api.box_solids import solve_solids
-from mair_plugin._api.layer import Ground
-from mair_plugin._api.sample_houses import ROOFS, houses
+from examples.sample_houses import ROOFS, houses
+from mair_plugin._boxes.options import ask_boxes
+from mair_plugin._boxes.solids import solve_solids
+from mair_plugin._ground.ground import Ground
 
 
 def faces(solid: Any) -> list[np.ndarray]:

@@ -1,4 +1,4 @@
-"""Draws the pictures of docs/paper.md: python docs/figures/paper.py"""
+"""Draws the pictures of docs/paper.md: python -m docs.figures.paper"""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Draws the pictures of docs/recipes.md. Run it from anywhere: python docs/figures/recipes.py"""
+"""Draws the pictures of docs/recipes.md. Run: python -m docs.figures.recipes"""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from matplotlib.patches import Patch
 from shapely.geometry import LineString, Point, Polygon, box
 
 import mair_plugin as mp
-from mair_plugin._api.samples import parcels
+from examples.sample_parcels import parcels
 
 IMAGES = Path(__file__).resolve().parents[1] / "images"
 GROUND, OUTLINE, BLUE, GREEN, RED = "#f4f1ea", "#555555", "#4c8fc7", "#6aa66a", "#f2c4bb"

@@ -8,11 +8,11 @@ import re
 from typing import Any, NoReturn
 
 from .. import __version__
-from .._api.fields import STATUSES
-from .._api.options import LONGEST_EDGE, OPTIONS, Option
+from .._files.errors import UsageError
 from .._frames.parallel import count_jobs
+from .._terms.fields import STATUSES
+from .._terms.options import LONGEST_EDGE, OPTIONS, Option
 from . import boxes
-from .errors import UsageError
 
 _DESCRIPTION = """\
 Find the largest rectangle inside every polygon of a layer, and prove how close to the best it is.

@@ -11,17 +11,17 @@ from functools import partial
 import numpy as np
 import pyarrow as pa
 
-from .._api.box_groups import Groups
-from .._api.box_layer import Kind, read_layer
-from .._api.box_options import BOX_OPTIONS, SOLID_FIELDS, BoxQuestion, UnsuitedOption, ask_boxes
-from .._api.box_solids import solve_solids
-from .._api.layer import Ground, survey
-from .._api.options import OPTIONS
-from .._api.question import LAYER_OPTIONS
+from .._boxes.groups import Groups
+from .._boxes.kinds import Kind, read_layer
+from .._boxes.options import BOX_OPTIONS, SOLID_FIELDS, BoxQuestion, UnsuitedOption, ask_boxes
+from .._boxes.solids import solve_solids
+from .._files.errors import CommandError, UsageError
+from .._files.layer import SCAN_ROWS, Chunk, Layer
 from .._frames.parallel import map_in_order
-from .errors import CommandError, UsageError
+from .._ground.ground import Ground, survey
+from .._rectangles.question import LAYER_OPTIONS
+from .._terms.options import OPTIONS
 from .job import Job, Rows
-from .layer import SCAN_ROWS, Chunk, Layer
 
 _OWN_OPTIONS = [name for name in BOX_OPTIONS if name not in OPTIONS]
 _RECTANGLE_OPTIONS = ["size", *(name for name in OPTIONS if name not in BOX_OPTIONS), *LAYER_OPTIONS]

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from .._api.fields import Field
+from .._terms.fields import Field
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
-from .errors import CommandError, UsageError, one_line
+from .._files.errors import CommandError, UsageError, one_line
 
 _FAILED, _BAD_USAGE = 1, 2
 _STOP_SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]

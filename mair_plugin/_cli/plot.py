@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from .._features import geos
-from .errors import UsageError
+from .._files.errors import UsageError
+from .._geometry import geos
 from .job import Rows
 
 _ENDINGS = (".png", ".svg", ".pdf", ".jpg", ".jpeg", ".webp", ".tif", ".tiff", ".eps")

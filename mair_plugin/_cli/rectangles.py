@@ -14,19 +14,20 @@ from typing import Any
 
 import numpy as np
 
-from .._api.curved import read_wkb, solve_shapes
-from .._api.fields import RANK, RECTANGLE_FIELDS
-from .._api.layer import Ground, survey
-from .._api.options import LONGEST_EDGE, OPTIONS
-from .._api.planar import indexed
-from .._api.question import LAYER_OPTIONS, Question, ask
-from .._api.results import Rectangles
-from .._features import geos
+from .._files.errors import CommandError, UsageError
+from .._files.layer import Chunk, Layer
 from .._frames.parallel import map_in_order
+from .._geometry import geos
+from .._geometry.reading import read_wkb
+from .._ground.curved import solve_shapes
+from .._ground.ground import Ground, survey
+from .._rectangles.planar import indexed
+from .._rectangles.question import LAYER_OPTIONS, Question, ask
+from .._rectangles.results import Rectangles
+from .._terms.fields import RANK, RECTANGLE_FIELDS
+from .._terms.options import LONGEST_EDGE, OPTIONS
 from .arguments import flag, in_flags, number_or_name
-from .errors import CommandError, UsageError
 from .job import Job, Rows
-from .layer import Chunk, Layer
 from .second_layers import read_beside
 
 # Solvers are fastest on large batches; small ones move the progress bar and share the work out evenly.

@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 from tqdm import tqdm
 
-from .._api.fields import FITS, OPTIMAL, STATUSES
-from .errors import Notice, one_line
+from .._files.errors import Notice, one_line
+from .._terms.fields import FITS, OPTIMAL, STATUSES
 from .job import Rows
 
 _MOST_LIBRARY_WARNINGS = 5

@@ -13,22 +13,22 @@ import numpy as np
 import pyarrow as pa
 from tqdm import tqdm
 
-from .._api.question import LAYER_OPTIONS
-from .._features.crs import read_crs
+from .._files.errors import CommandError, UsageError, warn
+from .._files.layer import Layer
+from .._files.local import configure_gdal, local_path
+from .._files.readers.opening import open_layer
+from .._files.readers.request import Request
+from .._files.writers.content import Content
+from .._files.writers.destination import DatabaseDestination, Destination
+from .._files.writers.formats import Format, default_layer_name, format_of, stored_names
+from .._ground.crs import read_crs
+from .._rectangles.question import LAYER_OPTIONS
 from . import boxes, rectangles
 from .arguments import flag
-from .errors import CommandError, UsageError, warn
 from .job import Job, Rows
-from .layer import Layer
-from .local import configure_gdal, local_path
 from .plot import Plot, check_plot_name
-from .readers.opening import open_layer
-from .readers.request import Request
 from .report import Summary
 from .second_layers import true_crs
-from .writers.content import Content
-from .writers.destination import DatabaseDestination, Destination
-from .writers.formats import Format, default_layer_name, format_of, stored_names
 
 _ARROW_TYPES = {float: pa.float64(), int: pa.int32(), str: pa.string()}
 

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from .._api.curved import read_wkb
-from .._features import geos
-from .._features.crs import globe_of, read_crs
-from .errors import CommandError, warn
-from .layer import SCAN_ROWS, Layer
+from .._files.errors import CommandError, warn
+from .._files.layer import SCAN_ROWS, Layer
+from .._geometry import geos
+from .._geometry.reading import read_wkb
+from .._ground.crs import globe_of, read_crs
 
 
 def reproject(shapes: np.ndarray, source: Any, target: Any) -> np.ndarray:

@@ -11,12 +11,12 @@ from functools import partial
 import numpy as np
 from tqdm import tqdm
 
-from .._api import results
-from .._api.layer import Ground, solve_layer
-from .._api.planar import indexed
-from .._api.question import Question
-from .._api.results import Rectangles
-from .._features import geos
+from .._geometry import geos
+from .._ground.ground import Ground, solve_layer
+from .._rectangles import results
+from .._rectangles.planar import indexed
+from .._rectangles.question import Question
+from .._rectangles.results import Rectangles
 from .parallel import map_in_order
 
 # Solvers are fastest on large batches; these keep a batch's memory modest.

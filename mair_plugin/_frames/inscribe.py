@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from .._api.layer import survey
-from .._api.question import LAYER_OPTIONS
+from .._ground.ground import survey
+from .._rectangles.question import LAYER_OPTIONS
 from .chunks import solve_in_chunks
 from .lazy import inscribe_lazily, is_lazy
 from .parallel import count_jobs

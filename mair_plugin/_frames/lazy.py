@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from .._api import results
-from .._api.layer import Ground, survey
-from .._api.options import OPTIONS
-from .._api.planar import indexed
-from .._api.question import LAYER_OPTIONS
+from .._ground.ground import Ground, survey
+from .._rectangles import results
+from .._rectangles.planar import indexed
+from .._rectangles.question import LAYER_OPTIONS
+from .._terms.options import OPTIONS
 from .chunks import solve_in_chunks
 from .tables import as_frame, join_results, question_for, shapes_of
 

@@ -9,11 +9,11 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from .._api.fields import RANK, RECTANGLE_FIELDS, free_names
-from .._api.layer import survey
-from .._api.options import LONGEST_EDGE, OPTIONS
-from .._api.question import LAYER_OPTIONS, Question, ask
-from .._api.results import Rectangles
+from .._ground.ground import survey
+from .._rectangles.question import LAYER_OPTIONS, Question, ask
+from .._rectangles.results import Rectangles
+from .._terms.fields import RANK, RECTANGLE_FIELDS, free_names
+from .._terms.options import LONGEST_EDGE, OPTIONS
 
 
 def as_frame(frame: Any) -> gpd.GeoDataFrame:

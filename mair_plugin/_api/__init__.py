@@ -1,1 +1,0 @@
-"""Public functions, options and results, and the pipeline that all front ends share."""

@@ -1,0 +1,1 @@
+"""Boxes on layers: in solids, and in groups of points or rows."""

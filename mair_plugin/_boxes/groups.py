@@ -1,0 +1,144 @@
+"""One box in the hull of each group of points or rows, with numeric fields as dimensions."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from .._geometry.meshes import box_shapes, meshes_of
+from .._geometry.reading import read_wkb
+from .._ground import tangent
+from .._ground.ground import Ground
+from .._solvers import ragged
+from .._solvers.hulls import boxes_in_clouds
+from .._terms.fields import EMPTY, Field
+from .kinds import Kind
+from .options import MAX_DIMENSIONS, BoxQuestion, UnsuitedOption, group_fields
+from .rows import LARGEST_VALUE, Blobs, BoxRows, blank_rows
+
+_GROUPS_AT_ONCE = 2000
+
+
+class Groups:
+    """Collects a layer's rows chunk by chunk, keeping only their numbers, and then solves every group."""
+
+    def __init__(self, question: BoxQuestion, kind: Kind, ground: Ground) -> None:
+        self.keys: list[Any] = []  # each group's value, in order of first appearance
+        self.axes = "xy" if kind is Kind.POINTS else ""  # the coordinates that are dimensions
+        self._question, self._globe = question, ground.globe if self.axes else None
+        self._numbers: dict[str, int] = {}
+        self._values = [np.empty((0, 3 * bool(self.axes) + len(question.dimensions)))]
+        self._groups = [np.empty(0, dtype=np.intp)]
+        self._levels = np.empty(0)  # the first two values of z
+        self._check_dimensions()
+
+    def add(self, blobs: Blobs, columns: Sequence[np.ndarray], keys: Sequence[Any]) -> np.ndarray:
+        """Some rows: their geometries, each dimension field's values (NaN for NULL), and their groups' values.
+
+        Returns the positions of the rows that start new groups.
+        """
+        known = len(self.keys)
+        groups = np.array([self._number_of(key) for key in keys], dtype=np.intp)
+        numbers, firsts = np.unique(groups, return_index=True)
+        values = np.array(columns, dtype=float).reshape(len(columns), len(groups)).T
+        if self.axes:
+            meshes = meshes_of(read_wkb(blobs).inner)
+            owner = np.concatenate([ragged.owners(meshes.offsets), np.flatnonzero(np.diff(meshes.offsets) == 0)])
+            points = np.full((len(owner), 3), np.nan)
+            points[: len(meshes.points)] = meshes.points
+            values, groups = np.hstack([points, values[owner]]), groups[owner]
+            self._levels = np.union1d(self._levels, points[np.isfinite(points[:, 2]), 2])[:2]
+            if len(self._levels) > 1:  # a z that never varies is no dimension
+                self.axes = "xyz"
+                self._check_dimensions()
+        self._values.append(values)
+        self._groups.append(groups)
+        return firsts[numbers >= known]
+
+    def fields(self) -> Sequence[Field]:
+        """The output's, known once all the rows are in."""
+        if self._question.solid and self.keys and self.axes != "xyz":
+            raise UnsuitedOption("solid", "needs 3D features or 3D points, and these points have no varying Z")
+        return group_fields(self.axes, self._question.dimensions)
+
+    def describe(self) -> str:
+        """What is about to be solved, for the log."""
+        group = self._question.group
+        boxes = f"One box for each value of {group} ({len(self.keys):,})" if group else "One box for all the rows"
+        return f"{boxes}, in the dimensions {', '.join(self._names)}."
+
+    def solve(self) -> BoxRows:
+        """A row for each of `keys`."""
+        values, groups = np.concatenate(self._values), np.concatenate(self._groups)
+        if self.axes == "xy":
+            values = np.delete(values, 2, axis=1)
+        rows = blank_rows(self.fields(), len(self.keys))
+        usable = (np.abs(values) <= LARGEST_VALUE).all(1)
+        counts = rows.values["points"] = np.bincount(groups[usable], minlength=len(self.keys))
+        dimension = values.shape[1]
+        rows.refuse(counts <= dimension, EMPTY, f"{dimension} dimensions need at least {dimension + 1} points")
+        usable_rows = np.flatnonzero(usable)[np.argsort(groups[usable], kind="stable")]
+        enough, offsets = np.flatnonzero(counts > dimension), ragged.offsets_of(counts)
+        for start in range(0, len(enough), _GROUPS_AT_ONCE):
+            numbers = enough[start : start + _GROUPS_AT_ONCE]
+            positions, own_offsets = ragged.take(offsets, numbers)
+            self._solve_some(numbers, values[usable_rows[positions]], own_offsets, rows)
+        left_out = np.bincount(groups[~usable], minlength=len(self.keys)).tolist()
+        notes = [f"{count:,} left out for a missing or unusable value" if count else "" for count in left_out]
+        rows.add_notes(slice(None), notes)
+        return rows
+
+    @property
+    def _names(self) -> list[str]:
+        return [*self.axes, *self._question.dimensions]
+
+    def _number_of(self, key: Any) -> int:
+        # By repr, so that NULL, NaN, dates and lists each group as they read.
+        number = self._numbers.setdefault(repr(key), len(self.keys))
+        if number == len(self.keys):
+            self.keys.append(key)
+        return number
+
+    def _check_dimensions(self) -> None:
+        names = self._names
+        if len(names) > MAX_DIMENSIONS:
+            raise UnsuitedOption(
+                "dimensions",
+                f"must be at most {MAX_DIMENSIONS}, any coordinates included, not {len(names)} ({', '.join(names)})",
+            )
+
+    def _solve_some(self, numbers: np.ndarray, values: np.ndarray, offsets: np.ndarray, rows: BoxRows) -> None:
+        starts, owner, dimension = offsets[:-1], ragged.owners(offsets), values.shape[1]
+        if self._globe is not None:
+            values[:, 0] = tangent.unwrapped(values[:, 0], offsets, self._globe)
+        low, high = np.minimum.reduceat(values, starts), np.maximum.reduceat(values, starts)
+        # Each dimension has its own scale, since each has its own units. That changes no axis-aligned optimum.
+        origin, scale = (low + high) / 2, np.where(high > low, high - low, 1) * np.sqrt(dimension) * 0.5000001
+        clouds = np.split((values - origin[owner]) / scale[owner], offsets[1:-1])
+        boxes = boxes_in_clouds(clouds, dimension, self._question.tolerance / 2, self._question.max_work)
+        rounding = 4 * np.finfo(float).eps * np.abs(origin) + 1e-12 * scale
+        lower = origin + scale * (boxes.center - boxes.half_sides) + rounding
+        upper = origin + scale * (boxes.center + boxes.half_sides) - rounding
+        found = (upper > lower).all(1)
+
+        names = self._names
+        for number, constant in zip(numbers[~found], (high == low)[~found]):
+            cause = (
+                f"{names[constant.argmax()]} does not vary" if constant.any() else "one dimension follows from others"
+            )
+            rows.refuse(number, EMPTY, f"flat, so no volume: {cause}")
+        numbers, lower, upper = numbers[found], lower[found], upper[found]
+        units = np.ones(len(numbers))
+        if self._globe is not None:
+            units = tangent.metres_per_unit(origin[found, 1], self._globe).prod(1)
+            rows.values["note"][numbers] = tangent.distortion_notes(low[found, 1], high[found, 1], self._globe)
+        bound = boxes.bound[found] * scale[found].prod(1)
+        rows.prove(numbers, (upper - lower).prod(1) * units, bound * units, self._question.tolerance)
+        ends = np.dstack([lower, upper])  # (groups, dimension, 2)
+        for field, column in zip(rows.fields, ends.reshape(len(ends), 2 * dimension).T):
+            rows.values[field.name][numbers] = column
+        if self.axes:
+            corners = np.dstack([ends[:, 0, [0, 1, 1, 0]], ends[:, 1, [0, 0, 1, 1]]])
+            rows.geometry[numbers] = box_shapes(corners, ends[:, 2] if self._question.solid else None)

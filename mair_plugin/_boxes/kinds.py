@@ -1,0 +1,82 @@
+"""Boxes on vector layers, for the command and QGIS: which of three kinds a layer is, and so what its boxes are.
+
+A front end calls `read_layer` once. For solids it then calls `solve_solids` per chunk; for rows it fills a `Groups`;
+for polygons it finds rectangles as usual, along the axes unless the question is `upright`.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from enum import Enum, auto
+
+from .._geometry import geos
+from .._geometry.meshes import are_shells, have_height, meshes_of
+from .._geometry.reading import read_wkb
+from .options import BoxQuestion, UnsuitedOption
+from .rows import Blobs
+
+
+class Kind(Enum):
+    SOLIDS = auto()
+    POINTS = auto()  # rows whose coordinates are dimensions
+    TABLE = auto()  # rows whose fields are the only dimensions
+    POLYGONS = auto()
+
+
+def read_layer(question: BoxQuestion, chunks: Iterable[Blobs] | None, may_have_z: bool) -> tuple[Kind, list[str]]:
+    """The layer's kind, and warnings to show once. Raises UnsuitedOption for options that it cannot follow.
+
+    `chunks` is None for a table without geometry. Only as many are read as it takes to tell.
+    """
+    if chunks is None or question.fields_only:
+        kind = Kind.TABLE
+    else:
+        kind = _kind_of(chunks, bool(question.dimensions or question.group), question.hull, may_have_z)
+    if kind in (Kind.POINTS, Kind.TABLE):
+        _check_rows(question, kind)
+        return kind, []
+    if kind is Kind.SOLIDS:
+        return kind, []
+    if question.solid:
+        raise UnsuitedOption("solid", "needs 3D features, and this layer has only 2D polygons")
+    warnings = ["hull has no effect on 2D polygons: concave ones are solved as they are."] * question.hull
+    flat = "No feature is a solid, so any Z is ignored and each polygon gets its largest rectangle."
+    return kind, warnings + [flat] * may_have_z
+
+
+def _kind_of(chunks: Iterable[Blobs], by_rows: bool, hull: bool, may_have_z: bool) -> Kind:
+    has_features = has_geometry = False
+    for blobs in chunks:
+        shapes = read_wkb(blobs).inner
+        meshes = meshes_of(shapes)
+        present = meshes.kind != geos.MISSING
+        has_features |= len(shapes) > 0
+        if not present.any():
+            continue
+        are_points = bool((meshes.kind[present] == geos.POINT).all())
+        if by_rows:
+            return Kind.POINTS if are_points else Kind.TABLE
+        by_hull = hull | (meshes.kind == geos.POINT)
+        if (by_hull & have_height(meshes)).any() or are_shells(shapes, meshes).any():
+            return Kind.SOLIDS
+        if are_points and not has_geometry:
+            return Kind.POINTS
+        has_geometry = True
+        if not may_have_z:
+            break
+    if by_rows:
+        return Kind.TABLE if has_features else Kind.POINTS
+    return Kind.SOLIDS if may_have_z and not has_geometry else Kind.POLYGONS
+
+
+def _check_rows(question: BoxQuestion, kind: Kind) -> None:
+    if question.upright:
+        raise UnsuitedOption(
+            "upright",
+            "needs solids or polygons: a box over points or rows keeps to the axes. To turn one, first "
+            "collect each group's 3D points into a multipoint",
+        )
+    if kind is Kind.TABLE and len(question.dimensions) < 2:
+        raise UnsuitedOption("dimensions", "must name at least 2 numeric fields where no point coordinates are used")
+    if kind is Kind.TABLE and question.solid:
+        raise UnsuitedOption("solid", "needs 3D features or 3D points, and here the dimensions are fields alone")

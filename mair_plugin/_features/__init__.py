@@ -1,1 +1,0 @@
-"""Geometries to arrays and back. The only layer that uses Shapely and pyproj."""

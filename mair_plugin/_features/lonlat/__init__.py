@@ -1,1 +1,0 @@
-"""Lon/lat features to local planes in metres, and rectangles back."""

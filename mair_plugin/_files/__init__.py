@@ -1,0 +1,1 @@
+"""The command's readers and writers, which know nothing of rectangles."""

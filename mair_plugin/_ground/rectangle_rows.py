@@ -1,0 +1,198 @@
+"""Turns rectangles found in local planes into lon/lat rows, each verified inside its feature."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._geometry import geos
+from .._rectangles import results
+from .._rectangles.placed_rows import NOT_PROVEN
+from .._rectangles.question import Question
+from .._rectangles.results import Rectangles
+from .._terms.fields import LIMIT, OPTIMAL
+from . import writing
+from .atlas import ROUNDING, Atlas
+from .paths import greatest
+from .planes import heading, stretch
+
+RESOLUTION = 1e-3  # metres: a rectangle is accepted this far below an asked size, with a note
+TOO_CLOSE = "too close to call in lon/lat coordinates; a projected CRS will settle it"
+
+_TOO_CURVED = "not proven to the tolerance, because of the curve of the Earth; a projected CRS may help"
+_EXACT = 1e-7  # a shortfall below this share of the height, or this many metres, is rounding
+# Multiples of the margin. 1 is enough unless flattening lost a narrow gap; less is tried in rectangular features.
+_INSETS = (0.001, 0.03, 1, 2, 8, 64)
+_RECTANGULAR_FILL = 0.99
+_NOTABLE_STRETCH = 1e-3
+
+# An attempt's cost ranks its faults. A gap, or a shortfall within the resolution, adds up to 1.
+_UNPROVEN, _LOST = 2.0, 4.0
+
+
+@dataclass(frozen=True)
+class Attempt:
+    """Rows for a batch, and for each feature how well writing them back went."""
+
+    rows: Rectangles
+    cost: np.ndarray  # 0 if all went well
+    shortfall: np.ndarray  # metres below an asked size
+    margin: np.ndarray  # how far sides must move in to be sure of lying inside
+
+    @property
+    def is_too_coarse(self) -> np.ndarray:
+        return self.cost >= _UNPROVEN
+
+    def take(self, features: np.ndarray) -> Attempt:
+        """A copy for `features`, which must rise, numbered from 0."""
+        rows = results.take(self.rows, np.isin(self.rows.feature, features))
+        rows.feature = np.searchsorted(features, rows.feature)
+        return Attempt(rows, self.cost[features], self.shortfall[features], self.margin[features])
+
+
+def write_back(
+    flat: Rectangles,
+    atlas: Atlas,
+    question: Question,
+    sag: np.ndarray,
+    inset: np.ndarray,
+    guarded: np.ndarray,
+) -> Attempt:
+    """`flat` has true bounds, and sides that are safe once moved in by `inset`, as `guarded` ones always are.
+
+    The arrays are per feature.
+    """
+    placed = np.flatnonzero(flat.area > 0)
+    if not len(placed):
+        return Attempt(flat, np.zeros(atlas.size), np.zeros(atlas.size), np.zeros(atlas.size))
+    found = results.take(flat, placed)
+    feature, asked = found.feature, question.take(found.feature)
+    center = writing.centers_of(found.geometry)
+    chart = atlas.chart_at(center, feature)
+    center = center - atlas.shift[chart]
+
+    guarded, inset = guarded[feature], inset[feature]
+    allowed_sag = _allowed_sag(found, asked, inset, sag[feature])
+    geometry, half_sides, margin = _draw_in(found, asked, atlas, center, chart, inset, allowed_sag, guarded)
+
+    shortfall = _shortfall(2 * half_sides, asked)
+    if question.is_fit:
+        half_sides[shortfall == 0] = _asked_half_sides(asked, len(placed))[shortfall == 0]
+    lost = (geos.type_ids(geometry) == geos.MISSING) | (shortfall > RESOLUTION)
+    geometry[lost], half_sides[lost] = None, np.nan
+    unproven = _describe(found, asked, geometry, half_sides)
+    if question.angle is None and not question.longest_edge:
+        steps = heading(found.angle) * np.minimum(found.height / 2, 1000)[:, None]
+        found.angle = np.round(atlas.planes.true_azimuths(center, steps, chart) % 180, 7) % 180
+    found.status[lost], found.note[lost], found.angle[lost] = LIMIT, TOO_CLOSE, np.nan
+    _add_notes(found, np.where(lost, 0, shortfall), np.hypot(*center.T) + np.hypot(*half_sides.T), atlas)
+
+    rows = results.take(flat, np.arange(len(flat.feature)))
+    results.put(rows, placed, found)
+    cost = _LOST * lost + np.where(unproven, _UNPROVEN + found.gap, 0) + np.minimum(shortfall / RESOLUTION, 1)
+    cost, shortfall, margin = (greatest(values, feature, atlas.size) for values in (cost, shortfall, margin))
+    return Attempt(rows, cost, shortfall, margin)
+
+
+def _allowed_sag(found: Rectangles, asked: Question, inset: np.ndarray, sag: np.ndarray) -> np.ndarray:
+    """How far a written side may bow: as far as the gap has room for, so that most need no added vertex."""
+    if asked.is_fit:
+        return np.maximum(sag, ROUNDING)
+    loss_per_metre = 2 * (_pace(found, asked) / np.column_stack([found.height, found.width])).sum(axis=1)
+    spare = asked.tolerance - (1 - found.area / found.area_max) - inset * loss_per_metre
+    for_gap = 0.95 * np.maximum(spare, 0.05 * asked.tolerance) / loss_per_metre
+    for_width = np.maximum(found.width - asked.values("min_width", len(sag)), RESOLUTION) / 8
+    return np.maximum(np.minimum(for_gap, for_width), ROUNDING)
+
+
+def _pace(found: Rectangles, asked: Question) -> np.ndarray:
+    """How fast the long and the short half side shrink with the inset: alike, unless the ratio must be kept."""
+    keeps_ratio = asked.min_ratio is not None or asked.max_ratio is not None
+    ones = np.ones(len(found.width))
+    return np.column_stack([found.height / found.width if keeps_ratio else ones, ones])
+
+
+def _draw_in(
+    found: Rectangles,
+    asked: Question,
+    atlas: Atlas,
+    center: np.ndarray,
+    chart: np.ndarray,
+    inset: np.ndarray,
+    sag: np.ndarray,
+    guarded: np.ndarray,
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Each rectangle at the first inset where its feature covers it: geometry or None, half sides, and the margin."""
+    flat_half_sides = np.column_stack([found.height, found.width]) / 2
+    largest = _asked_half_sides(asked, len(chart)) if asked.is_fit else flat_half_sides
+    pace = _pace(found, asked)
+
+    # Try the full size first: a rectangular lot holds its own four corners, however its edges bow.
+    half_sides = largest - ROUNDING * pace
+    outlines, reached = writing.trace(atlas, writing.corners(center, half_sides, found.angle), chart, sag)
+    geometry = np.full(len(chart), None, dtype=object)
+    if not guarded.all():
+        geometry = writing.written(atlas, outlines, chart)
+        geometry[guarded | (half_sides[:, 1] <= 0)] = None
+
+    sag = np.maximum(1.01 * reached, ROUNDING)
+    margin = inset + sag
+    for multiple in _INSETS:
+        failed = geos.type_ids(geometry) == geos.MISSING
+        if multiple < 1:
+            failed &= ~guarded & (found.fill > _RECTANGULAR_FILL)
+        half_sides[failed] = np.minimum(largest, flat_half_sides - multiple * margin[:, None] * pace)[failed]
+        rows = np.flatnonzero(failed & (half_sides[:, 1] > 0))
+        if not len(rows):
+            continue
+        rings = writing.corners(center[rows], half_sides[rows], found.angle[rows])
+        outlines, reached = writing.trace(atlas, rings, chart[rows], sag[rows])
+        geometry[rows] = writing.written(atlas, outlines, chart[rows])
+        geometry[rows[guarded[rows] & (inset[rows] + reached > multiple * margin[rows])]] = None
+    return geometry, half_sides, margin
+
+
+def _asked_half_sides(asked: Question, size: int) -> np.ndarray:
+    """The long half side, then the short."""
+    return np.sort(np.column_stack([asked.values("width", size), asked.values("height", size)]))[:, ::-1] / 2
+
+
+def _shortfall(sides: np.ndarray, asked: Question) -> np.ndarray:
+    """By how much each rectangle's sides would have to grow to meet the asked size, width and area."""
+    size = len(sides)
+    for_area = (asked.values("min_area", size) - sides.prod(axis=1)) / np.maximum(sides.sum(axis=1), ROUNDING)
+    shortfall = np.maximum(asked.values("min_width", size) - sides[:, 1], for_area)
+    if asked.is_fit:
+        shortfall = np.maximum(shortfall, (2 * _asked_half_sides(asked, size) - sides).max(axis=1))
+    return np.where(shortfall > _EXACT * np.maximum(sides[:, 0], 1), shortfall, 0)
+
+
+def _describe(found: Rectangles, asked: Question, geometry: np.ndarray, half_sides: np.ndarray) -> np.ndarray:
+    """Make the fields those of the written rectangles. Returns where that lost a proof."""
+    area = 4 * half_sides.prod(axis=1)
+    found.geometry, found.fill, found.area = geometry, found.fill * area / found.area, area
+    found.height, found.width = 2 * half_sides.T
+    found.perimeter = 4 * half_sides.sum(axis=1)
+    if asked.is_fit:
+        size_area = 4 * _asked_half_sides(asked, len(area)).prod(axis=1)
+        found.area_max = np.where(np.isnan(found.area_max), np.nan, size_area)
+        found.gap = 1 - area / found.area_max
+        return np.zeros(len(area), dtype=bool)
+    found.gap = 1 - area / found.area_max
+    proven = (found.status == LIMIT) & (found.gap <= asked.tolerance)  # the solver was given a stricter one
+    unproven = (found.status == OPTIMAL) & (found.gap > asked.tolerance)
+    found.status[proven] = OPTIMAL
+    found.note[proven] = [note.replace(NOT_PROVEN, "").strip("; ") for note in found.note[proven]]
+    found.status[unproven], found.note[unproven] = LIMIT, results.join_notes(found.note[unproven], _TOO_CURVED)
+    return unproven
+
+
+def _add_notes(found: Rectangles, shortfall: np.ndarray, reach: np.ndarray, atlas: Atlas) -> None:
+    """`reach` is how far each rectangle extends from the centre of its plane."""
+    distortion = stretch(2 * np.arcsin(np.minimum(reach / (2 * atlas.globe.major), 0.99))) - 1
+    for rows, values, text in [
+        (shortfall > 0, 1e3 * shortfall, "meets the asked size to within {:.2g} mm"),
+        (distortion > _NOTABLE_STRETCH, distortion, "on a feature this large, lengths are true to within {:.1%}"),
+    ]:
+        found.note[rows] = results.join_notes(found.note[rows], [text.format(value) for value in values[rows]])

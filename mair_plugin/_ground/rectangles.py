@@ -1,0 +1,207 @@
+"""The pipeline for lon/lat features: flatten them, solve in metres, and write the rectangles back.
+
+An edge that is straight in lon/lat is curved on the ground, so a flattened boundary is only within some `error` of
+the true one. The proof survives that in both directions. The planar question is eased by the error, so its bound and
+its `no_fit` hold of the true feature. Its rectangle is drawn in by the error, and then checked as it is written.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from .._geometry.shape_index import Nearby
+from .._rectangles import results
+from .._rectangles.planar import indexed, merged, screened, solve_planar
+from .._rectangles.question import Question
+from .._rectangles.results import Rectangles
+from .._terms.fields import INVALID, LIMIT, NO_FIT
+from . import neighbours
+from .atlas import Atlas
+from .crs import Globe
+from .planes import stretch
+from .rectangle_rows import RESOLUTION, TOO_CLOSE, Attempt, write_back
+from .seams import Joined, clean_lonlat, join
+
+_LARGEST_ARC = np.radians(85)
+_TOO_LARGE = "too large for one map: it spans about a hemisphere, with any clearance; split it, or solve it as planar"
+_SOLVER_SHARE = 0.7  # of the tolerance; the rest is for the curvature of edges
+_REFINEMENTS = 2
+_LEAST_EASED = 0.01  # an eased size is at least this share of the asked one
+
+
+def solve_lonlat(shapes: np.ndarray, question: Question, globe: Globe) -> Rectangles:
+    """As `solve_planar`, with lengths in metres."""
+    faults = question.faults(len(shapes))
+    question = _within_reason(indexed(question), globe)
+    cleaned = clean_lonlat(shapes, globe, question.repair)
+    found = screened(cleaned, faults)
+    usable = np.flatnonzero(found.status == "")
+    if len(usable):
+        solved = _solve(join(cleaned.shapes[usable], globe), question.take(usable), globe)
+        found = merged(found, usable, solved)
+    found.note = results.join_notes(cleaned.note[found.feature], found.note)
+    return found
+
+
+def _within_reason(question: Question, globe: Globe) -> Question:
+    """Distances that have no effect become 0, and none goes more than once round the globe."""
+    circumference = 2 * np.pi * globe.major
+    return replace(
+        question,
+        setback=np.minimum(question.setback, circumference),
+        clearance=0.0 if question.exclude is None else np.minimum(question.clearance, circumference),
+        spacing=np.minimum(question.spacing, circumference) if question.is_pack else 0.0,
+    )
+
+
+def _solve(features: Joined, question: Question, globe: Globe) -> Rectangles:
+    atlas = _atlas(features, question, globe)
+    too_large = atlas.arc + question.values("clearance", atlas.size) / globe.major > _LARGEST_ARC
+    if too_large.any():
+        found, rest = results.blank(atlas.size), np.flatnonzero(~too_large)
+        found.status[:], found.note[:] = INVALID, _TOO_LARGE
+        if not len(rest):
+            return found
+        return merged(found, rest, _solve(features.take(rest), question.take(rest), globe))
+
+    best, reached = _attempt(atlas, question, _first_sag(atlas, question))
+    for _ in range(_REFINEMENTS):
+        again = np.flatnonzero(best.is_too_coarse & ~np.isnan(reached))
+        if len(again):
+            finer = _atlas(features.take(again), question.take(again), globe)
+            sag = np.minimum(reached[again] / 4, _finer_sag(finer, question.take(again), best, again))
+            attempt, reached[again] = _attempt(finer, question.take(again), sag)
+            best = _better(best, again, attempt)
+    return best.rows
+
+
+def _atlas(features: Joined, question: Question, globe: Globe) -> Atlas:
+    size = len(features.whole)
+    return Atlas(features, globe, question.values("spacing", size), question.values("clearance", size))
+
+
+def _first_sag(atlas: Atlas, question: Question) -> np.ndarray:
+    """How far edges may stray from their chords: enough for a compact feature, and none for most parcels."""
+    sag = 0.01 * question.tolerance * atlas.rough_area / atlas.diameter
+    if not question.is_fit:
+        return sag
+    side = np.minimum(question.values("width", atlas.size), question.values("height", atlas.size))
+    return np.clip(sag, 1e-4 * side, 0.05 * side)
+
+
+def _finer_sag(atlas: Atlas, question: Question, best: Attempt, features: np.ndarray) -> np.ndarray:
+    """The sag that the rectangles found so far call for."""
+    smallest = np.full(len(best.cost), np.inf)
+    np.fmin.at(smallest, best.rows.feature, best.rows.area)
+    sag = 0.02 * question.tolerance * smallest[features] / atlas.diameter
+    for_size = np.where(best.shortfall[features] > RESOLUTION, RESOLUTION / 10, np.inf)
+    return for_size if question.is_fit else np.minimum(sag, for_size)
+
+
+@dataclass(frozen=True)
+class _Flat:
+    """Features and their exclusions in metres."""
+
+    shapes: np.ndarray
+    exclude: Nearby | None
+    question: Question
+    error: np.ndarray  # (n,) how far a boundary may be from the true one
+    drift: np.ndarray  # (n,) how far a setback or clearance in the plane may be from that on the ground
+    diameter: np.ndarray  # (n,) no rectangle is longer
+
+    def solve(self, features: np.ndarray, grow: np.ndarray, ease: np.ndarray) -> Rectangles:
+        """Rows for some features, with asked sizes larger by `grow` all round and kept distances less by `ease`."""
+        question, size = self.question.take(features), len(features)
+        grow, ease = grow[features], ease[features]
+        changes: dict[str, Any] = {"tolerance": _SOLVER_SHARE * question.tolerance}
+        for name, change, least in [
+            ("width", 2 * grow, _LEAST_EASED),
+            ("height", 2 * grow, _LEAST_EASED),
+            ("min_width", 2 * grow, 0),
+            ("min_area", 4 * np.minimum(grow, 0) * self.diameter[features], 0),
+            ("setback", -ease, 0),
+            ("clearance", -ease, 0),
+        ]:
+            asked = np.nan_to_num(question.values(name, size))
+            if asked.any():
+                changes[name] = np.where(asked > 0, np.maximum(asked + change, least * asked), 0)
+        exclude = None if self.exclude is None else self.exclude.take(features)
+        found = solve_planar(self.shapes[features], replace(question, **changes), exclude=exclude)
+        return replace(found, feature=features[found.feature])
+
+
+def _flatten(atlas: Atlas, question: Question, sag: np.ndarray) -> _Flat:
+    shapes, error = atlas.flatten(sag)
+    exclude = None
+    if question.exclude is not None:
+        exclude, their_error = neighbours.exclusions(atlas, question.exclude, sag)
+        error = np.maximum(error, their_error + atlas.rounding)
+    if question.parallel_to is not None:
+        question = replace(question, angle=neighbours.street_azimuths(atlas, shapes, question.parallel_to, sag))
+    setback, clearance, spacing = (question.values(name, atlas.size) for name in ("setback", "clearance", "spacing"))
+    distortion = stretch(atlas.arc + clearance / atlas.globe.major) - 1
+    question = replace(question, spacing=spacing * (1 + distortion), exclude=None, parallel_to=None)
+    drift = np.maximum(setback, clearance) * distortion
+    return _Flat(shapes, exclude, question, error, drift, atlas.diameter)
+
+
+def _attempt(atlas: Atlas, question: Question, sag: np.ndarray) -> tuple[Attempt, np.ndarray]:
+    """Answer every feature at one density of vertices. Also gives the error, or NaN where less would not help."""
+    flat = _flatten(atlas, question, sag)
+    question, inset = flat.question, flat.error + flat.drift
+    # Only containment can be verified as written, so distances and overlaps are guarded by a margin.
+    guarded = (question.values("setback", atlas.size) > 0) | question.is_pack
+    if flat.exclude is not None:
+        guarded[flat.exclude.owner] = True
+    eased = flat.solve(np.arange(atlas.size), -flat.error, ease=inset)
+    _make_bounds_true(eased, flat)
+    best = write_back(eased, atlas, question, sag, inset + guarded * inset, guarded)
+    reached = np.where(flat.drift < 4 * flat.error, flat.error, np.nan)
+    if question.is_pack and not question.is_fit:
+        return best, reached  # other rectangles would leave other room, of which these bounds say nothing
+
+    # Where the eased answer is below an asked size, ask for a little more than that size, and then for just that.
+    wanted = np.bincount(eased.feature, eased.area > 0, atlas.size)
+    for grow in (1.5 * best.margin, -atlas.rounding):
+        short = np.flatnonzero(best.shortfall > 0)
+        if len(short):
+            retried = flat.solve(short, grow, ease=np.zeros(atlas.size))
+            complete = np.bincount(retried.feature, retried.area > 0, atlas.size) >= wanted
+            retried = results.take(retried, complete[retried.feature])
+            retried.area_max = eased.area_max[np.searchsorted(eased.feature, retried.feature)]
+            attempt = write_back(retried, atlas, question, sag, inset, guarded)
+            features = np.unique(retried.feature)
+            best = _better(best, features, attempt.take(features))
+    return best, reached
+
+
+def _make_bounds_true(rows: Rectangles, flat: _Flat) -> None:
+    """Widen the bounds of the eased question to hold of the true features.
+
+    A true rectangle, with each side moved in by the error, answers the eased question, and has lost at most the error
+    times its perimeter. Where its ratio is limited it must be scaled instead, which loses up to four times the error
+    times its height.
+    """
+    question, size = flat.question, len(flat.shapes)
+    error, diameter = flat.error[rows.feature], flat.diameter[rows.feature]
+    crude = rows.area_max + 4 * error * diameter
+    height = np.fmin(diameter, np.sqrt(crude * question.values("max_ratio", size)[rows.feature]))
+    scaled = question.min_ratio is not None or question.max_ratio is not None
+    rows.area_max = rows.area_max + (4 * error * height if scaled else 2 * error * (height + np.sqrt(crude)))
+
+    side = np.minimum(question.values("width", size), question.values("height", size))[rows.feature]
+    not_eased_enough = (rows.status == NO_FIT) & (2 * error > (1 - _LEAST_EASED) * side)
+    rows.status[not_eased_enough], rows.note[not_eased_enough] = LIMIT, TOO_CLOSE
+
+
+def _better(best: Attempt, features: np.ndarray, new: Attempt) -> Attempt:
+    """`best`, with what `new` does better for those features."""
+    wins = np.flatnonzero(new.cost < best.cost[features])
+    features, new = features[wins], new.take(wins)
+    better = replace(best.take(np.arange(len(best.cost))), rows=merged(best.rows, features, new.rows))
+    for name in ("cost", "shortfall", "margin"):
+        getattr(better, name)[features] = getattr(new, name)
+    return better

@@ -1,0 +1,211 @@
+"""The seam where longitudes start again: the antimeridian, or Greenwich in a layer that runs from 0 to 360.
+
+Features meet it in three ways. They run past it (170 to 190), which needs nothing. They are cut at it, and are
+joined again here. Or an edge jumps across it (179 to -179), and they are first put in the cut form.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from shapely.affinity import translate
+from shapely.geometry import GeometryCollection, Polygon, box
+from shapely.ops import unary_union
+
+from .._geometry import geos, geos_groups
+from .._geometry.clean import MAX_VERTICES, Cleaned, clean
+from .._solvers import ragged
+from .._solvers.interrupt import checkpoint
+from .._terms.fields import EMPTY, INVALID
+from .crs import Globe
+from .paths import Paths
+
+_ON_SEAM = 1e-9  # in the CRS's unit, about 0.1 mm: real data has 180.00000000000006
+_JUMP_NOTE = "edges over 180 degrees of longitude long were read as going the short way round"
+
+
+@dataclass(frozen=True)
+class Joined:
+    """Valid lon/lat features, each both as a GIS draws it and in one piece."""
+
+    drawn: np.ndarray  # (n,) what must cover the rectangle
+    whole: np.ndarray  # (n,) the same ground with no cut
+    seam: np.ndarray  # (n, 2) the longitudes of the cut's west and east sides; NaN without one
+    overlapping: np.ndarray  # (n,) so many of the first parts of `whole` overlap, to close a ring round a pole
+
+    def take(self, features: np.ndarray) -> Joined:
+        return Joined(self.drawn[features], self.whole[features], self.seam[features], self.overlapping[features])
+
+
+def clean_lonlat(shapes: np.ndarray, globe: Globe, repair: bool) -> Cleaned:
+    """`clean`, with features that jump across the seam cut at it, and none that passes a pole."""
+    cleaned = clean(shapes, repair)
+    present = np.flatnonzero((geos.type_ids(shapes) >= geos.POLYGON) & ~geos.holds("is_empty", shapes))
+    bounds = geos_groups.bounds(shapes[present])
+    wide = bounds[:, 2] - bounds[:, 0] > globe.turn / 2
+    past_pole = np.abs(bounds[:, 1::2]).max(axis=1, initial=0) > globe.turn / 4 + _ON_SEAM
+    fixed = Cleaned(cleaned.shapes.copy(), cleaned.status.copy(), cleaned.note.copy())
+    for feature, extent in zip(present[wide | past_pole], bounds[wide | past_pole]):
+        checkpoint()
+        if not globe.holds(extent):
+            if fixed.status[feature] == "":
+                fixed.status[feature], fixed.note[feature] = INVALID, "the coordinates are not longitude and latitude"
+            continue
+        as_drawn = cleaned.status[feature] == "" and cleaned.note[feature] == ""
+        cut = _cut_jumps(shapes[feature : feature + 1], globe, repair, as_drawn)
+        if cut is not None:
+            fixed.shapes[feature], fixed.status[feature], fixed.note[feature] = cut
+        if fixed.status[feature] == "" and _overshoots(fixed.shapes[feature], globe):
+            fixed.shapes[feature] = _fold(fixed.shapes[feature], _exact(extent[0], globe), globe)
+        if fixed.status[feature] == "" and fixed.shapes[feature].is_empty:
+            fixed.status[feature], fixed.note[feature] = EMPTY, "the polygon has no area"
+    return fixed
+
+
+def _overshoots(shape: Any, globe: Globe) -> bool:
+    if shape.is_empty:
+        return False
+    west, south, east, north = shape.bounds
+    return east - west > globe.turn + 2 * _ON_SEAM or max(-south, north) > globe.turn / 4 + _ON_SEAM
+
+
+def _cut_jumps(shape: np.ndarray, globe: Globe, repair: bool, valid_as_drawn: bool) -> tuple[Any, str, str] | None:
+    """The cut form, status and note of one feature; None if it has no jump."""
+    parts = geos.parts(shape)[0]
+    paths = Paths.of(parts[geos.type_ids(parts) == geos.POLYGON])
+    if len(paths.points) > MAX_VERTICES or not np.isfinite(paths.points).all():
+        return None
+    steps = np.abs(paths.ends - paths.points)[_jumps(paths.points, paths.ends, globe), 0]
+    # A band or a cap drawn as a box has edges that really do go all the way round.
+    if not len(steps) or (valid_as_drawn and (steps > globe.turn - 2 * _ON_SEAM).all()):
+        return None
+    west = -globe.turn / 2 if paths.points[:, 0].min() < 0 else 0.0
+    rings = clean(geos.array(_enclosed(ring, globe) for ring in np.split(paths.points, paths.offsets[1:-1])), repair)
+    failed = np.flatnonzero(rings.status == INVALID)
+    if len(failed):
+        return None, rings.status[failed[0]], rings.note[failed[0]]
+    areas = [Polygon() if status else _fold(ring, west, globe) for ring, status in zip(rings.shapes, rings.status)]
+    groups = ragged.offsets_of(np.bincount(paths.part))
+    polygons = [areas[shell].difference(unary_union(areas[shell + 1 : end])) for shell, end in zip(groups, groups[1:])]
+    repairs = [note for note in rings.note[rings.status == ""] if note]
+    return _areal(polygons), "", "; ".join([_JUMP_NOTE, *repairs[:1]])
+
+
+def _jumps(starts: np.ndarray, ends: np.ndarray, globe: Globe) -> np.ndarray:
+    along_pole = np.minimum(np.abs(starts[:, 1]), np.abs(ends[:, 1])) >= globe.turn / 4 - _ON_SEAM
+    return (np.abs(ends[:, 0] - starts[:, 0]) > globe.turn / 2 + _ON_SEAM) & ~along_pole
+
+
+def _exact(longitudes: Any, globe: Globe) -> Any:
+    """Rounded by about 10 nm, so that whole turns can be added without further rounding."""
+    return (longitudes + 3 * globe.turn) - 3 * globe.turn
+
+
+def unwrapped(points: np.ndarray, globe: Globe) -> np.ndarray:
+    """One path, with longitudes that run on past the seam in place of jumping."""
+    turns = np.round(np.diff(points[:, 0]) / globe.turn) * _jumps(points[:-1], points[1:], globe)
+    longitudes = _exact(points[:, 0], globe) - globe.turn * np.concatenate([[0], np.cumsum(turns)])
+    return np.column_stack([longitudes, points[:, 1]])
+
+
+def _enclosed(ring: np.ndarray, globe: Globe) -> Polygon:
+    """The area within a closed ring that may jump. One that goes round the globe holds the nearer pole."""
+    points = unwrapped(ring, globe)
+    if points[0, 0] == points[-1, 0]:
+        return Polygon(points)
+    side = np.copysign(1, (np.abs(np.diff(points[:, 0])) * (points[:-1, 1] + points[1:, 1])).sum())
+    start = int((side * ring[:-1, 1]).argmax())  # from here, the way to the pole crosses no edge
+    points = unwrapped(np.concatenate([ring[start:-1], ring[: start + 1]]), globe)
+    pole = side * globe.turn / 4
+    return Polygon([*points.tolist(), (points[-1, 0], pole), (points[0, 0], pole)])
+
+
+def _fold(shape: Any, west: float, globe: Globe) -> Any:
+    """A valid area, cut and moved by whole turns to lie within one turn east of `west`, and between the poles."""
+    first, last = np.floor((np.array(shape.bounds[::2]) - west) / globe.turn)
+    window = _window(west, west + globe.turn, globe)
+    return _areal([translate(shape, -turn * globe.turn).intersection(window) for turn in np.arange(first, last + 1)])
+
+
+def _window(west: float, east: float, globe: Globe) -> Polygon:
+    return box(west, -globe.turn / 4, east, globe.turn / 4)
+
+
+def _polygon_parts(shapes: list[Any]) -> list[Polygon]:
+    parts = geos.parts(geos.array(shapes))[0]
+    return list(parts[geos.type_ids(parts) == geos.POLYGON])
+
+
+def _areal(shapes: list[Any]) -> Any:
+    """The union of the shapes' polygons, without the lines and points that cutting leaves."""
+    polygons = _polygon_parts(shapes)
+    return unary_union(polygons) if polygons else Polygon()
+
+
+def _mended(polygons: np.ndarray) -> list[Any]:
+    return list(geos.make_valid(polygons))
+
+
+def join(shapes: np.ndarray, globe: Globe) -> Joined:
+    """Undo the cut in those cleaned features that have one."""
+    joined = Joined(shapes, shapes.copy(), np.full((len(shapes), 2), np.nan), np.zeros(len(shapes), dtype=np.intp))
+    bounds = geos_groups.bounds(shapes)
+    for feature in np.flatnonzero(bounds[:, 2] - bounds[:, 0] >= globe.turn - 2 * _ON_SEAM):
+        checkpoint()
+        west = _exact(round(bounds[feature, 0], 10), globe)
+        joined.whole[feature], joined.seam[feature], joined.overlapping[feature] = _join(shapes[feature], west, globe)
+    return joined
+
+
+def _join(shape: Any, west: float, globe: Globe) -> tuple[Any, tuple[float, float], int]:
+    parts = geos.parts(geos.array([shape]))[0]
+    paths, east = Paths.of(parts), west + globe.turn
+    lon, lat = paths.points.T
+    on_west, on_east = lon <= west + 3 * _ON_SEAM, lon >= east - 3 * _ON_SEAM
+    snapped = np.where(on_west, west, np.where(on_east, east, lon))
+    moved = replace(paths, points=np.column_stack([snapped, lat])).built()
+    at_west, at_east = (np.isin(np.arange(len(parts)), paths.part_of_point[on]) for on in (on_west, on_east))
+    seam = lon[on_west].max(), lon[on_east].min()
+    others = list(parts[~at_west & ~at_east])
+
+    if not (at_west & at_east).any():
+        shifted = geos.array(translate(part, globe.turn) for part in moved[at_west])
+        return (
+            GeometryCollection(_polygon_parts([_areal(_mended(shifted) + _mended(moved[at_east]))]) + others),
+            seam,
+            0,
+        )
+
+    # A ring round a pole has no single outline in lon/lat. Two overlapping halves make it whole in the plane.
+    circle = moved[at_west | at_east]
+    twice = _areal(_mended(circle) + _mended(geos.array(translate(part, globe.turn) for part in circle)))
+    starts = west + globe.turn * np.array([0.25, 0.75])
+    halves = _polygon_parts([twice.intersection(_window(start, start + 0.51 * globe.turn, globe)) for start in starts])
+    return GeometryCollection(halves + others), seam, len(halves)
+
+
+def cut_ring(ring: np.ndarray, seam: np.ndarray, globe: Globe) -> Any:
+    """The area within a closed ring that jumps across a feature's seam, cut as that feature is."""
+    area = _areal(_mended(geos.array([_enclosed(ring, globe)])))
+    if area.is_empty:
+        return area
+    return _areal([_fold(area, _exact(round(seam[0], 8), globe), globe).intersection(_window(seam[0], seam[1], globe))])
+
+
+def without_jumps(parts: np.ndarray, globe: Globe) -> np.ndarray:
+    """The points, lines and valid polygons of a second layer, with those that jump across the seam put right."""
+    bounds = geos_groups.bounds(parts)
+    parts = parts.copy()
+    for index in np.flatnonzero(bounds[:, 2] - bounds[:, 0] > globe.turn / 2):
+        checkpoint()
+        if parts[index].geom_type == "Polygon":
+            cut = _cut_jumps(parts[index : index + 1], globe, repair=True, valid_as_drawn=True)
+            parts[index] = parts[index] if cut is None else cut[0]
+        else:
+            line = Paths.of(parts[index : index + 1])
+            is_parallel = len(line.points) == 2 and bounds[index, 2] - bounds[index, 0] > globe.turn - 2 * _ON_SEAM
+            if not is_parallel:
+                parts[index] = replace(line, points=unwrapped(line.points, globe)).built()[0]
+    return parts

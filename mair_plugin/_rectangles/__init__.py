@@ -1,0 +1,1 @@
+"""Rectangles in planar polygons and in 2D convex sets."""

@@ -1,0 +1,1 @@
+"""Setbacks, clearances and spacing, as true distances."""

@@ -1,0 +1,127 @@
+"""A room's free region as polygons, with every arc replaced by chords (a superset) or tangents (a subset).
+
+The zone that a wall keeps clear is a strip along it and a sector round its end. Both are built here rather than by
+`buffer`, which simplifies its input: a bound is only a proof if nothing outside the true zone is taken away.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..._geometry import geos, geos_groups
+from ..._solvers import ragged
+from .room import Room, Walls
+
+_WIDEST_CHORD, _NARROWEST_FIRST_CHORD = np.radians([30, 5])
+_HALVED_DOWN_TO = np.radians(1)
+_SAME_KNOT = 1e-9
+_FAN = np.arange(-6, 7) / 4  # new knots round a contact, in widths of the chord that let the rectangle in
+_HAIRLINE = 4  # thickness, in units of rounding, below which a part is an artefact of rounding
+
+
+@dataclass(frozen=True)
+class Knots:
+    """The points at which chords and tangents meet the true arcs, sorted. Each arc has one at both ends."""
+
+    wall: np.ndarray
+    angle: np.ndarray  # clockwise from the wall's normal
+
+
+def first_knots(room: Room, tolerance: float, theta: np.ndarray) -> Knots:
+    """Even knots, close enough that most features need no more.
+
+    Where `theta` gives a feature's direction, its axes get knots too: a side resting on an arc is then exact.
+    """
+    walls = room.walls
+    arcs = np.flatnonzero(walls.sweep * walls.distance > _HAIRLINE * room.rounding[walls.owner])
+    owner, sweep = walls.owner[arcs], walls.sweep[arcs]
+    with np.errstate(over="ignore"):
+        chord = np.sqrt(4 * tolerance * np.sqrt(room.area[owner]) / walls.distance[arcs])
+    chords = np.ceil(sweep / np.clip(chord, _NARROWEST_FIRST_CHORD, _WIDEST_CHORD)).astype(np.intp)
+    arc = np.repeat(np.arange(len(arcs)), chords + 1)
+    even = Knots(arcs[arc], sweep[arc] * (ragged.ranges(np.zeros_like(chords), chords + 1) / chords[arc]))
+    to_axis = (_heading(walls.normal[arcs]) - theta[owner]) % (np.pi / 2)
+    return _with_knots(even, walls, np.repeat(arcs, 2), (to_axis[:, None] + [0, np.pi / 2]).ravel())
+
+
+def refined(knots: Knots, walls: Walls, wall: np.ndarray, contact: np.ndarray, everywhere: bool) -> Knots:
+    """More knots on the arcs of `wall`, which rectangles have entered as far as the vectors `contact` (k, 2).
+
+    The rest of those arcs, or `everywhere` all arcs of their features, get chords half as wide. That serves
+    rectangles which could just as well rest elsewhere.
+    """
+    angle = (_heading(walls.normal[wall]) - _heading(contact) + np.pi / 2) % (2 * np.pi) - np.pi / 2
+    chord = 2 * np.arccos(np.minimum(np.hypot(*contact.T) / walls.distance[wall], 1))
+    fans = angle[:, None] + chord[:, None] * _FAN
+    halved = np.isin(walls.owner[knots.wall], walls.owner[wall]) if everywhere else np.isin(knots.wall, wall)
+    wide = np.flatnonzero(halved[:-1] & (np.diff(knots.angle) > _HALVED_DOWN_TO))
+    middles = (knots.angle[wide] + knots.angle[wide + 1]) / 2
+    return _with_knots(knots, walls, np.r_[np.repeat(wall, len(_FAN)), knots.wall[wide]], np.r_[fans.ravel(), middles])
+
+
+def _with_knots(knots: Knots, walls: Walls, wall: np.ndarray, angle: np.ndarray) -> Knots:
+    within = np.isin(wall, knots.wall) & (angle > _SAME_KNOT) & (angle < walls.sweep[wall] - _SAME_KNOT)
+    wall, angle = np.r_[knots.wall, wall[within]], np.r_[knots.angle, angle[within]]
+    order = np.lexsort((angle, wall))
+    wall, angle = wall[order], angle[order]
+    distinct = (angle == 0) | (angle == walls.sweep[wall]) | (np.diff(angle, prepend=0) > _SAME_KNOT)
+    return Knots(wall[distinct], angle[distinct])
+
+
+def _heading(vectors: np.ndarray) -> np.ndarray:
+    return np.arctan2(vectors[:, 1], vectors[:, 0])
+
+
+def free_regions(room: Room, knots: Knots, features: np.ndarray, least_area: np.ndarray, subset: bool) -> np.ndarray:
+    """For rising `features`, polygons that contain the exact free region, or with `subset` lie in it; None if empty.
+
+    Parts smaller than `least_area` are left out.
+    """
+    walls, local = room.walls, room.local_obstacles
+    rows = walls.of(features)[0]
+    rows = rows[walls.distance[rows] > 0]
+    chosen = np.isin(knots.wall, rows)
+    sectors, arcs = _sectors(walls, Knots(knots.wall[chosen], knots.angle[chosen]), subset)
+    along = np.argsort(np.r_[rows, arcs], kind="stable")  # neighbours are cheaper to join
+    solid_owner = room.obstacles.owner[local.owner]
+    solid = (geos.type_ids(local.shapes) == geos.POLYGON) & np.isin(solid_owner, features)
+    pieces = np.concatenate([np.concatenate([_strips(walls, rows), sectors])[along], local.shapes[solid]])
+    owner = np.r_[walls.owner[np.r_[rows, arcs][along]], solid_owner[solid]]
+
+    # A distance near the rounding of the coordinates can fold a piece over. Without it the region only grows.
+    valid = geos.holds("is_valid", pieces)
+    regions = geos_groups.subtract(room.shapes[features], pieces[valid], np.searchsorted(features, owner[valid]))
+
+    parts, owner = geos.parts(regions)
+    hairline = _HAIRLINE * room.rounding[features][owner] * geos.measure("length", parts) / 2
+    area = geos.measure("area", parts)
+    kept = (area > hairline) & (area + hairline >= least_area[owner])
+    return geos_groups.multipolygons(parts[kept], owner[kept], len(features))
+
+
+def _strips(walls: Walls, rows: np.ndarray) -> np.ndarray:
+    """Exact on the free side. Elsewhere they reach half the distance, so that neighbours overlap and leave no crack."""
+    start, end = walls.start[rows], walls.end[rows]
+    out = walls.normal[rows] * walls.distance[rows, None]
+    ahead = out[:, ::-1] * [0.5, -0.5]
+    ring = [start + out, start - ahead, start - out / 2, end - out / 2, end + ahead, end + out]
+    return geos.polygons(np.stack(ring, axis=1))
+
+
+def _sectors(walls: Walls, knots: Knots, tangents: bool) -> tuple[np.ndarray, np.ndarray]:
+    """One polygon for each arc, and its wall."""
+    arcs, first, counts = np.unique(knots.wall, return_index=True, return_counts=True)
+    wall, angle, stretch = knots.wall, knots.angle, np.ones(len(knots.wall))
+    if tangents:  # the tangents at two knots meet above the middle of their chord
+        half = np.maximum(np.diff(angle, prepend=0), 0) / 2
+        after = first + counts
+        wall = np.insert(wall, after, arcs)
+        angle, stretch = np.insert(angle - half, after, 0), np.insert(1 / np.cos(half), after, 1)
+        first, counts = first + np.arange(len(arcs)), counts + 1
+    normal = walls.normal[wall]
+    spokes = stretch[:, None] * (np.cos(angle)[:, None] * normal + np.sin(angle)[:, None] * normal[:, ::-1] * [1, -1])
+    spokes[first + counts - 1] = walls.next_normal[arcs]  # the very point at which the next strip starts
+    rim = walls.end[wall] + spokes * walls.distance[wall, None]
+    return geos_groups.polygons(np.insert(rim, first, walls.end[arcs], axis=0), ragged.offsets_of(counts + 1)), arcs

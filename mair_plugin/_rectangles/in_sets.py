@@ -1,0 +1,112 @@
+"""Rectangles in a 2D `ConvexSet`. Curved sets are solved directly; the rest goes through polygons."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .._sets.convex_set import ConvexSet, body_of
+from .._solvers.geometric.sets import solve_curved
+from .._solvers.placement import Placements
+from .._solvers.sets.angles import Intervals, search_angles
+from .._solvers.sets.body import Body
+from .._solvers.sets.directed import Proportions
+from .._solvers.sets.plane import outline, pull_inside
+from .._terms.fields import INVALID
+from .._terms.options import OPTIONS
+from . import results
+from .largest import size_slack
+from .placed_rows import describe
+from .question import Question
+from .results import Rectangles
+from .set_sandwich import keeps_distances, solve_between_polygons, with_parallel_angle
+
+_FIRST_INTERVALS = 16
+
+
+def solve_set(convex_set: ConvexSet, question: Question, size: int) -> Rectangles:
+    """Answer `size` questions of one set; options that vary have that many values."""
+    body = body_of(convex_set, 2)
+    if question.longest_edge and body.curves:
+        raise ValueError("angle must be a number for a curved set, which has no longest_edge")
+    faults = question.faults(size)
+    if question.parallel_to is not None:
+        question = with_parallel_angle(body, question)
+    if not body.curves or keeps_distances(question):
+        return solve_between_polygons(body, question, size)
+
+    found, usable = results.blank(size), np.flatnonzero(faults == "")
+    found.status[:], found.note[:] = INVALID, faults
+    if len(usable):
+        results.put(found, usable, _solve_curved(body, question.take(usable), len(usable)))
+    return found
+
+
+def _solve_curved(body: Body, question: Question, size: int) -> Rectangles:
+    rings = outline(body, 1e-5)
+    width, height, min_area = (question.values(name, size) for name in ("width", "height", "min_area"))
+    shortest = np.minimum(width, height) if question.is_fit else question.values("min_width", size)
+    magnitude = np.abs(rings.outer).max()
+    slack = size_slack(shortest, magnitude)
+    min_area = min_area * (1 - size_slack(np.sqrt(min_area), magnitude))
+    needed = np.fmax(width * height * (1 - slack), min_area)
+    theta = None if question.angle is None else np.radians(90 - question.values("angle", size) % 180)
+
+    if question.solver == "geometric":
+        placed = _solve_geometric(body, theta, needed, question)
+    else:
+        placed = search_angles(
+            body,
+            _intervals(question, theta, size),
+            _proportions(question, shortest, slack, 2 * np.ptp(rings.outer, axis=0).sum()),
+            needed,
+            needed if question.is_fit else np.full(size, np.inf),
+            question.tolerance,
+            question.max_work,
+        )
+    placed.bound = np.minimum(placed.bound, rings.area * (1 + 1e-4))
+    placed.half_sides[placed.area < needed] = np.nan
+    placed.bound[placed.bound < needed] = 0
+    if question.is_fit:
+        _cut_to_size(placed, width * height, min_area)
+    pull_inside(body, placed)
+
+    return describe(placed, rings.area, question)
+
+
+def _solve_geometric(body: Body, theta: np.ndarray | None, needed: np.ndarray, question: Question) -> Placements:
+    for tolerance in (question.tolerance, OPTIONS["tolerance"].minimum):
+        placed = solve_curved(body, theta, tolerance, question.max_work)
+        placed = placed.take(np.arange(len(needed)) % len(placed.bound))
+        if not ((placed.area < needed) & (needed <= placed.bound)).any():
+            break
+    return placed
+
+
+def _cut_to_size(placed: Placements, area: np.ndarray, min_area: np.ndarray) -> None:
+    placed.half_sides *= np.where(area >= min_area, np.minimum(1, np.sqrt(area / placed.area)), np.nan)[:, None]
+    placed.bound = np.where((placed.bound > 0) & (area >= min_area), area, 0.0)
+
+
+def _proportions(question: Question, shortest: np.ndarray, slack: np.ndarray, longest: float) -> Proportions:
+    """With any limit on its shape, a rectangle's first side is its height. No side can be above `longest`."""
+    size = len(shortest)
+    if question.is_fit:
+        ratio = question.values("height", size) / question.values("width", size)
+        return Proportions(ratio, ratio, np.zeros(size), slack)
+    least = np.nan_to_num(question.values("min_ratio", size), nan=float(question.limits_shape))
+    # A width implies a largest ratio, without which two parallel walls alone could not rule that width out.
+    with np.errstate(divide="ignore", over="ignore"):
+        most = np.fmin(question.values("max_ratio", size), np.maximum(longest / shortest, least))
+    return Proportions(least, most, shortest / 2, slack)
+
+
+def _intervals(question: Question, theta: np.ndarray | None, size: int) -> Intervals:
+    """Where the first side may point. Once the sides differ, that takes half a turn and not a quarter."""
+    if theta is not None:
+        turns = np.array([0, np.pi / 2] if question.limits_shape and not question.is_fit else [0])
+        middle = (theta[:, None] - turns).ravel()
+        return Intervals(np.arange(size).repeat(len(turns)), middle, np.zeros(len(middle)))
+    count = min(_FIRST_INTERVALS, question.max_work)
+    step = (np.pi if question.limits_shape else np.pi / 2) / count
+    middle = np.tile(np.arange(count) * step, size)
+    return Intervals(np.arange(size).repeat(count), middle, np.full(len(middle), step / 2))

@@ -1,0 +1,131 @@
+"""The largest rectangle, or a placement of a fixed size, in each of a batch of valid polygons."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .._geometry import geos
+from .._geometry.outlines import Barriers, dented_share, outlines_of
+from .._solvers import ragged
+from .._solvers.geometric.polygons import prefers_geometric, solve_convex
+from .._solvers.placement import Placements
+from .._solvers.polygons.goals import Goals
+from .._solvers.polygons.parts import Outlines
+from .._solvers.polygons.search import largest_rectangles
+from .._terms.fields import NO_FIT
+from .containment import contain
+from .placed_rows import describe
+from .question import Question
+from .results import Rectangles
+
+SIZE_SLACK = 2e-8  # share by which a side may fall short of an asked length, so that an exact fit is a fit
+_SLACK_ULPS = 64
+_BATCH_VERTICES = 400_000  # bounds the memory of one search
+_FEATURE_WEIGHT = 20  # what a feature costs beside its vertices, in vertices
+
+
+def largest(shapes: np.ndarray, question: Question) -> Rectangles:
+    """Honours the angle, size, ratios, min_width, tolerance, solver and max_work; setbacks are not its concern."""
+    placements = place(shapes, question)
+    geometry = contain(shapes, placements, keep_ratio=question.limits_shape)
+    found = describe(placements, geos.measure("area", shapes), question, geometry)
+    found.note[found.status == NO_FIT] = f"no rectangle meets the {'size' if question.is_fit else 'min_width'}"
+    return found
+
+
+def place(shapes: np.ndarray, question: Question, barriers: Barriers | None = None) -> Placements:
+    """The solver's rectangles, which may still stick out by a rounding error."""
+    placements = Placements.none(len(shapes))
+    for batch in ragged.batches(geos.count_vertices(shapes) + _FEATURE_WEIGHT, _BATCH_VERTICES):
+        own = _barriers_of(barriers, np.arange(batch.start, batch.stop), len(shapes))
+        placements.put(batch, _place_batch(shapes[batch], question.take(batch), own))
+    return placements
+
+
+def _place_batch(shapes: np.ndarray, question: Question, barriers: Barriers | None) -> Placements:
+    outlines = outlines_of(shapes, barriers)
+    geometric = _for_geometric(outlines, question)
+    if not geometric.any():
+        return _search(outlines, question, len(shapes))
+
+    placements = Placements.none(len(shapes))
+    vertices, offsets = ragged.take(outlines.hull_offsets, np.flatnonzero(geometric[outlines.feature]))
+    hulls = outlines.hull[vertices]
+    angle = _quarter_turns(question, len(shapes))
+    theta = None if angle is None else angle[geometric] * np.pi / 2
+    points = np.column_stack([hulls.real, hulls.imag])
+    placements.put(geometric, solve_convex(points, offsets, theta, 0.98 * question.tolerance, question.max_work))
+    rest = np.flatnonzero(~geometric)
+    if len(rest):
+        outlines = outlines_of(shapes[rest], _barriers_of(barriers, rest, len(shapes)))
+        placements.put(rest, _search(outlines, question.take(rest), len(rest)))
+    return placements
+
+
+def _for_geometric(outlines: Outlines, question: Question) -> np.ndarray:
+    """Which features are one convex polygon that the geometric solver should take."""
+    chosen = np.full(len(outlines.feature), question.solver != "barrier" and not question.limits_shape)
+    if question.solver == "geometric":
+        chosen &= dented_share(outlines) < question.tolerance / 100
+    else:
+        chosen[outlines.ring_part] = False
+        chosen &= prefers_geometric(np.diff(outlines.hull_offsets), question.angle is not None)
+    return (np.bincount(outlines.feature) == 1) & (np.bincount(outlines.feature, chosen) == 1)
+
+
+def _barriers_of(barriers: Barriers | None, features: np.ndarray, size: int) -> Barriers | None:
+    if barriers is None:
+        return None
+    position = np.full(size, -1)
+    position[features] = np.arange(len(features))
+    owner = position[barriers[1]]
+    return barriers[0][owner >= 0], owner[owner >= 0]
+
+
+def _search(outlines: Outlines, question: Question, size: int) -> Placements:
+    goals = _goals(question, outlines, size)
+    placements = largest_rectangles(outlines, goals)
+    if question.is_fit:
+        fits = goals.suffices(slice(None), placements.area)
+        asked = np.column_stack([question.values("height", size), question.values("width", size)]) / 2
+        placements.half_sides = np.where(fits[:, None], np.minimum(placements.half_sides, asked), np.nan)
+        placements.bound = np.where(fits | (placements.bound > 0), goals.enough, 0.0)
+    return placements
+
+
+def _quarter_turns(question: Question, size: int) -> np.ndarray | None:
+    """The asked azimuths, anticlockwise from x."""
+    return None if question.angle is None else 1 - question.values("angle", size) % 180 / 90
+
+
+def size_slack(length: np.ndarray, magnitude: np.ndarray) -> np.ndarray:
+    """The share of `length` that is lost in rounding among coordinates as large as `magnitude`."""
+    lost = _SLACK_ULPS * np.spacing(magnitude)
+    return np.maximum(lost / np.maximum(length, 1000 * lost), SIZE_SLACK)
+
+
+def _goals(question: Question, outlines: Outlines, size: int) -> Goals:
+    min_width = question.values("min_width", size)
+    if question.is_fit:
+        width, height = question.values("width", size), question.values("height", size)
+        with np.errstate(over="ignore"):
+            least = greatest = height / width
+            enough, shortest = np.clip(width * height, 1e-300, 1e300), np.minimum(width, height)
+    else:
+        greatest = np.nan_to_num(question.values("max_ratio", size), nan=np.inf)
+        least = question.values("min_ratio", size)
+        least = np.where(least > 1, least, 1 / greatest)
+        enough, shortest = np.full(size, np.inf), min_width
+    magnitude = np.zeros(size)
+    magnitude[outlines.feature] = np.abs(outlines.hull[outlines.hull_offsets[:-1]])
+    return Goals(
+        angle=_quarter_turns(question, size),
+        least_ratio=least,
+        greatest_ratio=greatest,
+        min_width=min_width,
+        enough=enough,
+        slack=size_slack(shortest, magnitude),
+        either_way=not question.is_fit,
+        tolerance=question.tolerance,
+        max_work=question.max_work,
+    )

@@ -1,0 +1,1 @@
+"""Several rectangles in one feature."""

@@ -1,0 +1,109 @@
+"""The pipeline for planar features: clean them, find their directions, and send each to the search it needs."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from .._geometry import directions, geos
+from .._geometry.clean import Cleaned, clean
+from .._geometry.shape_index import Nearby, ShapeIndex
+from .._solvers import ragged
+from .._terms.fields import INVALID
+from . import results
+from .distances.keep_clear import describe_in, largest_in
+from .distances.room import Room, room_of
+from .largest import largest
+from .packing.greedy import pack_in
+from .question import LAYER_OPTIONS, Question
+from .results import Rectangles
+
+_BATCH_VERTICES = 50_000  # each becomes a polygon or two while its zone is built
+_OBSTACLE_VERTICES = 20
+
+
+def indexed(question: Question) -> Question:
+    """The question with a `ShapeIndex` for each of its layers. Call it once, before solving in chunks."""
+    changes: dict[str, Any] = {}
+    for name in LAYER_OPTIONS:
+        layer = getattr(question, name)
+        if layer is not None and not isinstance(layer, ShapeIndex):
+            changes[name] = ShapeIndex(layer, name, lines_only=name == "parallel_to")
+    return replace(question, **changes) if changes else question
+
+
+def solve_planar(shapes: np.ndarray, question: Question, exclude: Nearby | None = None) -> Rectangles:
+    """At least one row for each shape, sorted by `feature` and then `rank`.
+
+    `exclude` replaces the question's exclusions, for shapes that each lie in a plane of their own.
+    """
+    question = indexed(question)
+    faults = question.faults(len(shapes))
+    cleaned = clean(shapes, question.repair)
+    found = screened(cleaned, faults)
+    usable = np.flatnonzero(found.status == "")
+    if len(usable):
+        shapes = cleaned.shapes[usable]
+        question = _with_angles(shapes, question.take(usable))
+        exclusions = question.exclude if exclude is None else exclude.take(usable)
+        found = merged(found, usable, _solve(shapes, question, exclusions))
+    noted = np.flatnonzero((cleaned.note != "")[found.feature])
+    found.note[noted] = results.join_notes(cleaned.note[found.feature[noted]], found.note[noted])
+    return found
+
+
+def screened(cleaned: Cleaned, faults: np.ndarray) -> Rectangles:
+    """One row a feature, with a status where its geometry or its own options are unusable, and else an empty one."""
+    found = results.blank(len(faults))
+    faulty = (cleaned.status == "") & (faults != "")
+    found.status[:] = cleaned.status
+    found.status[faulty], found.note[faulty] = INVALID, faults[faulty]
+    return found
+
+
+def _with_angles(shapes: np.ndarray, question: Question) -> Question:
+    if question.longest_edge:
+        return replace(question, angle=directions.longest_edge(shapes), longest_edge=False)
+    if question.parallel_to is not None:
+        lines = directions.nearest_lines(shapes, question.parallel_to)
+        return replace(question, angle=directions.parallel_to(shapes, lines), parallel_to=None)
+    return question
+
+
+def _solve(shapes: np.ndarray, question: Question, exclusions: ShapeIndex | Nearby | None) -> Rectangles:
+    size = len(shapes)
+    setback = question.values("setback", size)
+    is_plain = (setback == 0) & (question.values("min_area", size) == 0) & (not question.is_pack)
+    if exclusions is None and is_plain.all():
+        return largest(shapes, question)
+
+    room = room_of(shapes, setback, exclusions, question.values("clearance", size))
+    is_plain[room.obstacles.owner] = False
+    found, plain, rest = results.blank(size), np.flatnonzero(is_plain), np.flatnonzero(~is_plain)
+    if len(plain):
+        results.put(found, plain, largest(shapes[plain], question.take(plain)))
+    if not len(rest):
+        return found
+    costs = geos.count_vertices(shapes) + _OBSTACLE_VERTICES * np.bincount(room.obstacles.owner, minlength=size)
+    batches = []
+    for block in ragged.batches(costs[rest], _BATCH_VERTICES):
+        rows = _solve_in(room.take(rest[block]), question.take(rest[block]))
+        batches.append(replace(rows, feature=block.start + rows.feature))
+    return merged(found, rest, results.concatenate(batches))
+
+
+def _solve_in(room: Room, question: Question) -> Rectangles:
+    if question.is_pack:
+        return pack_in(room, question)
+    return describe_in(room, question, np.arange(len(room)), largest_in(room, question))
+
+
+def merged(found: Rectangles, features: np.ndarray, rows: Rectangles) -> Rectangles:
+    """`found` with the rows of the rising `features` replaced by `rows`, which number them all from 0."""
+    rows = replace(rows, feature=features[rows.feature])
+    if len(features) == found.feature[-1] + 1:
+        return rows
+    found = results.concatenate([results.take(found, ~np.isin(found.feature, features)), rows])
+    return results.take(found, np.argsort(found.feature, kind="stable"))

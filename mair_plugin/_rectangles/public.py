@@ -1,0 +1,140 @@
+"""The public functions that find rectangles in plain geometries."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from .._geometry import geos
+from .._sets.convex_set import ConvexSet
+from . import results
+from .in_sets import solve_set
+from .planar import solve_planar
+from .question import Question, ask
+from .results import Rectangles
+
+
+def mair(geometry: Any, **options: Any) -> Rectangles:
+    """The largest rectangle in any direction (maximum-area inscribed rectangle).
+
+    `geometry` is a Shapely geometry, an array-like of them, or a 2D `ConvexSet`, in planar coordinates.
+    The options are `tolerance`, `min_ratio`, `max_ratio`, `min_width`, `min_area`, `setback`, `exclude`,
+    `clearance`, `solver`, `repair` and `max_work`. A bad option raises ValueError; a bad geometry gets a status.
+
+    >>> from shapely.geometry import Polygon
+    >>> found = mair(Polygon([(0, 0), (10, 0), (10, 4), (4, 4), (4, 8), (0, 8)]))
+    >>> found.status, round(found.area, 6), found.area <= found.area_max
+    ('optimal', 40.0, True)
+    """
+    return _answer(geometry, options)
+
+
+def maair(geometry: Any, **options: Any) -> Rectangles:
+    """The largest rectangle with its sides along the axes. Input and options as for `mair`.
+
+    >>> from shapely.geometry import Polygon
+    >>> round(maair(Polygon([(0, 0), (8, 0), (0, 6)])).area, 6)
+    12.0
+    """
+    return _answer(geometry, options, angle=0.0)
+
+
+def maair_fdir(geometry: Any, angle: Any = None, **options: Any) -> Rectangles:
+    """The largest rectangle with a side at a given azimuth. Input and options as for `mair`.
+
+    `angle` is in degrees clockwise from north: a number, one per geometry, or "longest_edge". In its place,
+    `parallel_to` takes lines, and each geometry follows the nearest.
+
+    >>> from shapely.geometry import box
+    >>> round(maair_fdir(box(0, 0, 2, 2), 45).area, 6)
+    2.0
+    """
+    if angle is None and options.get("parallel_to") is None:
+        raise ValueError("angle must be a finite number or 'longest_edge', unless parallel_to is given")
+    return _answer(geometry, options, angle=angle)
+
+
+def fit(geometry: Any, width: Any, height: Any, angle: Any = None, **options: Any) -> Rectangles:
+    """Whether a `width` by `height` rectangle fits: `fits` with a placement, or a proven `no_fit`.
+
+    `angle`, if given, is the azimuth of the sides of length `height`.
+
+    >>> from shapely.geometry import box
+    >>> fit(box(0, 0, 10, 10), 1, 13).status, fit(box(0, 0, 10, 10), 1, 13.2).status
+    ('fits', 'no_fit')
+    """
+    if width is None or height is None:
+        raise ValueError("width and height must be finite numbers above 0, not None")
+    return _answer(geometry, options, width=width, height=height, angle=angle)
+
+
+def pack(geometry: Any, count: Any, **options: Any) -> Rectangles:
+    """Up to `count` rectangles that do not overlap, each the largest in what the earlier ones leave.
+
+    This is greedy: another arrangement may cover more. Beside `mair`'s options it takes `angle` and `spacing`.
+    The result always holds arrays, with a row per rectangle; `feature` and `rank` say which it is.
+
+    >>> from shapely.geometry import Polygon
+    >>> pack(Polygon([(0, 0), (10, 0), (10, 4), (4, 4), (4, 8), (0, 8)]), 2, angle=0).area.round(6).tolist()
+    [40.0, 16.0]
+    """
+    return _solve(geometry, ask(count=count, **options))
+
+
+def area_profile(geometry: Any, angles: Any, **options: Any) -> np.ndarray:
+    """The largest area at each azimuth, shaped (angles,) for one geometry and (geometries, angles) for many.
+
+    It is NaN where there is no rectangle. Options as for `mair`.
+
+    >>> from shapely.geometry import box
+    >>> area_profile(box(0, 0, 2, 2), [0, 45]).round(6).tolist()
+    [4.0, 2.0]
+    """
+    azimuths = np.asarray(angles, dtype=float)
+    if not np.isfinite(azimuths).all():
+        raise ValueError("angles must be finite numbers")
+    _refuse(options, "angle", "parallel_to", "count")
+    shapes = as_shapes(geometry)
+    question = ask(**options)
+    question.check_size(len(shapes))
+    feature = np.repeat(np.arange(len(shapes)), azimuths.size)
+    varying = question.take(feature).varying()
+    question = ask(**{**options, **varying}, angle=np.tile(azimuths.ravel(), len(shapes)))
+    if isinstance(geometry, ConvexSet):
+        areas = solve_set(geometry, question, len(feature)).area
+    else:
+        areas = solve_planar(shapes[feature], question).area
+    return areas.reshape(azimuths.shape if is_single(geometry) else (len(shapes), *azimuths.shape))
+
+
+def _refuse(options: dict[str, Any], *names: str) -> None:
+    for name in names:
+        if name in options:
+            raise ValueError(f"{name} is not an option of this function")
+
+
+def is_single(geometry: Any) -> bool:
+    return geometry is None or geos.is_geometry(geometry) or isinstance(geometry, ConvexSet)
+
+
+def as_shapes(geometry: Any) -> np.ndarray:
+    if is_single(geometry):
+        return geos.array([geometry])
+    if np.iterable(geometry):
+        shapes = geos.array(geometry)
+        if all(shape is None or geos.is_geometry(shape) for shape in shapes):
+            return shapes
+    raise ValueError("geometry must be a Shapely geometry, a flat array-like of them, or a 2D ConvexSet")
+
+
+def _solve(geometry: Any, question: Question) -> Rectangles:
+    if isinstance(geometry, ConvexSet):
+        return solve_set(geometry, question, 1)
+    return solve_planar(as_shapes(geometry), question)
+
+
+def _answer(geometry: Any, options: dict[str, Any], **arguments: Any) -> Rectangles:
+    _refuse(options, "angle", "width", "height", "count")
+    found = _solve(geometry, ask(**arguments, **options))
+    return results.only_row(found) if is_single(geometry) else found

@@ -1,0 +1,109 @@
+"""What is asked of a batch of features: the options, checked alone and together."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Any, Union
+
+import numpy as np
+
+from .._terms.options import LONGEST_EDGE, OPTIONS
+
+PerFeature = Union[float, np.ndarray]  # one number, or one per feature
+LAYER_OPTIONS = ("exclude", "parallel_to")
+
+
+@dataclass(frozen=True)
+class Question:
+    """Made by `ask`. `OPTIONS` explains the fields."""
+
+    angle: PerFeature | None
+    width: PerFeature | None
+    height: PerFeature | None
+    count: PerFeature
+    min_ratio: PerFeature | None
+    max_ratio: PerFeature | None
+    min_width: PerFeature
+    setback: PerFeature
+    clearance: PerFeature
+    spacing: PerFeature
+    min_area: PerFeature
+    tolerance: float
+    solver: str
+    repair: bool
+    max_work: int
+    longest_edge: bool = False
+    exclude: Any = None  # geometries to keep clear of, in the features' coordinates
+    parallel_to: Any = None  # lines, of which the nearest gives each feature's direction
+
+    @property
+    def is_fit(self) -> bool:
+        return self.width is not None
+
+    @property
+    def is_pack(self) -> bool:
+        return np.ndim(self.count) > 0 or self.count != 1
+
+    @property
+    def limits_shape(self) -> bool:
+        has_ratio = self.min_ratio is not None or self.max_ratio is not None
+        return self.is_fit or has_ratio or bool(np.any(self.min_width))
+
+    def varying(self) -> dict[str, np.ndarray]:
+        """The options that have one value per feature."""
+        return {name: getattr(self, name) for name in OPTIONS if np.ndim(getattr(self, name))}
+
+    def values(self, name: str, size: int) -> np.ndarray:
+        """One option for each of `size` features; NaN where it is not set."""
+        value = getattr(self, name)
+        return np.broadcast_to(np.asarray(np.nan if value is None else value, dtype=float), size)
+
+    def take(self, features: np.ndarray | slice) -> Question:
+        chosen: dict[str, Any] = {name: values[features] for name, values in self.varying().items()}
+        return replace(self, **chosen)
+
+    def check_size(self, size: int) -> None:
+        for name, values in self.varying().items():
+            if len(values) != size:
+                raise ValueError(f"{name} has {len(values)} values for {size} features")
+
+    def faults(self, size: int) -> np.ndarray:
+        """For each feature, why its own values cannot be used; empty where they can."""
+        self.check_size(size)
+        notes = np.full(size, "", dtype=object)
+        notes[self.values("min_ratio", size) > self.values("max_ratio", size)] = "min_ratio is above max_ratio"
+        for name, values in self.varying().items():
+            option = OPTIONS[name]
+            usable = option.allows(values) & ((option.kind is not int) | (values == np.round(values)))
+            notes[~usable] = f"{name} must be {option.valid_range}"
+            notes[np.isnan(values)] = f"{name} is NULL or not a number"
+        return notes
+
+
+def ask(**options: Any) -> Question:
+    """Check the options and fill in the defaults; None stands for the default."""
+    unknown = sorted(set(options) - set(OPTIONS) - set(LAYER_OPTIONS))
+    if unknown:
+        raise ValueError(f"unknown option {unknown[0]}; the options are {', '.join([*OPTIONS, *LAYER_OPTIONS])}")
+    longest_edge = isinstance(options.get("angle"), str)
+    if longest_edge and (angle := options.pop("angle")) != LONGEST_EDGE:
+        raise ValueError(f"angle must be a finite number or {LONGEST_EDGE!r}, not {angle!r}")
+    values: dict[str, Any] = {name: option.checked(options.get(name)) for name, option in OPTIONS.items()}
+    values.update({name: options.get(name) for name in LAYER_OPTIONS})
+    question = Question(**values, longest_edge=longest_edge)
+    _check_together(question)
+    return question
+
+
+def _check_together(question: Question) -> None:
+    low, high = question.min_ratio, question.max_ratio
+    if isinstance(low, float) and isinstance(high, float) and low > high:
+        raise ValueError(f"min_ratio must be from 1 to max_ratio ({high}), not {low}")
+    if (question.width is None) != (question.height is None):
+        raise ValueError("a size needs both a width and a height")
+    if question.is_fit and replace(question, width=None).limits_shape:
+        raise ValueError("a fixed size cannot be combined with min_ratio, max_ratio or min_width")
+    if question.parallel_to is not None and (question.longest_edge or question.angle is not None):
+        raise ValueError("give either angle or parallel_to, not both")
+    if question.solver == "geometric" and question.limits_shape:
+        raise ValueError("solver must be auto or barrier with a size, min_ratio, max_ratio or min_width")

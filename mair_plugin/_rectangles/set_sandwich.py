@@ -1,0 +1,95 @@
+"""A 2D set between two polygons, for polytopes and for the options that only the polygon pipeline knows.
+
+A rectangle found in the inner polygon is in the set, and a bound proven for the outer polygon holds for the set.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from .._geometry import directions, geos
+from .._geometry.shape_index import Nearby
+from .._solvers.sets.body import Body
+from .._solvers.sets.plane import boundary_noise, outline
+from .._terms.fields import LIMIT, NO_FIT, OPTIMAL
+from . import results
+from .distances.keep_clear import largest_in
+from .distances.room import room_of
+from .placed_rows import NONE_FOUND, NOT_PROVEN
+from .planar import indexed, solve_planar
+from .question import Question
+from .results import Rectangles
+
+_FINEST_GAP = 1e-9  # a circle then has about 100,000 vertices
+
+
+def keeps_distances(question: Question) -> bool:
+    return question.exclude is not None or question.is_pack or bool(np.any(question.setback))
+
+
+def with_parallel_angle(body: Body, question: Question) -> Question:
+    """The question with the direction of the nearest line in place of `parallel_to`."""
+    shape = _polygon(body, outline(body, 1e-6).inner, 1)
+    angle = directions.parallel_to(shape, directions.nearest_lines(shape, indexed(question).parallel_to))
+    return replace(question, angle=float(angle[0]), parallel_to=None)
+
+
+def solve_between_polygons(body: Body, question: Question, size: int) -> Rectangles:
+    """Refine the polygons until their answers agree to the tolerance."""
+    question, margin = indexed(question), 2 * boundary_noise(body) + 1e-15
+    if not body.curves:
+        return _in_polytope(body, question, size, margin)
+    finer, gap = replace(question, tolerance=question.tolerance / 3), max(question.tolerance / 16, _FINEST_GAP)
+    while True:
+        rings = outline(body, gap)
+        found = solve_planar(_polygon(body, rings.inner, 1 - margin).repeat(size), finer)
+        is_hopeless = (found.status == LIMIT).any()
+        _prove(found, _polygon(body, rings.outer, 1 + margin), finer)
+        _judge(found, rings.area, question.tolerance)
+        if is_hopeless or gap <= max(_FINEST_GAP, margin) or not (found.status == LIMIT).any():
+            return found
+        gap = max(gap / 32, _FINEST_GAP)
+
+
+def _in_polytope(body: Body, question: Question, size: int, margin: float) -> Rectangles:
+    """The two polygons differ only by rounding, so one solve serves: the outer one is the inner one, grown."""
+    rings = outline(body)
+    found = solve_planar(_polygon(body, rings.inner, 1 - margin).repeat(size), question)
+    if not question.is_fit:
+        reach = np.linalg.norm(rings.inner - body.center, axis=1).max()
+        is_plain = not (keeps_distances(question) or question.limits_shape)
+        # Obstacles do not grow with the polygon, so then allow for a strip all round the rectangle.
+        found.area_max += 5 * margin * (found.area_max if is_plain else reach * np.nan_to_num(found.perimeter))
+    _judge(found, rings.area, question.tolerance)
+    return found
+
+
+def _polygon(body: Body, ring: np.ndarray, scale: float) -> np.ndarray:
+    """The hull undoes any dents left by rounding."""
+    return geos.construct("convex_hull", geos.polygons((body.center + scale * (ring - body.center))[None]))
+
+
+def _prove(found: Rectangles, outer: np.ndarray, question: Question) -> None:
+    """Give each row the bound of the outer polygon, less the rectangles that rank before it."""
+    rows = np.flatnonzero(np.isin(found.status, [OPTIMAL, LIMIT, NO_FIT]))
+    if not len(rows):
+        return
+    question, shapes = replace(question.take(found.feature[rows]), count=1), outer.repeat(len(rows))
+    setback, spacing, clearance = (question.values(name, len(rows)) for name in ("setback", "spacing", "clearance"))
+    owner, back = np.nonzero(np.arange(1, found.rank.max()) < found.rank[rows, None])
+    earlier = Nearby(found.geometry[rows[owner] - 1 - back], owner)
+    room = room_of(shapes, setback, question.exclude, clearance).with_obstacles(earlier, spacing)
+    bound = largest_in(room, question).bound
+    found.area_max[rows] = np.fmax(np.where(bound > 0, bound, np.nan), found.area[rows])
+    undecided = rows[np.isnan(found.area[rows]) & (bound > 0)]
+    found.status[undecided], found.note[undecided] = LIMIT, NONE_FOUND
+
+
+def _judge(found: Rectangles, area: float, tolerance: float) -> None:
+    found.fill, found.gap = found.area / area, 1 - found.area / found.area_max
+    proven = (found.status == LIMIT) & (found.gap <= tolerance)
+    found.status[proven], found.note[proven] = OPTIMAL, ""
+    unproven = (found.status == OPTIMAL) & (found.gap > tolerance)
+    found.status[unproven], found.note[unproven] = LIMIT, results.join_notes(found.note[unproven], NOT_PROVEN)

@@ -1,0 +1,1 @@
+"""Convex sets in any dimension, and the boxes in them."""

@@ -1,0 +1,190 @@
+"""The plugin as part of QGIS: the toolbox, dialogs, batches, models, styles and Cancel."""
+
+import sys
+from importlib import import_module
+from pathlib import Path
+from threading import current_thread
+
+import pytest
+from qgis.core import (
+    QgsApplication,
+    QgsProcessingAlgRunnerTask,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingModelAlgorithm,
+    QgsProject,
+)
+from qgis.PyQt.QtCore import QEventLoop
+from qgis.PyQt.QtWidgets import QComboBox, QLabel
+from shapely.geometry import Point, box
+
+from support.plugin import ROOT, Log, column, make_layer, near, run, save
+
+pytestmark = pytest.mark.usefixtures("plugin")
+
+LOT = box(0, 0, 20, 10)
+SHARED = {"INPUT", "OUTPUT", "SETBACK", "EXCLUDE", "CLEARANCE", "MAX_WORK", "REPAIR", "PLANAR"}
+LARGEST = SHARED | {"MIN_RATIO", "MAX_RATIO", "MIN_WIDTH", "MIN_AREA", "TOLERANCE", "SOLVER"}
+DIRECTION = {"ANGLE", "LONGEST_EDGE", "PARALLEL_TO"}
+RELEASED = {
+    "mair": LARGEST,
+    "maair": LARGEST,
+    "maair_fdir": LARGEST | DIRECTION,
+    "fit": SHARED | DIRECTION | {"WIDTH", "HEIGHT", "PASS_OUTPUT", "FAIL_OUTPUT"},
+    "pack": LARGEST | DIRECTION | {"COUNT", "SPACING", "WIDTH", "HEIGHT"},
+}
+
+
+def tool(name):
+    return QgsApplication.processingRegistry().algorithmById(f"mair:{name}")
+
+
+@pytest.fixture
+def project():
+    yield QgsProject.instance()
+    QgsProject.instance().clear()
+
+
+def test_names_that_saved_models_rely_on():
+    for name, parameters in RELEASED.items():
+        assert {parameter.name() for parameter in tool(name).parameterDefinitions()} >= parameters
+        assert {output.name() for output in tool(name).outputDefinitions()} >= {"SOLVED_COUNT", "UNSOLVED_COUNT"}
+    assert tool("mair").parameterDefinition("SOLVER").options()[:3] == ["auto", "barrier", "geometric"]
+
+
+def test_every_tool_is_described_and_has_a_short_dialog(plugin):
+    for each in plugin.provider.algorithms():
+        assert Path(each.svgIconPath()).is_file()
+        assert len(each.tags()) > 8
+        assert all(f"<b>{field.name}</b>" in each.shortHelpString() for field in each.result_fields)
+        parameters = each.parameterDefinitions()
+        assert all(parameter.help() for parameter in parameters)
+        assert sum(not parameter.flags() & parameter.Flag.FlagAdvanced for parameter in parameters) <= 8
+
+
+def test_unload_and_reload(plugin):
+    plugin.unload()
+    assert tool("mair") is None
+    plugin.initGui()
+    plugin.initProcessing()
+    assert run("mair", make_layer([LOT]))["area"] == near([200])
+
+
+def test_cancel_stops_a_solve_that_is_under_way(monkeypatch):
+    solving, log = import_module("mair.algorithms.solving"), Log()
+    solve, finished = solving.solve_shapes, []
+
+    def cancel_and_solve(*arguments):
+        log.cancel()
+        finished.append(solve(*arguments))
+
+    monkeypatch.setattr(solving, "solve_shapes", cancel_and_solve)
+    outcome = run("mair", make_layer([Point(0, 0).buffer(10).difference(Point(3, 1).buffer(4))]), log)
+    assert not finished
+    assert outcome.layer().featureCount() == 0
+    assert "Cancelled" in log.warnings[0]
+
+
+@pytest.mark.parametrize("crs", ["EPSG:32633", "EPSG:4326"])
+def test_run_after_run_on_the_worker_threads_of_qgis(crs, project, monkeypatch):
+    coordinates, threads = import_module("mair.algorithms.coordinates"), []
+    survey = coordinates.survey
+    monkeypatch.setattr(coordinates, "survey", lambda *given: threads.append(current_thread().name) or survey(*given))
+    layer = project.addMapLayer(make_layer([box(15, 50, 15.001, 50.001)], crs=crs))
+    parameters = {"INPUT": layer.id(), "OUTPUT": "memory:"}
+    solved, loop = [], QEventLoop()
+    for _ in range(4):
+        context, log = QgsProcessingContext(), Log()
+        context.setProject(project)
+        task = QgsProcessingAlgRunnerTask(tool("maair"), parameters, context, log)
+        task.executed.connect(lambda _, results: (solved.append(results.get("SOLVED_COUNT")), loop.quit()))
+        QgsApplication.taskManager().addTask(task)
+        loop.exec()
+    assert solved == [1] * 4
+    # On a thread that QGIS reuses, pyproj 3.7 would have crashed the second run.
+    assert len(set(threads)) == 4 and all(name.startswith("ThreadPoolExecutor") for name in threads)
+
+
+def test_the_example_model():
+    model = QgsProcessingModelAlgorithm()
+    assert model.fromFile(str(ROOT / "resources" / "merged_parcels.model3"))
+    lots = make_layer([LOT, box(0, 10, 20, 20), box(20, 0, 30, 10)], owner=["a", "a", "b"])
+    outcome = run(model, lots, FIELD="owner", SETBACK=1, **{"rectangles:Footprints": "TEMPORARY_OUTPUT"})
+    footprints = outcome.layer("rectangles:Footprints")
+    areas = dict(zip(column(footprints, "owner"), column(footprints, "area")))
+    assert areas == pytest.approx({"a": 324, "b": 64}, rel=1e-3)
+
+
+@pytest.mark.parametrize(("name", "areas"), [("maair", [96, 144]), ("fit", [1, 4])])
+def test_a_batch(name, areas, project, tmp_path):
+    from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
+
+    dialog = BatchAlgorithmDialog(tool(name).create())
+    panel = dialog.mainWidget()
+    panel.addRow()
+    for row, length in enumerate([1, 2]):
+        values = dict.fromkeys({"SETBACK", "WIDTH", "HEIGHT"} & RELEASED[name], length)
+        for key, value in {"INPUT": save(make_layer([LOT]), tmp_path / f"in{row}.gpkg"), **values}.items():
+            panel.wrappers[row][panel.parameter_to_column[key]].setParameterValue(value, QgsProcessingContext())
+        output = panel.tblParameters.cellWidget(row + 1, panel.parameter_to_column["OUTPUT"])
+        output.setValue(str(tmp_path / f"out{row}.gpkg"))
+    panel.checkLoadLayersOnCompletion.setChecked(True)
+    dialog.runAlgorithm()
+    assert sorted(column(layer, "area")[0] for layer in project.mapLayers().values()) == near(areas)
+
+
+def test_a_loaded_output_is_styled_by_status(project):
+    import processing
+
+    processing.runAndLoadResults("mair:mair", {"INPUT": make_layer([LOT], status=["sold"]), "OUTPUT": "memory:"})
+    [layer] = project.mapLayers().values()
+    assert layer.renderer().classAttribute() == "status_2"
+    assert [category.value() for category in layer.renderer().categories()] == ["optimal"]
+
+
+def test_the_dialog_shows_the_units_that_the_tool_uses(project):
+    def units():
+        widget = wrappers["SETBACK"].wrappedWidget()
+        texts = [box.currentText() for box in widget.findChildren(QComboBox) if box.isVisibleTo(widget)]
+        return texts + [
+            label.text() for label in widget.findChildren(QLabel) if label.isVisibleTo(widget) and label.text()
+        ]
+
+    project.addMapLayer(make_layer([box(15, 50, 15.1, 50.1)], crs="EPSG:4326"))
+    dialog = tool("mair").create().createCustomParametersWidget(None)
+    wrappers = dialog.mainWidget().wrappers
+    assert units() == ["meters"]
+    wrappers["PLANAR"].wrappedWidget().setChecked(True)
+    assert units() == ["degrees"]
+    feet = project.addMapLayer(make_layer([LOT], crs="EPSG:2263"))
+    dialog.setParameters({"INPUT": feet})
+    assert units() == ["feet"]
+
+
+@pytest.mark.parametrize(
+    ("platform", "os_release", "command"),
+    [
+        ("linux", "ID=debian", "sudo apt install python3-shapely python3-scipy"),
+        ("linux", 'ID=linuxmint\nID_LIKE="ubuntu debian"', "sudo apt install python3-shapely python3-scipy"),
+        ("linux", "ID=fedora", "sudo dnf install python3-shapely python3-scipy"),
+        ("linux", "ID=arch", "sudo pacman -S python-shapely python-scipy"),
+        ("linux", "ID=gentoo", "distribution's Python 3 packages for shapely, scipy"),
+        ("win32", "", "OSGeo4W Shell.*python -m pip install shapely scipy"),
+        ("darwin", "", 'python3?" -m pip install --user shapely scipy'),
+    ],
+)
+def test_what_to_install_on_each_system(platform, os_release, command, monkeypatch, tmp_path):
+    requirements, layer = import_module("mair.algorithms.requirements"), make_layer([LOT])
+    (tmp_path / "os-release").write_text(os_release)
+    monkeypatch.setattr(requirements, "OS_RELEASE", tmp_path / "os-release")
+    monkeypatch.setattr(sys, "platform", platform)
+    for name in ("shapely", "scipy"):
+        monkeypatch.setitem(sys.modules, name, None)
+    assert not tool("mair").canExecute()[0]
+    with pytest.raises(QgsProcessingException, match=f"lacks Shapely and SciPy.*{command}"):
+        run("mair", layer)
+
+
+def test_a_shapely_that_is_too_old(monkeypatch):
+    monkeypatch.setattr("importlib.metadata.version", lambda name: "1.7.1" if name == "Shapely" else "3.10")
+    assert "at least Shapely 1.8" in tool("mair").canExecute()[1]

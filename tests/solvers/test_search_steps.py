@@ -1,0 +1,153 @@
+"""Each step that the proof rests on, against a direct computation."""
+
+import numpy as np
+import pytest
+from shapely import affinity
+from shapely.geometry import LineString, MultiPoint, Point, Polygon, box
+
+from mair_plugin._geometry import geos
+from mair_plugin._geometry.outlines import outlines_of
+from mair_plugin._solvers.polygons import angles, barrier, pockets, rows, scan, ways
+from mair_plugin._solvers.polygons.parts import prepare
+from support.polygon_shapes import convex, mixed, rectangle
+
+
+def violation(conditions, center, angle, a, b):
+    """By how much a rectangle breaks the worst of each set of conditions."""
+    x, y, normal_x, normal_y, alpha, beta, allowance, turns = np.moveaxis(conditions, -1, 0)
+    axis, normal = np.exp(0.5j * np.pi * angle), normal_x + 1j * normal_y
+    own = normal / axis
+    reach = np.where(turns == 1, alpha * a + beta * b, np.abs(own.real) * a + np.abs(own.imag) * b)
+    normal = np.where(turns == 1, normal * axis, normal)
+    return (((center - x - 1j * y) * normal.conj()).real + reach - allowance).max(axis=-1)
+
+
+@pytest.mark.parametrize("corners", [1, 2, 4])
+def test_a_clear_rectangle_passes_in_exactly_one_way_and_a_blocked_one_in_none(corners):
+    rng = np.random.default_rng(corners)
+    outcomes = []
+    for _ in range(400):
+        spokes = np.exp(1j * (rng.uniform(0, 7) + np.pi / 2 * np.arange(corners))) * rng.uniform(0.1, 1, corners)
+        vertices = np.resize(spokes, max(corners, 2))
+        low = rng.uniform(-3, 3, 1)
+        high = low + rng.choice([0, rng.random()])
+        found = ways.ways_past(vertices[None], np.zeros(1), low, high)
+        angle, (a, b), (x, y) = rng.uniform(low[0], high[0]), rng.uniform(0.1, 1, 2), rng.normal(size=2)
+        in_range = (found.low <= angle) & (angle <= found.high)
+        passes = in_range & (violation(found.conditions, x + 1j * y, angle, a, b) <= 0)
+        obstacle = MultiPoint([(vertex.real, vertex.imag) for vertex in vertices]).convex_hull
+        outcomes.append(rectangle(x, y, angle * np.pi / 2, a, b).disjoint(obstacle))
+        assert passes.sum() == outcomes[-1]
+    assert 0 < sum(outcomes) < len(outcomes)
+
+
+def random_nodes(size, seed):
+    """Conditions of both kinds around the origin."""
+    rng = np.random.default_rng(seed)
+    normal = np.exp(2j * np.pi * (np.arange(5) + rng.random((size, 5))) / 5)
+    points = 0.3 * (rng.normal(size=(size, 3)) + 1j * rng.normal(size=(size, 3)))
+    turning = rows.turning(points, ways.SIDES[rng.integers(4, size=(size, 3))], rng.choice([0, 0.02], (size, 3)))
+    return np.concatenate([rows.lines(normal * rng.uniform(0.1, 0.3, (size, 5)), normal), turning], axis=1)
+
+
+def solve_at(conditions, angle):
+    size = len(conditions)
+    system = rows.rows_at(conditions, np.zeros(size, dtype=complex), angle, np.ones(size))
+    with np.errstate(all="ignore"):
+        return system, barrier.solve(system, np.full((size, 2), 0.2), 1e-9, give_up=np.zeros(size))
+
+
+def test_the_barrier_agrees_with_cvxpy():
+    cp = pytest.importorskip("cvxpy")
+    system, solved = solve_at(random_nodes(40, 0), np.full(40, 0.3))
+    assert 3 < solved.converged.sum() < 37
+    for node in range(40):
+        x = cp.Variable(4)
+        limits = [system.matrix[..., node].T @ x <= system.offsets[:, node], x[2:] >= 0]
+        problem = cp.Problem(cp.Maximize(cp.geo_mean(x[2:])), limits)
+        problem.solve("CLARABEL")
+        area = 4 * problem.value**2 if problem.status == "optimal" else 0
+        assert solved.bound[node] == pytest.approx(area, rel=1e-5, abs=1e-9)
+
+
+def test_the_multipliers_of_one_angle_bound_its_neighbours():
+    size = 600
+    conditions, angle = random_nodes(size, 1), np.full(size, 0.3)
+    reach = 10 ** np.random.default_rng(2).uniform(-3, -0.4, size)
+    system, solved = solve_at(conditions, angle)
+    with np.errstate(all="ignore"):
+        ends, bounds = angles.bound_steps(system, solved.multipliers, angle - reach, angle, angle + reach / 2)
+    for step, bound in enumerate(bounds):
+        for share in (0, 0.4, 1):
+            exact = solve_at(conditions, ends[step] + share * (ends[step + 1] - ends[step]))[1]
+            area = 4 * exact.point[2] * exact.point[3] * exact.converged
+            assert (area <= bound * (1 + 1e-7)).all()
+    close = solved.converged & (reach < 0.003)
+    assert np.median(bounds.max(axis=0)[close] / solved.bound[close]) < 1.03
+
+
+def in_unit_disc(shape):
+    parts = prepare(outlines_of(geos.array([shape])))
+    origin, scale = parts.origin[0], parts.scale[0]
+    return parts, affinity.scale(
+        affinity.translate(shape, -origin.real, -origin.imag), 1 / scale, 1 / scale, origin=(0, 0)
+    )
+
+
+CONCAVE = [
+    shape for shape in mixed(6, 2) if shape.geom_type == "Polygon" and shape.area < shape.convex_hull.area - 1e-9
+]
+SPOTS = np.mgrid[1:42:2, 1:42:2].reshape(2, -1).T + np.random.default_rng(0).uniform(-0.2, 0.2, (441, 2))
+CONCAVE.append(Polygon(box(0, 0, 42, 42).exterior, [Point(spot).buffer(0.7, 2).exterior for spot in SPOTS]))
+CONCAVE.append(LineString([(t * np.cos(t), t * np.sin(t)) for t in np.linspace(1, 14, 300)]).buffer(1))
+
+
+@pytest.mark.parametrize("shape", CONCAVE, ids=range(len(CONCAVE)))
+def test_scans_find_the_first_contact_and_pockets_stay_outside(shape):
+    rng, size = np.random.default_rng(7), 40
+    parts, shape = in_unit_disc(shape)
+    center, angle = rng.uniform(-0.7, 0.7, size) + 1j * rng.uniform(-0.7, 0.7, size), rng.random(size)
+    trials = scan.Trials(
+        np.zeros(size, int), center, angle, np.exp(0.5j * np.pi * angle), *rng.uniform(0.1, 1, (2, size))
+    )
+    contact = scan.scan_boundary(parts.chords, trials)
+    wall = np.column_stack([parts.chords.tail[contact.edge], parts.chords.head[contact.edge]])
+    with np.errstate(all="ignore"):
+        obstacles = pockets.quadrilaterals(parts.edges, trials.part, center, wall)
+    for k, point in enumerate(Point(c.real, c.imag) for c in center):
+        smaller, larger = (
+            rectangle(point.x, point.y, angle[k] * np.pi / 2, scale * trials.a[k], scale * trials.b[k])
+            for scale in contact.scale[k] * np.array([1 - 1e-9, 1 + 1e-9])
+        )
+        assert smaller.disjoint(shape.boundary)
+        assert larger.intersects(LineString([(end.real, end.imag) for end in wall[k]]))
+        assert contact.inside[k] == shape.contains(point)
+        if not contact.inside[k]:
+            obstacle = Polygon([(vertex.real, vertex.imag) for vertex in obstacles[k]])
+            assert obstacle.exterior.is_ccw and obstacle.contains(point)
+            assert obstacle.intersection(shape).area < 1e-12
+
+
+def test_the_hull_scan_brings_a_rectangle_just_inside():
+    rng, size = np.random.default_rng(8), 30
+    parts, shape = in_unit_disc(convex(rng))
+    center, angle = rng.normal(0, 0.3, size) + 0j, rng.random(size)
+    trials = scan.Trials(
+        np.zeros(size, int), center, angle, np.exp(0.5j * np.pi * angle), *rng.uniform(0.1, 1, (2, size))
+    )
+    for k, scale in enumerate(scan.scan_hull(parts, trials)[2]):
+        smaller, larger = (
+            rectangle(s * center[k].real, 0, angle[k] * np.pi / 2, s * trials.a[k], s * trials.b[k])
+            for s in scale * np.array([1 - 1e-9, 1 + 1e-9])
+        )
+        assert shape.covers(smaller) and not shape.covers(larger)
+
+
+def test_a_centre_on_the_boundary_has_no_room():
+    parts = in_unit_disc(mixed(1, 4)[9])[0]
+    center = np.concatenate([parts.edges.ends[0], parts.edges.ends.mean(axis=0)])
+    ones = np.ones(len(center))
+    trials = scan.Trials(
+        np.zeros(len(center), int), center, 0.3 * ones, np.exp(0.15j * np.pi) * ones, ones / 3, ones / 7
+    )
+    assert scan.scan_boundary(parts.chords, trials).scale.max() < 1e-14
