@@ -10,6 +10,8 @@ import pytest
 
 HAS_QGIS = find_spec("qgis") is not None
 collect_ignore_glob = [] if HAS_QGIS else ["*/test_qgis_*.py"]
+# The command needs packages that QGIS does not ship.
+collect_ignore = [] if all(map(find_spec, ["geopandas", "pyarrow", "pyogrio"])) else ["command", "files"]
 
 
 def pytest_terminal_summary(terminalreporter, config):

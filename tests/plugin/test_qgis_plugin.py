@@ -1,5 +1,6 @@
 """The plugin as part of QGIS: the toolbox, dialogs, batches, models, styles and Cancel."""
 
+import gc
 import sys
 from importlib import import_module
 from pathlib import Path
@@ -18,7 +19,7 @@ from qgis.PyQt.QtCore import QEventLoop
 from qgis.PyQt.QtWidgets import QComboBox, QLabel
 from shapely.geometry import Point, box
 
-from support.plugin import ROOT, Log, column, make_layer, near, run, save
+from support.plugin import ROOT, Log, column, make_layer, near, run, save, tool, wait_until
 
 pytestmark = pytest.mark.usefixtures("plugin")
 
@@ -35,13 +36,11 @@ RELEASED = {
 }
 
 
-def tool(name):
-    return QgsApplication.processingRegistry().algorithmById(f"mair:{name}")
-
-
 @pytest.fixture
 def project():
     yield QgsProject.instance()
+    # A dialog that Python collects while the project is telling it of removed layers crashes QGIS.
+    gc.collect()
     QgsProject.instance().clear()
 
 
@@ -130,6 +129,7 @@ def test_a_batch(name, areas, project, tmp_path):
         output.setValue(str(tmp_path / f"out{row}.gpkg"))
     panel.checkLoadLayersOnCompletion.setChecked(True)
     dialog.runAlgorithm()
+    wait_until(lambda: len(project.mapLayers()) == 2 and dialog.runButton().isEnabled())
     assert sorted(column(layer, "area")[0] for layer in project.mapLayers().values()) == near(areas)
 
 
@@ -156,7 +156,8 @@ def test_the_dialog_shows_the_units_that_the_tool_uses(project):
     assert units() == ["meters"]
     wrappers["PLANAR"].wrappedWidget().setChecked(True)
     assert units() == ["degrees"]
-    feet = project.addMapLayer(make_layer([LOT], crs="EPSG:2263"))
+    # International feet: for US survey feet, QGIS 3.40 shows no unit in any dialog.
+    feet = project.addMapLayer(make_layer([LOT], crs="EPSG:2222"))
     dialog.setParameters({"INPUT": feet})
     assert units() == ["feet"]
 

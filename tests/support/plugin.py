@@ -1,6 +1,7 @@
 """A headless QGIS with the checkout loaded as the plugin `mair`, and short ways to make layers and run tools."""
 
 import sys
+import time
 from dataclasses import dataclass
 from importlib.util import module_from_spec, spec_from_file_location
 from pathlib import Path
@@ -36,6 +37,19 @@ def start():
     plugin = sys.modules["mair"].classFactory(None)
     plugin.initProcessing()
     return plugin
+
+
+def tool(name):
+    return QgsApplication.processingRegistry().algorithmById(f"mair:{name}")
+
+
+def wait_until(condition, seconds=120):
+    """Lets Qt deliver its events, for work that QGIS does in the background."""
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline
+        QgsApplication.processEvents()
+        time.sleep(0.01)
 
 
 def make_layer(geometries, kind="Polygon", crs="EPSG:32633", **columns):
