@@ -6,10 +6,12 @@ QGIS_PYTHON ?= $(shell for python in /usr/bin/python3 $(PYTHON); do \
 	$$python -c 'import qgis.core' 2>/dev/null && echo $$python && break; done)
 QGIS_PYTHON := $(QGIS_PYTHON)
 
+NEEDS_OLDEST_PYTHON = $(or $(OLDEST_PYTHON),$(error Set OLDEST_PYTHON to a Python 3.9))
+
 PYTEST = -m pytest -q -p no:cacheprovider
 LIBRARY_TESTS = --ignore-glob='*/test_qgis_*.py'
 
-.PHONY: demo test test-library test-qgis test-qgis-shapely2 test-oldest lint zip bench clean
+.PHONY: demo test test-library test-qgis test-qgis-shapely2 test-qgis-debian13 test-oldest test-macos soak lint zip bench clean
 
 demo: .venv-demo/ready
 	mkdir -p build/demo
@@ -22,7 +24,8 @@ $(error REQUIRE_QGIS is set, but no Python here can import qgis. Install QGIS, o
 endif
 endif
 
-test: test-library $(if $(OLDEST_PYTHON),test-oldest) $(if $(QGIS_PYTHON),test-qgis test-qgis-shapely2)
+test: test-library $(if $(OLDEST_PYTHON),test-oldest) $(if $(QGIS_PYTHON),test-qgis test-qgis-shapely2) \
+	$(if $(DEBIAN13),test-qgis-debian13)
 ifeq ($(QGIS_PYTHON),)
 	@echo "The library's tests passed. The QGIS tests were SKIPPED: no QGIS was found. Install it, or set QGIS_PYTHON."
 else
@@ -38,8 +41,21 @@ test-qgis: .venv-qgis/ready
 test-qgis-shapely2: .venv-qgis-shapely2/ready
 	.venv-qgis-shapely2/bin/python $(PYTEST) tests/plugin
 
+# QGIS 3.40, as root on Debian.
+test-qgis-debian13:
+	.ci/debian13 setup
+	.ci/debian13 run python3 $(PYTEST) tests/plugin
+
+test-macos: .venv-macos/ready
+	.venv-macos/bin/python $(PYTEST) $(LIBRARY_TESTS)
+
 test-oldest: .venv-oldest/ready
 	.venv-oldest/bin/python $(PYTEST) $(LIBRARY_TESTS)
+
+MINUTES ?= 30
+SEED ?= 0
+soak: .venv-test/ready
+	.venv-test/bin/python -m tests.soak --minutes $(MINUTES) --seed $(SEED)
 
 # mypy follows the plugin's `..mair_plugin` imports only when it sees the checkout as a package, hence the link.
 lint: .venv-test/ready zip
@@ -61,10 +77,12 @@ bench: .venv-bench/ready
 clean:
 	rm -rf .venv-* build dist *.egg-info
 
+INSTALL = $(@D)/bin/python -m pip install --quiet --disable-pip-version-check
+
 # $(call venv, Python and venv flags, what to install)
 define venv
 $(1) --clear $(@D)
-$(@D)/bin/python -m pip install --quiet --disable-pip-version-check $(2)
+$(INSTALL) $(2)
 touch $@
 endef
 
@@ -78,10 +96,17 @@ endef
 	$(call venv,$(PYTHON) -m venv,--editable '.[test]' --requirement benchmarks/requirements.txt)
 
 # After .venv-test, because two editable installs at once would write the same files.
-# NumPy 1.22 is the oldest that goes with geopandas 1, which the tests use.
-.venv-oldest/ready: pyproject.toml | .venv-test/ready
-	$(call venv,$(OLDEST_PYTHON) -m venv,--only-binary :all: --editable . pytest 'geopandas>=1' \
-		'numpy==1.22.*' 'scipy==1.6.*')
+.venv-oldest/ready: pyproject.toml .ci/floors.py | .venv-test/ready
+	$(call venv,$(NEEDS_OLDEST_PYTHON) -m venv,pytest)
+	rm $@
+	$(@D)/bin/python .ci/floors.py >$(@D)/floors.txt
+	$(INSTALL) --only-binary :all: --editable . --requirement $(@D)/floors.txt
+	touch $@
+
+# The versions in QGIS's official macOS bundles, up to 3.40 at least.
+.venv-macos/ready:
+	$(call venv,$(NEEDS_OLDEST_PYTHON) -m venv,--only-binary :all: pytest \
+		'numpy==1.20.*' 'pyproj==3.2.*' 'scipy==1.5.*' 'shapely==1.7.*')
 
 .venv-qgis/ready:
 	$(call venv,$(QGIS_PYTHON) -m venv --system-site-packages,pytest pyproj scipy shapely)
