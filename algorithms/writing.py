@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Sequence
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -16,21 +15,20 @@ from qgis.core import (
     QgsField,
     QgsFields,
     QgsGeometry,
-    QgsProcessing,
     QgsProcessingException,
-    QgsProperty,
     QgsProviderRegistry,
+    QgsWkbTypes,
 )
 from qgis.PyQt import QtCore, sip
 
 from ..mair_plugin._geometry import geos
 from ..mair_plugin._terms.fields import Field, free_names
+from .output_formats import Destination, destination_of
+from .read_back import Tally, check_file, open_file
 from .reading import features_of, next_chunk
 from .run import Run
 from .styles import Style, style_on_load
 
-# The column that a format takes as its primary key.
-_KEY_COLUMNS = {".gpkg": "fid", ".sqlite": "ogc_fid"}
 _TYPES = QtCore.QMetaType.Type if Qgis.QGIS_VERSION_INT >= 33800 else QtCore.QVariant
 
 
@@ -52,20 +50,36 @@ class Output:
         repeats: bool = False,
     ) -> None:
         self._run, self._name = run, name
-        _refuse_to_overwrite_inputs(run, name)
-        fields = _with_usable_key(run, name, run.source.fields() if kept is None else kept, repeats)
-        if _destination(run, name).lower().endswith(".shp"):
+        target = destination_of(run, name)
+        form = target.format
+        _refuse_to_overwrite_inputs(run, name, target)
+        fields = _with_usable_key(run, form.key, run.source.fields() if kept is None else kept, repeats)
+        if form.narrow_integers:
             fields = _with_shapefile_widths(fields)
+        layer = run.layer("INPUT")
+        self._edited = list(fields) if layer is not None and layer.isEditable() else []
         wanted = [field.name for field in added]
         names = dict(zip(wanted, free_names(wanted, fields.names())))
         for field in added:
             fields.append(QgsField(names[field.name], _field_type(field.kind)))
-        crs = run.source.sourceCrs()
-        self._sink, destination = run.tool.parameterAsSink(run.parameters, name, run.context, fields, wkb_type, crs)
+        if form.untyped and wkb_type != QgsWkbTypes.Type.NoGeometry:
+            wkb_type = QgsWkbTypes.Type.Unknown
+        rows_before = max(open_file(target.source).featureCount(), 0) if target.path and target.appends else 0
+        self._sink, destination = run.tool.parameterAsSink(
+            run.parameters, name, run.context, fields, wkb_type, run.source.sourceCrs(), layerOptions=form.options
+        )
         if self._sink is None:
             raise QgsProcessingException(run.tool.invalidSinkError(run.parameters, name))
         run.destinations[name] = destination
-        run.at_end.callback(sip.delete, self._sink)  # a file is complete only once its sink is gone
+        self._written = None
+        if target.path and form.readable:
+            self._written = Tally([] if form.keeps_values or target.appends else range(len(fields)))
+            run.at_end.callback(check_file, run, name, fields, self._written, rows_before)
+        if form.rounds_coordinates:
+            run.feedback.pushWarning(
+                f"The file format of {run.label(name)} rounds coordinates, so a stored result may cross its boundary."
+            )
+        run.at_end.callback(sip.delete, self._sink)  # runs first: a file is complete once its sink is gone
         if style is not None:
             style_on_load(run.context, destination, style, names["status"])
 
@@ -75,6 +89,8 @@ class Output:
         """Rows, from the values of the kept fields, a column for each added field (NaN is NULL), and geometries."""
         features = []
         for kept, added, geometry in zip(attributes, zip(*map(_values, columns)), geometries):
+            if self._edited:
+                kept = list(map(_without_placeholder, self._edited, kept))
             feature = QgsFeature()
             feature.setAttributes([*kept, *added])
             if geometry is not None:
@@ -82,6 +98,8 @@ class Output:
             features.append(feature)
         if not (self._sink.addFeatures(features, QgsFeatureSink.Flag.FastInsert) and self._sink.flushBuffer()):
             raise QgsProcessingException(f"Could not write {self._run.label(self._name)}: {self._sink.lastError()}")
+        if self._written is not None:
+            self._written.add(features)
 
 
 def geometries_of(shapes: np.ndarray, dimension: int = 2, multipart: bool = False) -> list[QgsGeometry | None]:
@@ -109,39 +127,43 @@ def _field_type(kind: type) -> Any:
     return _TYPES.Int if kind is int else _TYPES.Double
 
 
-def _destination(run: Run, name: str) -> str:
-    """Where an output goes, known before it is created; empty for a layer in memory."""
-    value = run.value(name)
-    if isinstance(value, QgsProperty):
-        value = value.valueAsString(run.context.expressionContext())[0]
-    if not isinstance(value, str) or value == QgsProcessing.TEMPORARY_OUTPUT or value.startswith("memory:"):
-        return ""
+def _without_placeholder(field: QgsField, value: Any) -> Any:
+    """NULL for what an unsaved feature has in place of a value that its source will set, such as "Autogenerate"."""
+    if type(value).__name__ == "QgsUnsetAttributeValue":  # not in every QGIS
+        return None
+    if isinstance(value, str) and field.type() != _field_type(str):
+        try:
+            return field.convertCompatible(value)
+        except ValueError:
+            return None
     return value
 
 
-def _refuse_to_overwrite_inputs(run: Run, name: str) -> None:
-    """QGIS would delete the file before a feature of it was read."""
-    destination = _destination(run, name)
-    if not os.path.isfile(destination):
+def _refuse_to_overwrite_inputs(run: Run, name: str, target: Destination) -> None:
+    """QGIS would delete the file, or the table, before a feature of it was read."""
+    if not os.path.exists(target.path):
         return
+    registry = QgsProviderRegistry.instance()
     for parameter in run.tool.parameterDefinitions():
         layer = run.layer(parameter.name()) if parameter.type() == "source" else None
         if layer is None:
             continue
-        path = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source()).get("path", "")
-        if os.path.isfile(path) and os.path.samefile(path, destination):
+        parts = registry.decodeUri(layer.providerType(), layer.source())
+        path = parts.get("path") or ""
+        if not (os.path.exists(path) and os.path.samefile(path, target.path)):
+            continue
+        tables = (
+            [parts["layerName"]] if parts.get("layerName") else [each.name() for each in registry.querySublayers(path)]
+        )
+        if not target.table or target.table.casefold() in map(str.casefold, tables):
             raise QgsProcessingException(
                 f"{run.label(name)} would overwrite the file of {run.label(parameter.name())}. Choose another file."
             )
 
 
-def _with_usable_key(run: Run, name: str, kept: QgsFields, repeats: bool) -> QgsFields:
+def _with_usable_key(run: Run, key: str, kept: QgsFields, repeats: bool) -> QgsFields:
     """`kept`, with a column that the format would take as its key renamed if its values cannot be one."""
     fields = QgsFields(kept)
-    destination = _destination(run, name).lower()
-    if destination and not destination.startswith("ogr:") and not Path(destination).suffix:
-        destination += "." + run.context.preferredVectorFormat()
-    key = next((column for suffix, column in _KEY_COLUMNS.items() if suffix in destination), None)
     for index, old in enumerate(fields.names()):
         if old.lower() == key and (repeats or not _identifies_features(run, old)):
             [new] = free_names([old], fields.names())
