@@ -17,6 +17,7 @@ import pyarrow as pa
 
 DATETIME = {b"GDAL:OGR:type": b"DateTime"}
 JSON = {b"ARROW:extension:name": b"arrow.json"}
+GEOMETRY = b"mair:geometry"  # the key that marks an attribute of WKB; its value is the column's GeoParquet entry
 _ZONE = re.compile(r"(Z|[+-]\d\d:\d\d)$")
 
 Convert = Callable[[pa.Field, pa.ChunkedArray], "tuple[pa.Field, Any]"]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import re
+import dataclasses
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -15,17 +15,17 @@ from .._geometry import geos
 from .._geometry.reading import read_wkb
 from .columns import TimeZones
 from .errors import CommandError
+from .numbers import TextNumbers
 
 SCAN_ROWS = 500
-UNREADABLE = b"?"  # not WKB, so its feature gets the status for a damaged geometry
 _CHUNK_BYTES = 8_000_000  # of WKB: half a million vertices
-_DECIMAL_COMMA = re.compile(r"[+-]?(0,\d+|\d+,(\d{1,2}|\d{4,}))")  # 1,234 could be either, so it is no number
 
 
 @dataclass(frozen=True)
 class Chunk:
     attributes: pa.Table
     wkb: np.ndarray  # bytes as stored, or None
+    text_numbers: TextNumbers = dataclasses.field(default_factory=TextNumbers)
 
     def shapes(self) -> np.ndarray:
         return read_wkb(self.wkb).inner
@@ -35,14 +35,7 @@ class Chunk:
         column = self.attributes[name]
         if pa.types.is_integer(column.type) or pa.types.is_floating(column.type):
             return column.cast(pa.float64(), safe=False).to_numpy()
-        return np.array([_number(str(value).strip(' \t\xa0"')) for value in column.to_pylist()], dtype=float)
-
-
-def _number(text: str) -> float:
-    try:
-        return float(text.replace(",", ".") if _DECIMAL_COMMA.fullmatch(text) else text)
-    except ValueError:
-        return np.nan
+        return np.array([self.text_numbers.read(name, value) for value in column.to_pylist()], dtype=float)
 
 
 @dataclass(frozen=True)
@@ -74,7 +67,7 @@ class Layer:
             sizes = np.array([len(blob or b"") for blob in chunk.wkb], dtype=np.int64)
             starts = np.flatnonzero(np.diff(np.cumsum(sizes) // _CHUNK_BYTES, prepend=-1))
             for start, end in zip(starts, [*starts[1:], len(sizes)]):
-                yield Chunk(chunk.attributes.slice(start, end - start), chunk.wkb[start:end])
+                yield Chunk(chunk.attributes.slice(start, end - start), chunk.wkb[start:end], self._text_numbers)
 
     def field(self, name: str) -> str:
         """The column that the user means by `name`, in any letter case."""
@@ -100,6 +93,10 @@ class Layer:
     @property
     def zones(self) -> TimeZones:
         return self._scan.zones
+
+    @cached_property
+    def _text_numbers(self) -> TextNumbers:
+        return TextNumbers(lambda: (chunk.attributes for chunk in self.read(SCAN_ROWS)))
 
     @cached_property
     def _scan(self) -> _Scan:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import glob
 import os
 import re
+import shutil
 import tempfile
 from contextlib import ExitStack
 from pathlib import Path
@@ -54,6 +55,11 @@ def local_path(text: str) -> Path:
     return Path(text)
 
 
+def head(file: Path, size: int = 4096) -> bytes:
+    with file.open("rb") as stream:
+        return stream.read(size)
+
+
 def sidecar(path: Path, suffix: str) -> Path | None:
     """The file beside `path` with this suffix, in either letter case."""
     return next((file for file in (path.with_suffix(suffix), path.with_suffix(suffix.upper())) if file.is_file()), None)
@@ -69,6 +75,15 @@ def scratch_folder(cleanup: ExitStack) -> Path:
     return Path(cleanup.enter_context(tempfile.TemporaryDirectory(prefix="mair-")))
 
 
+def link(file: Path, name: Path) -> None:
+    try:
+        name.symlink_to(file.absolute())
+    except OSError:  # on Windows, links take a privilege
+        if file.is_dir():
+            raise
+        shutil.copy2(file, name)
+
+
 def gdal_path(path: Path, cleanup: ExitStack) -> Path:
     """A name for `path` that pyogrio will not take apart as if it were a URL."""
     path = path.absolute()
@@ -77,5 +92,5 @@ def gdal_path(path: Path, cleanup: ExitStack) -> Path:
     folder = scratch_folder(cleanup)
     stem = re.sub(r"[!;?\s]", "_", path.stem)
     for file in {path, *path.parent.glob(glob.escape(path.stem) + ".*")}:
-        (folder / (stem + file.name[len(path.stem) :])).symlink_to(file)
+        link(file, folder / (stem + file.name[len(path.stem) :]))
     return folder / (stem + path.suffix)

@@ -7,14 +7,13 @@ import signal
 import subprocess
 import sys
 import threading
-from contextlib import contextmanager
 from pathlib import Path
 from subprocess import PIPE
 
 import pytest
 
 from mair_plugin._cli import rectangles
-from support.command import attempt, geojson, gpd, here, lots, mair, pyogrio, refusal, save, snapshot  # noqa: F401
+from support.command import attempt, files_limited_to, geojson, gpd, here, lots, mair, pyogrio, refusal, save, snapshot  # noqa: F401
 
 pytestmark = pytest.mark.usefixtures("here")
 FORMATS = ["gpkg", "shp", "zip", "geojson", "geojsonl", "fgb", "parquet", "csv", "kml"]
@@ -122,17 +121,6 @@ def test_a_dead_worker_is_an_error(monkeypatch):
     break_second_chunk(monkeypatch, lambda: os._exit(1))
     assert "worker process died" in refusal(save("in.gpkg"), "out.gpkg", "--jobs", "2")
     assert os.listdir() == ["in.gpkg"]
-
-
-@contextmanager
-def files_limited_to(size):
-    resource = pytest.importorskip("resource")
-    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
-    resource.setrlimit(resource.RLIMIT_FSIZE, (size, limits[1]))
-    try:
-        yield
-    finally:
-        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
 
 
 @pytest.mark.parametrize("ending", FORMATS)

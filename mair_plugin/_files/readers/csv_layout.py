@@ -25,6 +25,7 @@ _GEOMETRY = re.compile(
     r'|0[01][0-9A-F]{40,}$|\{.*"coordinates"',
     re.IGNORECASE | re.DOTALL,
 )
+_NUMBER = re.compile(r"\s*[-+]?[\d.,]*\d([eE][-+]?\d+)?\s*")
 _AREA = re.compile(r"POLYGON|SURFACE|TIN\b|^(01|00000000)0[36]", re.IGNORECASE)
 
 
@@ -121,7 +122,11 @@ def _header_above(rows: list[list[str]], first: int, column: int) -> int | None:
 
 def _plain_header(rows: list[list[str]]) -> int:
     fullest = max(_filled(row) for row in rows)
-    return next(number for number, row in enumerate(rows) if _filled(row) > fullest / 2)
+    wide = [number for number, row in enumerate(rows) if _filled(row) > fullest / 2]
+    # A title can fill two cells of three. It gives way to the first full row, if that is words above numbers.
+    full = next(at for at, number in enumerate(wide) if _filled(rows[number]) == fullest)
+    has_numbers = [any(map(_NUMBER.fullmatch, rows[number])) for number in wide[full : full + 2]]
+    return wide[full if has_numbers == [False, True] else 0]
 
 
 def _geometry_column(

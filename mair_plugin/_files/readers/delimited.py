@@ -1,4 +1,7 @@
-"""CSV and its kin, with geometries as WKT, hexadecimal WKB or GeoJSON. Every attribute is text, as in the file."""
+"""CSV and its kin, with geometries as WKT, hexadecimal WKB or GeoJSON. Every attribute is text, as in the file.
+
+pyarrow refuses short rows and unquoted WKT, and GDAL drops surplus cells and an unclosed quote's rows in silence.
+"""
 
 from __future__ import annotations
 
@@ -15,8 +18,9 @@ import pyogrio
 
 from ..columns import DATETIME
 from ..errors import CommandError
-from ..layer import UNREADABLE, Chunk, Layer
+from ..layer import Chunk, Layer
 from ..local import scratch_folder, sidecar
+from ..wkb import UNREADABLE
 from .csv_layout import Layout, find_layout, is_blank, is_whole
 from .request import Request
 from .text import as_utf8

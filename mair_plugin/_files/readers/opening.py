@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gzip
 import re
 import shutil
 import zipfile
@@ -11,24 +12,28 @@ from pathlib import Path
 
 from ..errors import CommandError
 from ..layer import Layer
-from ..local import scratch_folder, sidecar
-from . import shapefile
+from ..local import head, scratch_folder
+from . import markup, shapefile
+from .damage import check_whole
 from .delimited import open_delimited
+from .dxf import open_dxf
 from .gdal import open_gdal
 from .geojson import open_geojson
 from .parquet import open_parquet
 from .request import Request
-from .text import as_utf8, head
+from .sheets import open_sheet
+from .text import as_utf8, marked_encoding
 
 _DELIMITED = (".csv", ".tsv", ".psv", ".txt", ".wkt")
-_JSON = (".geojson", ".json", ".geojsonl", ".geojsons", ".geojsonseq", ".jsonl", ".ndjson")
+_JSON = (".geojson", ".json", ".geojsonl", ".geojsons", ".geojsonseq", ".jsonl", ".ndjson", ".topojson")
+_JSON_FEATURES = re.compile(r'[\s\x1e[]*\{\s*".*"(Feature|features|Topology|CityJSON)', re.DOTALL)
 # Esri JSON, TopoJSON and JSON-FG, which are left to GDAL.
 _OTHER_JSON = re.compile(
     rb'"esriGeometry\w+"|"(fieldAliases|rings|arcs|conformsTo)"\s*:\s*[{\[]|"type"\s*:\s*"Topology"'
 )
 _PARQUET = (".parquet", ".geoparquet")
 _IN_ARCHIVES = (".shp", ".gpkg", ".gdb", ".geojson", ".fgb", ".kml", ".gml", ".tab", ".mif", *_PARQUET)
-_POINTER = re.compile(rb"<(\w+:)?(OGRVRTDataSource|OGRWFSDataSource|WFS_Capabilities)|gdal_streamed_alg", re.IGNORECASE)
+_POINTER = re.compile(r"<(\w+:)?(OGRVRTDataSource|OGRWFSDataSource|WFS_Capabilities)|gdal_streamed_alg", re.IGNORECASE)
 
 
 def open_layer(request: Request) -> Layer:
@@ -50,23 +55,43 @@ def _open(file: Path, request: Request) -> Layer:
         return open_parquet(file, request)
     if suffix in (".zip", ".shz", ".kmz"):
         return _open_folder(_unpack(file, request), request)
+    if suffix == ".gz" and not file.stem.lower().endswith(".tar"):
+        return _open(_gunzip(file, request), request)
+    text = start.decode(marked_encoding(start) or "utf-8", "ignore")
+    if suffix in _JSON or (suffix in _DELIMITED and _JSON_FEATURES.match(text)):
+        return _open_json(as_utf8(file, request), request)
     if suffix in _DELIMITED:
         return open_delimited(file, request)
-    if _POINTER.search(start):
-        raise CommandError(f"{request.path} only points to other data, which may not be local; give that data's file")
-    if suffix in _JSON:
-        file = as_utf8(file, request)
-        return open_gdal(file, request) if _OTHER_JSON.search(head(file)) else open_geojson(file, request)
-    if suffix in (".shp", ".shx") or (suffix == ".dbf" and sidecar(file, ".shp")):
-        shapefile.check_parts(file, request)
+    if _POINTER.search(text):
+        raise _only_points(request)
+    if markup.is_xml(text):
+        file = markup.plain_copy(file, request)
+    if suffix == ".dxf":
+        return open_dxf(file, request)
+    check_whole(file, request)
+    if suffix in (".xlsx", ".xlsm", ".ods"):
+        return open_sheet(file, request)
+    if shapefile.is_part(file):
         return open_gdal(file, request, encoding=shapefile.table_encoding(file, request))
-    if suffix in (".kml", ".gml"):
-        file = _as_plain_xml(file, start, request)
-    return open_gdal(file, request, **({"write_gfs": "NO"} if suffix == ".gml" else {}))
+    return open_gdal(file, request)
+
+
+def _open_json(file: Path, request: Request) -> Layer:
+    start = head(file)
+    if _POINTER.search(start.decode(errors="ignore")):
+        raise _only_points(request)
+    if file.suffix.lower() == ".topojson" or _OTHER_JSON.search(start):
+        return open_gdal(file, request)
+    return open_geojson(file, request)
+
+
+def _only_points(request: Request) -> CommandError:
+    return CommandError(f"{request.path} only points to other data, which may not be local; give that data's file")
 
 
 def _open_folder(folder: Path, request: Request) -> Layer:
     if folder.suffix.lower() == ".gdb":
+        check_whole(folder, request)
         return open_gdal(folder, request)
     members = [
         path
@@ -74,7 +99,8 @@ def _open_folder(folder: Path, request: Request) -> Layer:
         if not any(part.startswith((".", "__MACOSX")) for part in path.relative_to(folder).parts)
     ]
     found = [path for path in members if path.suffix.lower() in _IN_ARCHIVES]
-    found = found or [path for path in members if path.suffix.lower() in (".csv", ".tsv", ".json")]
+    for suffixes in ((".csv", ".tsv", ".json"), (*_JSON, ".dxf", ".xml")):  # which are often only there to explain
+        found = found or [path for path in members if path.suffix.lower() in suffixes]
     if found and all(path.suffix.lower() in _PARQUET for path in found):
         return open_parquet(folder, request)
     if len(found) == 1:
@@ -100,18 +126,15 @@ def _unpack(file: Path, request: Request) -> Path:
     return folder
 
 
-def _as_plain_xml(file: Path, start: bytes, request: Request) -> Path:
-    """XML in UTF-8 with nothing before its declaration, which is all that GDAL's parsers take."""
-    declared = re.match(rb"\s*<\?xml[^>]*encoding=[\"']([\w-]+)", start)
-    stated = declared[1].decode().lower() if declared else "utf-8"
+def _gunzip(file: Path, request: Request) -> Path:
+    copy = scratch_folder(request.cleanup) / file.stem
+    room = shutil.disk_usage(copy.parent).free / 2
     try:
-        text = as_utf8(file, replace(request, encoding=request.encoding or (None if "utf" in stated else stated)))
-    except LookupError as error:
-        raise CommandError(f"{request.path} states an unknown encoding, {stated}; give --encoding") from error
-    if text == file and stated == "utf-8" and start.startswith(b"<"):
-        return file
-    copy = scratch_folder(request.cleanup) / file.name
-    with text.open(encoding="utf-8") as source, copy.open("w", encoding="utf-8") as target:
-        target.write(re.sub(r"^\s*(<\?xml[^>]*>)?", '<?xml version="1.0" encoding="UTF-8"?>', source.read(len(start))))
-        shutil.copyfileobj(source, target)
+        with gzip.open(file) as source, copy.open("wb") as target:
+            while block := source.read(1 << 20):
+                target.write(block)
+                if target.tell() > room:
+                    raise CommandError(f"{request.path} unpacks to too much for {copy.parent.parent}")
+    except (gzip.BadGzipFile, zlib.error, EOFError) as error:
+        raise request.damaged(str(error)) from error
     return copy

@@ -18,6 +18,7 @@ class Request:
     layer_flag: str = "--layer"
     encoding: str | None = None
     geometry_only: bool = False  # a reader may then leave the attributes out
+    wants_polygons: bool = True  # among several geometry columns; otherwise the file's main one is taken
 
     def choose(self, names: Sequence[str], what: str = "layer") -> str:
         """The layer that was asked for, or the only one."""

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import CommandError, warn
-from ..local import scratch_folder
+from ..local import head, scratch_folder
 from .request import Request
 
 _BLOCK = 1 << 20
@@ -20,11 +20,6 @@ _MARKS = (  # UTF-32's mark begins with UTF-16's
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-
-
-def head(file: Path, size: int = 4096) -> bytes:
-    with file.open("rb") as stream:
-        return stream.read(size)
 
 
 def marked_encoding(start: bytes) -> str | None:

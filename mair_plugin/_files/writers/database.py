@@ -11,19 +11,11 @@ import pyogrio
 
 from ..errors import CommandError
 from ..readers.gdal import KEEPS_TIME_ZONES
-from ..readers.text import head
+from ..sqlite import table_names
+from .read_back import check_index, incomplete
 
 _ATTEMPTS = 5
 _WAIT_SECONDS = 10
-
-
-def is_database(file: Path) -> bool:
-    return file.is_file() and head(file, 16) == b"SQLite format 3\0"
-
-
-def table_names(file: Path) -> list[str]:
-    with closing(sqlite3.connect(file.absolute().as_uri() + "?mode=ro", uri=True)) as database:
-        return [name for (name,) in database.execute("SELECT name FROM sqlite_master WHERE type IN ('table', 'view')")]
 
 
 def merge_layer(new: Path, name: str, target: Path) -> None:
@@ -77,4 +69,6 @@ def _copy_layer(source: Path, name: str, target: Path) -> None:
             layer_options=options if info["driver"] == "GPKG" else {**options, "LAUNDER": False},
         )
     if pyogrio.read_info(str(target), layer=name)["features"] != info["features"]:
-        raise OSError("the layer came out incomplete; is the disk full?")
+        raise incomplete()
+    if info["driver"] == "GPKG":
+        check_index(target, name)

@@ -5,8 +5,10 @@ from __future__ import annotations
 import errno
 import os
 import shutil
+import signal
 import sqlite3
 import tempfile
+import threading
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -14,6 +16,7 @@ from pathlib import Path
 import pyarrow as pa
 from pyogrio.errors import DataLayerError, DataSourceError
 
+from .. import sqlite
 from ..errors import CommandError
 from ..layer import Layer
 from ..local import files_of, gdal_path
@@ -40,7 +43,8 @@ class Destination:
     @contextmanager
     def writing(self) -> Iterator[None]:
         try:
-            yield
+            with _size_limit_heeded():
+                yield
         except (OSError, DataSourceError, DataLayerError, pa.ArrowException, sqlite3.Error) as error:
             reason = getattr(error, "strerror", None) or str(error)
             if hasattr(self, "staged") and not self._has_room():
@@ -49,8 +53,9 @@ class Destination:
 
     def finish(self) -> None:
         """Make sure that what was staged is on the disk."""
+        has_room = self._has_room()  # not every driver reports a write that failed
         with self.writing():
-            if not self._has_room():  # not every driver reports a write that failed
+            if not has_room:
                 raise OSError(errno.ENOSPC, "the disk is full")
             for file in self.staged.parent.rglob("*"):
                 if file.is_file():
@@ -102,8 +107,8 @@ class Destination:
                 stream.write(os.urandom(_PROBE_BYTES))
                 os.fsync(stream.fileno())
             probe.unlink()
-        except OSError:
-            return False
+        except OSError as error:
+            return error.errno == errno.EFBIG  # a limit on each file, which the output may well be under
         return True
 
 
@@ -115,27 +120,43 @@ class DatabaseDestination(Destination):
         super().__init__(path, overwrite, inputs, cleanup)
 
     def commit(self) -> None:
-        if not database.is_database(self._target):
+        if not sqlite.is_database(self._target):
             return super().commit()
         self._check()
         with self.writing():
             database.merge_layer(self.staged, self._layer, self._target)
 
     def _check(self) -> None:
-        if not database.is_database(self._target):
+        if not sqlite.is_database(self._target):
             return super()._check()
         name = self._layer.casefold()
         read = [layer.name.casefold() for layer in self._inputs if _is_part(self._target, layer.path)]
         if read and (name in read or not self._is_named):
             raise CommandError(f"{self.path} is the input; to add a layer to it, give --output-layer and a new name")
         with self.writing():
-            is_taken = name in (table.casefold() for table in database.table_names(self._target))
+            is_taken = name in (table.casefold() for table in sqlite.table_names(self._target))
         if is_taken and not self._overwrite:
             raise CommandError(f"{self.path} exists and has a layer {self._layer!r}; give --overwrite to replace it")
         if not self._is_named and not self._overwrite:
             raise CommandError(f"{self.path} exists; give --overwrite or --output-layer to add a layer to it")
         if not os.access(self._target, os.W_OK):
             raise CommandError(f"cannot write {self.path}: it is read-only")
+
+
+@contextmanager
+def _size_limit_heeded() -> Iterator[None]:
+    """The system signals each write past the limit on a file's size, also those whose failure a driver ignores."""
+    if not hasattr(signal, "SIGXFSZ") or threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    refused: list[int] = []
+    before = signal.signal(signal.SIGXFSZ, lambda number, _: refused.append(number))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGXFSZ, before)
+        if refused:
+            raise OSError(errno.EFBIG, "it would pass the limit on the size of a file")
 
 
 def _is_part(file: Path, dataset: Path) -> bool:

@@ -24,17 +24,19 @@ class Format:
     ignores_case: bool = True  # in field names
     is_database: bool = False  # may hold other layers, which must survive
     needs_crs: bool = False
+    reserved: str = "OGC_FID"  # a pattern for field names that GDAL would take for its row numbers, and drop
 
 
-_GEOJSON = Format(write_geojson, ignores_case=False)
-_GEOJSON_LINES = Format(write_geojson_lines, ignores_case=False)
-_CSV = Format(write_csv, ignores_case=False)
-_PARQUET = Format(write_parquet, ignores_case=False)
+_GEOJSON = Format(write_geojson, ignores_case=False, reserved="")
+_GEOJSON_LINES = Format(write_geojson_lines, ignores_case=False, reserved="")
+_CSV = Format(write_csv, ignores_case=False, reserved="")
+_PARQUET = Format(write_parquet, ignores_case=False, reserved="")
 _FORMATS = {
-    ".gpkg": Format(partial(write_gdal, "GPKG"), is_database=True),
-    ".sqlite": Format(partial(write_gdal, "SQLite"), is_database=True),
-    ".db": Format(partial(write_gdal, "SQLite"), is_database=True),
-    ".gdb": Format(partial(write_gdal, "OpenFileGDB")),
+    ".gpkg": Format(partial(write_gdal, "GPKG"), is_database=True, reserved=""),
+    **dict.fromkeys(
+        [".sqlite", ".db"], Format(partial(write_gdal, "SQLite"), is_database=True, reserved="(?i)ogc_fid")
+    ),
+    ".gdb": Format(partial(write_gdal, "OpenFileGDB"), reserved=""),
     ".shp": Format(partial(write_gdal, SHAPEFILE), name_bytes=10),
     **dict.fromkeys([".zip", ".shz"], Format(partial(write_zipped, SHAPEFILE), name_bytes=10)),
     ".kml": Format(partial(write_gdal, "KML"), needs_crs=True),
@@ -76,7 +78,7 @@ def stored_names(attributes: Sequence[str], results: Sequence[str], output: Form
     for index in sorted(range(len(wanted)), key=lambda at: (at >= len(attributes), cut(wanted[at], "") != wanted[at])):
         name, number = cut(wanted[index], ""), 1
         exact = index < len(attributes) and not output.ignores_case
-        while name in names.values() if exact else name.casefold() in used:
+        while (name in names.values() if exact else name.casefold() in used) or re.fullmatch(output.reserved, name):
             number += 1
             name = cut(wanted[index], f"_{number}")
         names[index] = name

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import io
 import shutil
 import warnings
 from collections.abc import Iterator
-from contextlib import ExitStack
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
+from html import escape
 from itertools import chain, islice
 from pathlib import Path
 from typing import Any
@@ -15,19 +16,16 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 import pyogrio
-from pyogrio.errors import DataLayerError, DataSourceError
 
 from ..._geometry import geos
 from ..columns import DATETIME, JSON, as_text, convert_each, is_marked
 from ..errors import CommandError, warn
-from ..readers import shapefile
-from ..readers.request import Request
 from .content import Content
+from .read_back import incomplete, read_back
 from .text import wkt
 
 SHAPEFILE = "ESRI Shapefile"
 _SPREADSHEETS = ("XLSX", "ODS")
-_TILES = ("MBTiles", "MVT", "PMTiles")
 _MAX_SHEET_ROWS = 1_048_575
 _EXACT_COORDINATES = ("GPKG", "SQLite", SHAPEFILE, "FlatGeobuf", "KML", "GML", *_SPREADSHEETS)
 _TAKES_ISO_TEXT = pyogrio.__gdal_version__ >= (3, 11)  # as a date with a time
@@ -53,6 +51,8 @@ def write_gdal(driver: str, file: Path, content: Content) -> None:
     def stored(table: pa.Table, shapes: np.ndarray) -> pa.Table:
         nonlocal rows, without_geometry
         table = convert_each(table, partial(_storable, driver, content))
+        if driver == "KML" and not _kml_escapes_names():
+            table = table.rename_columns([escape(name) for name in table.column_names])
         rows += len(shapes)
         if geometry is None:
             return table
@@ -73,7 +73,21 @@ def write_gdal(driver: str, file: Path, content: Content) -> None:
         encoding="UTF-8" if driver == SHAPEFILE else None,
         layer_options=_layer_options(driver, content),
     )
-    _check_complete(driver, file, rows, without_geometry)
+    geometries = rows - without_geometry if geometry else 0
+    found = read_back(file, driver, content, geometries)
+    if found is not None and found < rows:
+        if driver in _EXACT_COORDINATES or found < rows - without_geometry:
+            raise incomplete()
+        warn(f"The {driver} format cannot hold rows without a geometry; {rows - found:,} are left out.")
+
+
+@cache
+def _kml_escapes_names() -> bool:
+    """Up to GDAL 3.12 at least, a field named R&D makes a file that is not XML."""
+    sample = io.BytesIO()
+    table = pa.table({"R&D": ["x"], "shape": pa.array([None], pa.binary())})
+    pyogrio.write_arrow(table, sample, driver="KML", geometry_name="shape", geometry_type="Polygon", crs="EPSG:4326")
+    return b"R&D" not in sample.getvalue()
 
 
 def _stream(tables: Iterator[pa.Table], schema: pa.Schema, path: str, **options: Any) -> None:
@@ -170,26 +184,6 @@ def _with_wkt_column(content: Content) -> Content:
 
     schema = content.schema.append(column) if column else content.schema
     return replace(content, schema=schema, batches=batches(), geometry_type=None)
-
-
-def _check_complete(driver: str, file: Path, rows: int, without_geometry: int) -> None:
-    """Several drivers carry on in silence when a write fails, so read the file back."""
-    if "r" not in pyogrio.list_drivers()[driver] or driver in _TILES or rows == 0:
-        return
-    failure = OSError("the file came out incomplete; is the disk full?")
-    try:
-        with ExitStack() as cleanup:
-            if driver == SHAPEFILE and file.exists():
-                shapefile.check_parts(file, Request(file, cleanup))
-            file = file if file.exists() else file.with_suffix(".dbf")  # a Shapefile without geometries
-            with pyogrio.open_arrow(str(file), use_pyarrow=True, batch_size=10_000) as (_, batches):
-                found = sum(len(batch) for batch in batches)
-    except (CommandError, DataSourceError, DataLayerError, OSError, IndexError) as error:
-        raise failure from error
-    if driver not in _EXACT_COORDINATES and rows - without_geometry <= found < rows:
-        warn(f"The {driver} format cannot hold rows without a geometry; {rows - found:,} are left out.")
-    elif found < rows:
-        raise failure
 
 
 def write_zipped(driver: str, file: Path, content: Content) -> None:

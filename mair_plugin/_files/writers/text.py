@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
+import shapely.wkt
 
 from ..columns import JSON, from_json_text, is_marked, json_value, text_value
 from ..errors import warn
@@ -18,6 +19,8 @@ from .content import Content
 
 _FORMULA = re.compile(r"\s*([=@]|[+-](?![\d\s.,()-]*([eE][+-]?\d+)?$|inf$))")  # not a number or a phone number
 _WGS84 = "OGC:CRS84"
+# Every digit. GEOS before 3.12 writes no exponents, so there 20 would round small numbers, and hundreds would crash.
+_WKT_DECIMALS = 40
 
 
 def write_geojson(file: Path, content: Content) -> None:
@@ -90,14 +93,4 @@ def write_csv(file: Path, content: Content) -> None:
 
 
 def wkt(shape: Any) -> str | None:
-    """A polygon or multipolygon with every digit, which Shapely's own WKT drops."""
-    if shape is None:
-        return None
-    kind = shape.geom_type.upper() + (" Z" if shape.has_z else "")
-    return f"{kind} {_nested(shape.__geo_interface__['coordinates'])}"
-
-
-def _nested(coordinates: Any) -> str:
-    if isinstance(coordinates[0], float):
-        return " ".join(map(repr, coordinates))
-    return "(" + ", ".join(map(_nested, coordinates)) + ")"
+    return None if shape is None else shapely.wkt.dumps(shape, trim=True, rounding_precision=_WKT_DECIMALS)

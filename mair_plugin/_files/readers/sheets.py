@@ -1,0 +1,60 @@
+"""Spreadsheets. GDAL finds a header only in the first row, and only above cells that are not text."""
+
+from __future__ import annotations
+
+import csv
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from ..columns import convert_each
+from ..layer import SCAN_ROWS, Chunk, Layer
+from ..local import scratch_folder
+from .delimited import open_delimited
+from .gdal import open_gdal
+from .request import Request
+
+
+def open_sheet(file: Path, request: Request) -> Layer:
+    """The sheet is laid out as a CSV would be. Where GDAL agrees, its reading is kept, since that has the types."""
+    plain = open_gdal(file, request)
+    cells = open_gdal(file, replace(request, geometry_only=False), headers="DISABLE", field_types="STRING")
+    copy = scratch_folder(request.cleanup) / "sheet.csv"
+    with copy.open("w", encoding="utf-8", newline="") as stream:
+        for chunk in cells.read(SCAN_ROWS):
+            csv.writer(stream).writerows(zip(*(column.to_pylist() for column in chunk.attributes.columns)))
+    if not cells.count:
+        return plain
+    laid_out = open_delimited(copy, replace(request, layer=None, encoding=None))
+    has_no_header = all(_is_number(name) for name in laid_out.schema.names) and not laid_out.has_geometry
+    is_agreed = {*laid_out.schema.names} <= {*plain.schema.names}
+    if has_no_header or (is_agreed and not (laid_out.has_geometry and request.wants_polygons)):
+        return plain
+    chunks = list(laid_out.read(SCAN_ROWS))
+    table = convert_each(pa.concat_tables([laid_out.schema.empty_table(), *(c.attributes for c in chunks)]), _typed)
+    wkb = np.concatenate([np.full(0, None), *(chunk.wkb for chunk in chunks)])
+
+    def read(size: int) -> Iterator[Chunk]:
+        return (Chunk(table.slice(start, size), wkb[start : start + size]) for start in range(0, len(wkb), size))
+
+    return replace(laid_out, name=plain.name, schema=table.schema, read=read)
+
+
+def _is_number(text: str) -> bool:
+    """As GDAL spells a numeric cell, so neither 007 nor 2.400."""
+    try:
+        return text.lower() in (f"{float(text):.15g}", repr(float(text))) and text[-1].isdigit()
+    except ValueError:
+        return False
+
+
+def _typed(field: pa.Field, column: pa.ChunkedArray) -> tuple[pa.Field, Any]:
+    texts = column.drop_null().to_pylist()
+    if not texts or not all(map(_is_number, texts)):
+        return field, column
+    kind = pa.int64() if all(text.lstrip("-").isdigit() for text in texts) else pa.float64()
+    return field.with_type(kind), column.cast(kind)
