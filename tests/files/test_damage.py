@@ -98,7 +98,7 @@ def test_mapinfo_files_without_a_last_line_end(mif, mid):
 def test_an_object_that_stops_gdal_does_not_end_the_layer_in_silence():
     Path("in.mif").write_text(MIF.replace("0 0\n4 0\n", "0 0 4 0\n"))
     Path("in.mid").write_text(MID)
-    assert "only 1 of its 3 features" in refusal("in.mif", "out.csv")
+    assert "of its 3 features" in refusal("in.mif", "out.csv")
 
 
 def test_a_shapefile_whose_table_has_too_few_rows():

@@ -202,8 +202,8 @@ def _restored(blob: bytes | None, has_marks: bool) -> bytes | None:
     if is_closed:
         points[-1] = points[0]
     same = (points[1:] == points[:-1]).all(axis=1)
-    middles = np.flatnonzero(same[1:-2] & same[2:-1]) + 1 if has_marks else []
-    if not len(middles):
+    middles = (np.flatnonzero(same[1:-2] & same[2:-1] & has_marks) + 1).tolist()
+    if not middles:
         return header(_POLYGON, 1) + struct.pack("<I", len(points)) + points.tobytes() if is_closed else blob
     pieces, done = [], 0
     for middle in middles:

@@ -57,5 +57,5 @@ def as_attribute(name: str, entry: dict[str, Any]) -> pa.Field:
     except ValueError:
         crs = None
     edges = "planar" if entry.get("edges", "planar") == "planar" else "spherical"
-    kept = {"encoding": "WKB", "geometry_types": [], "crs": crs, "edges": edges}
+    kept: dict[str, Any] = {"encoding": "WKB", "geometry_types": [], "crs": crs, "edges": edges}
     return pa.field(name, pa.binary(), metadata={GEOMETRY: json.dumps(kept)})

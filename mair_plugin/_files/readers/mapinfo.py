@@ -50,7 +50,8 @@ def count_objects(file: Path, request: Request) -> int:
 
 def _objects(file: Path, request: Request) -> tuple[int, list[str]]:
     """How many there are, and the lines of the last."""
-    count, members, last = 0, 0, []
+    count = members = 0
+    last: list[str] = []
     with file.open(encoding="latin-1") as stream:
         if not any(line.strip().lower() == "data" for line in stream):
             raise request.damaged(f"{file.name} has no Data section")
