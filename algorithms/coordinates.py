@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from typing import Any
 
 import numpy as np
 from qgis.core import (
@@ -14,55 +16,57 @@ from qgis.core import (
 )
 
 from ..mair_plugin._geometry import geos
-from ..mair_plugin._geometry.reading import read_wkb
-from ..mair_plugin._ground.ground import Ground, survey
-from .reading import features_of, next_chunk, wkb_of
+from ..mair_plugin._runs.layers import Ground, read_crs, read_ground
+from ..mair_plugin._terms.option import OptionError
 from .run import Run
 from .writing import geometries_of
 
 
-def ground_of(crs: QgsCoordinateReferenceSystem, extent: QgsRectangle, planar: bool = False) -> Ground:
-    wkt = crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED) if crs.isValid() else None
+def ground_of(crs: QgsCoordinateReferenceSystem, extent: QgsRectangle, **options: Any) -> Ground:
     bounds = (extent.xMinimum(), extent.yMinimum(), extent.xMaximum(), extent.yMaximum())
     is_known = bounds[0] <= bounds[2]  # a layer without geometries has its extent inside out
+    forms = _forms_of(crs) if crs.isValid() else []
+    is_lonlat = crs.isValid() and crs.isGeographic()
     # pyproj 3.7 frees its context when a run ends, but keeps a pointer to it on the thread. QGIS reuses its worker
     # threads, and would crash in the next run. So pyproj reads a CRS only on a thread that ends with the call.
     with ThreadPoolExecutor(1) as thread:
-        return thread.submit(survey, wkt, bounds if is_known else None, planar).result()
+        return thread.submit(_ground_from, forms, is_lonlat, bounds if is_known else None, options).result()
 
 
-def _extent(run: Run, name: str) -> QgsRectangle:
+def _forms_of(crs: QgsCoordinateReferenceSystem) -> list[str]:
+    """A CRS in QGIS can lose its WKT, and keep the rest."""
+    forms = (crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED), crs.authid(), crs.toProj())
+    return [form for form in forms if form]
+
+
+def _ground_from(forms: list[str], is_lonlat: bool, bounds: Any, options: dict[str, Any]) -> Ground:
+    for form in forms:
+        with suppress(ValueError):
+            if read_crs(form).is_geographic or not is_lonlat:
+                return read_ground(form, bounds, **options)
+    if is_lonlat and not options.get("planar"):
+        raise OptionError(
+            "the layer's CRS is longitude and latitude, but its definition cannot be read, so distances cannot be "
+            "measured. Assign the CRS again, or choose `planar` to work in degrees"
+        )
+    return read_ground(next(iter(forms), None), bounds, **options)
+
+
+def whole_extent(run: Run, name: str) -> QgsRectangle:
     """The whole layer's, so that a selection is read as the layer is."""
     layer = run.layer(name)
     return run.open_source(name).sourceExtent() if layer is None else layer.extent()
 
 
-def input_ground(run: Run) -> Ground:
-    """Surveys the input, and logs what the user should know about it."""
-    ground = ground_of(run.source.sourceCrs(), _extent(run, "INPUT"), run.flag("PLANAR"))
-    for warning in ground.warnings:
-        run.feedback.pushWarning(warning)
-    if ground.is_lonlat:
-        run.feedback.pushInfo("The layer is in lon/lat: distances and results are in metres on the ground.")
-    return ground
-
-
-def shapes_in_input_crs(run: Run, name: str) -> np.ndarray:
-    """A second layer's geometries. None may go missing, or a rectangle could cover an exclusion."""
+def in_input_crs(run: Run, name: str, shapes: np.ndarray) -> np.ndarray:
+    """A second layer's shapes."""
     transform = _transform_to_input(run, name)
-    features, blocks = features_of(run.open_source(name)), [geos.array([])]
-    while chunk := next_chunk(features):
-        read = read_wkb(wkb_of(chunk))
-        if read.unreadable.any():
-            damaged = chunk[read.unreadable.argmax()].id()
-            raise QgsProcessingException(f"{run.label(name)}: the geometry of feature {damaged} cannot be read.")
-        try:
-            blocks.append(read.covering() if transform is None else _reprojected(read.covering(), transform))
-        except QgsCsException as error:
-            raise QgsProcessingException(
-                f"{run.label(name)} cannot be reprojected to the input's CRS. Check the CRS of both layers. {error}"
-            ) from None
-    return np.concatenate(blocks)
+    try:
+        return shapes if transform is None else _reprojected(shapes, transform)
+    except QgsCsException as error:
+        raise QgsProcessingException(
+            f"{run.label(name)} cannot be reprojected to the input's CRS. Check the CRS of both layers. {error}"
+        ) from None
 
 
 def _transform_to_input(run: Run, name: str) -> QgsCoordinateTransform | None:
@@ -74,19 +78,32 @@ def _transform_to_input(run: Run, name: str) -> QgsCoordinateTransform | None:
             "the input's coordinates."
         )
     if source.isValid() and target.isValid() and source != target:
-        return QgsCoordinateTransform(source, target, run.context.transformContext())
+        transform = QgsCoordinateTransform(_whole(source), _whole(target), run.context.transformContext())
+        if not transform.isValid():  # QGIS would leave the coordinates as they are
+            raise QgsProcessingException(f"{run.label(name)} cannot be reprojected to the input's CRS.")
+        return transform
     return None
+
+
+def _whole(crs: QgsCoordinateReferenceSystem) -> QgsCoordinateReferenceSystem:
+    """One that has lost its WKT has lost the means to transform, too."""
+    if crs.toWkt():
+        return crs
+    rebuilt = QgsCoordinateReferenceSystem()
+    rebuilt.createFromProj(crs.toProj(), False)
+    return rebuilt
 
 
 def _true_crs(run: Run, name: str) -> QgsCoordinateReferenceSystem:
     """A layer's CRS; an invalid one where projected coordinates are labelled lon/lat."""
     crs = run.open_source(name).sourceCrs()
-    is_mislabelled = crs.isGeographic() and not ground_of(crs, _extent(run, name)).is_lonlat
+    is_mislabelled = crs.isGeographic() and not ground_of(crs, whole_extent(run, name)).is_lonlat
     return QgsCoordinateReferenceSystem() if is_mislabelled else crs
 
 
 def _reprojected(shapes: np.ndarray, transform: QgsCoordinateTransform) -> np.ndarray:
-    geometries = [geometry for geometry in geometries_of(shapes) if geometry is not None]
+    geometries = geometries_of(shapes)
     for geometry in geometries:
-        geometry.transform(transform)
-    return geos.from_wkb([geometry.asWkb().data() for geometry in geometries])
+        if geometry is not None:
+            geometry.transform(transform)
+    return geos.from_wkb([None if geometry is None else geometry.asWkb().data() for geometry in geometries])

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 from qgis.core import (
@@ -14,16 +13,23 @@ from qgis.core import (
     QgsProcessingParameterEnum,
     QgsProcessingParameterFeatureSink,
     QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterField,
     QgsProcessingParameterNumber,
     QgsPropertyDefinition,
 )
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
-from ..mair_plugin._terms.options import OPTIONS, Option
+from ..mair_plugin._terms.fields import Unit
+from ..mair_plugin._terms.option import Option, Takes
 
 ANY_GEOMETRY = QgsProcessing.SourceType.TypeVectorAnyGeometry
 LINES = QgsProcessing.SourceType.TypeVectorLine
 POLYGONS = QgsProcessing.SourceType.TypeVectorPolygon
+_KINDS = {"any": ANY_GEOMETRY, "line": LINES, "point": QgsProcessing.SourceType.TypeVectorPoint}
+_UNITS: dict[Unit | None, str] = {
+    Unit.LENGTH: " In the layer's units; in metres on a lon/lat layer.",
+    Unit.AREA: " In the layer's units, squared; in square metres on a lon/lat layer.",
+}
 
 
 def advanced(parameter: Parameter) -> Parameter:
@@ -44,39 +50,48 @@ def check_box(name: str, label: str, help: str, default: bool = False) -> Parame
     return _with_help(QgsProcessingParameterBoolean(name, label, default), help)
 
 
-def planar() -> Parameter:
-    help = "Solve a lon/lat layer in degrees, as for cropping imagery, instead of in metres on the ground."
-    return check_box("PLANAR", "Treat lon/lat as planar", help)
+def parameters_for(option: Option) -> list[Parameter]:
+    """The option's own parameter, and a check box for each word that may stand in its place."""
+    return [_parameter(option), *(check_box(word.check_box, word.label, word.help) for word in option.words)]
 
 
-def from_option(option: Option | str, required: bool = False, **changes: Any) -> Parameter:
-    """The parameter for an option, or a name in `OPTIONS`; `changes` replace parts of it, such as its label."""
-    option = replace(OPTIONS[option] if isinstance(option, str) else option, **changes)
-    name = option.name
-    if option.kind is bool:
-        return check_box(name.upper(), option.label, option.help, option.default)
+def _parameter(option: Option) -> Parameter:
+    name, label, help = option.name.upper(), option.label, option.help
+    optional = not option.required and option.default in (None, ())
+    if option.takes is Takes.FLAG:
+        return check_box(name, label, help, option.default)
+    if option.takes is Takes.LAYER:
+        return source(
+            name, label, [_KINDS[option.layer.geometry]], f"{help} They are reprojected where needed.", optional
+        )
     if option.choices:
-        default = option.choices.index(option.default)
-        parameter = QgsProcessingParameterEnum(name.upper(), option.label, list(option.choices), defaultValue=default)
-        return _with_help(parameter, option.help)
-    parameter = _number(option, optional=option.default is None and not required)
+        default = None if optional else option.choices.index(option.default)
+        several = option.takes is Takes.CHOICES
+        return _with_help(
+            QgsProcessingParameterEnum(name, label, list(option.choices), several, default, optional), help
+        )
+    if not option.is_number:
+        types = QgsProcessingParameterField.DataType
+        kind, several = types.Numeric if option.holds_numbers else types.Any, option.takes is Takes.FIELDS
+        parent = option.field_of[0].upper()
+        return _with_help(QgsProcessingParameterField(name, label, None, parent, kind, several, optional), help)
+    parameter = _number(option, optional)
     if option.per_feature:
         template = QgsPropertyDefinition.StandardPropertyTemplate
-        kind = template.IntegerPositiveGreaterZero if option.kind is int else template.Double
+        kind = template.IntegerPositiveGreaterZero if option.takes is Takes.WHOLE_NUMBER else template.Double
         parameter.setIsDynamic(True)
-        parameter.setDynamicPropertyDefinition(QgsPropertyDefinition(name.upper(), option.label, kind))
+        parameter.setDynamicPropertyDefinition(QgsPropertyDefinition(name, label, kind))
         parameter.setDynamicLayerParameterName("INPUT")
-    units = " In the layer's units; in metres on a lon/lat layer." if option.is_distance else ""
-    return _with_help(parameter, option.help + units)
+    return _with_help(parameter, help + _UNITS.get(option.unit, ""))
 
 
 def _number(option: Option, optional: bool) -> Parameter:
     name = option.name.upper()
-    if option.is_distance:
+    if option.unit is Unit.LENGTH:
         parameter = QgsProcessingParameterDistance(name, option.label, option.default, "INPUT", optional)
     else:
         types = QgsProcessingParameterNumber.Type
-        kind = types.Integer if option.kind is int else types.Double
+        kind = types.Integer if option.takes is Takes.WHOLE_NUMBER else types.Double
         parameter = QgsProcessingParameterNumber(name, option.label, kind, option.default, optional)
     if math.isfinite(option.minimum):
         parameter.setMinimum(option.minimum)

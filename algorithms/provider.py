@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
+from importlib import import_module
+from pkgutil import iter_modules
+
 from qgis.core import QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from ..mair_plugin import __version__
-from .mvair import Mvair
-from .rectangles import Fit, Maair, MaairFdir, Mair, Pack
+from . import tools
+from .algorithm import icon_path
 from .requirements import install_advice
-from .tool import icon_path
-
-TOOLS = (Mair, Maair, MaairFdir, Fit, Pack, Mvair)
 
 
 class Provider(QgsProcessingProvider):
@@ -34,5 +34,6 @@ class Provider(QgsProcessingProvider):
         return install_advice()
 
     def loadAlgorithms(self) -> None:
-        for tool in TOOLS:
-            self.addAlgorithm(tool())
+        for module in iter_modules(tools.__path__):
+            for algorithm in import_module(f".{module.name}", tools.__name__).ALGORITHMS:
+                self.addAlgorithm(algorithm())

@@ -54,6 +54,10 @@ class Run:
         """A parameter as a message names it, for users of the dialog and of scripts."""
         return f'"{self.tool.parameterDefinition(name).description()}" ({name})'
 
+    def option_label(self, option: str) -> str:
+        """As `label`, for an option of the library. One that this algorithm lacks keeps its name."""
+        return option if self.tool.parameterDefinition(option.upper()) is None else self.label(option.upper())
+
     def open_source(self, name: str) -> QgsProcessingFeatureSource:
         source = self.tool.parameterAsSource(self.parameters, name, self.context)
         if source is None:

@@ -19,12 +19,17 @@ class Summary:
     def __init__(self) -> None:
         self.total = 0
         self.solved = 0
+        self.advice: list[str] = []
+        self._rows = 0
         self._statuses: Counter[str] = Counter()
         self._noted: Counter[str] = Counter()
         self._examples: dict[str, str] = {}
 
-    def add(self, ids: Iterable[Any], statuses: Iterable[str], notes: Iterable[str], solved: Iterable[bool]) -> None:
-        """Count some features: one entry each, however many rows they gave."""
+    def add(
+        self, ids: Iterable[Any], statuses: Iterable[str], notes: Iterable[str], solved: Iterable[bool], rows: int
+    ) -> None:
+        """Count some features: one entry each, however many `rows` they gave."""
+        self._rows += rows
         for feature_id, status, note, is_solved in zip(ids, statuses, notes, solved):
             self.total += 1
             self.solved += bool(is_solved)
@@ -40,6 +45,8 @@ class Summary:
 
     def report(self, feedback: QgsProcessingFeedback, noun: str) -> None:
         feedback.pushInfo(f"Features with a {noun}: {self.solved:,} of {self.total:,}")
+        if self._rows > self.total:
+            feedback.pushInfo(f"Total with a {noun}: {self._rows - (self.total - self.solved):,} rows")
         for status, meaning in STATUSES.items():
             if not self._statuses[status]:
                 continue
@@ -52,3 +59,5 @@ class Summary:
             push(line)
         if _REPAIRED in self._examples:
             feedback.pushWarning(f"{self._noted[_REPAIRED]:,} repaired first, such as {self._examples[_REPAIRED]}.")
+        for line in self.advice:
+            feedback.pushInfo(line)

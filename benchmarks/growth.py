@@ -40,7 +40,7 @@ def oval(vertices: int, seed: int) -> Polygon:
 def milliseconds(solve: partial[mp.Rectangles], batches: list[list[Polygon]], repeats: int) -> float:
     """For each polygon, on average."""
     results, seconds = timed(lambda: [solve(batch) for batch in batches], repeats)
-    if any((found.status != "optimal").any() for found in results):
+    if any(np.any(found.status != "optimal") for found in results):
         raise SystemExit(f"not every result of {solve} is optimal")
     return 1e3 * seconds / sum(map(len, batches))
 

@@ -16,16 +16,17 @@ from mair_plugin._boxes.groups import Groups
 from mair_plugin._boxes.kinds import Kind
 from mair_plugin._boxes.options import ask_boxes
 from mair_plugin._boxes.solids import solve_solids
+from mair_plugin._geometry.reading import read_wkb
 from mair_plugin._ground.ground import Ground
 
 
 def gaps_of_solids(blobs: list[bytes], upright: bool) -> np.ndarray:
-    return solve_solids(blobs, ask_boxes(upright=upright), Ground()).values["gap"]
+    return solve_solids(read_wkb(blobs), ask_boxes(upright=upright), Ground()).values["gap"]
 
 
 def gaps_of_rows(table: np.ndarray) -> np.ndarray:
-    groups = Groups(ask_boxes(list("abcdef"[: table.shape[1]])), Kind.TABLE, Ground())
-    groups.add([], list(table.T), [None] * len(table))
+    groups = Groups(ask_boxes(dimensions=list("abcdef"[: table.shape[1]])), Kind.TABLE, Ground())
+    groups.add(read_wkb([]), list(table.T), [None] * len(table))
     return groups.solve().values["gap"]
 
 

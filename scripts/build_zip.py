@@ -12,7 +12,7 @@ SHIPPED = (
     "metadata.txt",
     "LICENSE",
     "README.md",
-    "algorithms/*.py",
+    "algorithms/**/*.py",
     "mair_plugin/**/*.py",
     "resources/*.*",
 )

@@ -12,6 +12,7 @@ from mpl_toolkits.mplot3d.art3d import Line3DCollection, Poly3DCollection
 from examples.sample_houses import ROOFS, houses
 from mair_plugin._boxes.options import ask_boxes
 from mair_plugin._boxes.solids import solve_solids
+from mair_plugin._geometry.reading import read_wkb
 from mair_plugin._ground.ground import Ground
 
 
@@ -21,7 +22,7 @@ def faces(solid: Any) -> list[np.ndarray]:
 
 def main() -> None:
     sample = houses(len(ROOFS))
-    boxes = solve_solids([house.wkb for house in sample], ask_boxes(upright=True, solid=True), Ground())
+    boxes = solve_solids(read_wkb(house.wkb for house in sample), ask_boxes(upright=True, solid=True), Ground())
     figure, panels = pyplot.subplots(2, 3, figsize=(9, 4.8), subplot_kw={"projection": "3d"})
     for number, (axes, house, box) in enumerate(zip(panels.ravel(), sample, boxes.geometry)):
         axes.computed_zorder = False

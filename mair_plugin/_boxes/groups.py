@@ -8,15 +8,16 @@ from typing import Any
 import numpy as np
 
 from .._geometry.meshes import box_shapes, meshes_of
-from .._geometry.reading import read_wkb
+from .._geometry.reading import Shapes
 from .._ground import tangent
 from .._ground.ground import Ground
 from .._solvers import ragged
 from .._solvers.hulls import boxes_in_clouds
 from .._terms.fields import EMPTY, Field
+from .._terms.option import OptionError
 from .kinds import Kind
-from .options import MAX_DIMENSIONS, BoxQuestion, UnsuitedOption, group_fields
-from .rows import LARGEST_VALUE, Blobs, BoxRows, blank_rows
+from .options import MAX_DIMENSIONS, BoxQuestion, group_fields
+from .rows import LARGEST_VALUE, BoxRows, blank_rows
 
 _GROUPS_AT_ONCE = 2000
 
@@ -34,7 +35,7 @@ class Groups:
         self._levels = np.empty(0)  # the first two values of z
         self._check_dimensions()
 
-    def add(self, blobs: Blobs, columns: Sequence[np.ndarray], keys: Sequence[Any]) -> np.ndarray:
+    def add(self, read: Shapes, columns: Sequence[np.ndarray], keys: Sequence[Any]) -> np.ndarray:
         """Some rows: their geometries, each dimension field's values (NaN for NULL), and their groups' values.
 
         Returns the positions of the rows that start new groups.
@@ -44,7 +45,7 @@ class Groups:
         numbers, firsts = np.unique(groups, return_index=True)
         values = np.array(columns, dtype=float).reshape(len(columns), len(groups)).T
         if self.axes:
-            meshes = meshes_of(read_wkb(blobs).inner)
+            meshes = meshes_of(read.inner)
             owner = np.concatenate([ragged.owners(meshes.offsets), np.flatnonzero(np.diff(meshes.offsets) == 0)])
             points = np.full((len(owner), 3), np.nan)
             points[: len(meshes.points)] = meshes.points
@@ -60,7 +61,7 @@ class Groups:
     def fields(self) -> Sequence[Field]:
         """The output's, known once all the rows are in."""
         if self._question.solid and self.keys and self.axes != "xyz":
-            raise UnsuitedOption("solid", "needs 3D features or 3D points, and these points have no varying Z")
+            raise OptionError("`solid` needs 3D features or 3D points, and these points have no varying Z")
         return group_fields(self.axes, self._question.dimensions)
 
     def describe(self) -> str:
@@ -104,9 +105,9 @@ class Groups:
     def _check_dimensions(self) -> None:
         names = self._names
         if len(names) > MAX_DIMENSIONS:
-            raise UnsuitedOption(
-                "dimensions",
-                f"must be at most {MAX_DIMENSIONS}, any coordinates included, not {len(names)} ({', '.join(names)})",
+            raise OptionError(
+                f"`dimensions` must be at most {MAX_DIMENSIONS}, any coordinates included, "
+                f"not {len(names)} ({', '.join(names)})",
             )
 
     def _solve_some(self, numbers: np.ndarray, values: np.ndarray, offsets: np.ndarray, rows: BoxRows) -> None:

@@ -1,8 +1,4 @@
-"""Boxes on vector layers, for the command and QGIS: which of three kinds a layer is, and so what its boxes are.
-
-A front end calls `read_layer` once. For solids it then calls `solve_solids` per chunk; for rows it fills a `Groups`;
-for polygons it finds rectangles as usual, along the axes unless the question is `upright`.
-"""
+"""Which kind a layer is, and so what its boxes are."""
 
 from __future__ import annotations
 
@@ -11,9 +7,9 @@ from enum import Enum, auto
 
 from .._geometry import geos
 from .._geometry.meshes import are_shells, have_height, meshes_of
-from .._geometry.reading import read_wkb
-from .options import BoxQuestion, UnsuitedOption
-from .rows import Blobs
+from .._geometry.reading import Shapes
+from .._terms.option import OptionError
+from .options import BoxQuestion
 
 
 class Kind(Enum):
@@ -23,8 +19,8 @@ class Kind(Enum):
     POLYGONS = auto()
 
 
-def read_layer(question: BoxQuestion, chunks: Iterable[Blobs] | None, may_have_z: bool) -> tuple[Kind, list[str]]:
-    """The layer's kind, and warnings to show once. Raises UnsuitedOption for options that it cannot follow.
+def kind_of_layer(question: BoxQuestion, chunks: Iterable[Shapes] | None, may_have_z: bool) -> tuple[Kind, list[str]]:
+    """The layer's kind, and warnings to show once. Raises OptionError for options that it cannot follow.
 
     `chunks` is None for a table without geometry. Only as many are read as it takes to tell.
     """
@@ -38,16 +34,16 @@ def read_layer(question: BoxQuestion, chunks: Iterable[Blobs] | None, may_have_z
     if kind is Kind.SOLIDS:
         return kind, []
     if question.solid:
-        raise UnsuitedOption("solid", "needs 3D features, and this layer has only 2D polygons")
+        raise OptionError("`solid` needs 3D features, and this layer has only 2D polygons")
     warnings = ["hull has no effect on 2D polygons: concave ones are solved as they are."] * question.hull
     flat = "No feature is a solid, so any Z is ignored and each polygon gets its largest rectangle."
     return kind, warnings + [flat] * may_have_z
 
 
-def _kind_of(chunks: Iterable[Blobs], by_rows: bool, hull: bool, may_have_z: bool) -> Kind:
+def _kind_of(chunks: Iterable[Shapes], by_rows: bool, hull: bool, may_have_z: bool) -> Kind:
     has_features = has_geometry = False
-    for blobs in chunks:
-        shapes = read_wkb(blobs).inner
+    for chunk in chunks:
+        shapes = chunk.inner
         meshes = meshes_of(shapes)
         present = meshes.kind != geos.MISSING
         has_features |= len(shapes) > 0
@@ -71,12 +67,11 @@ def _kind_of(chunks: Iterable[Blobs], by_rows: bool, hull: bool, may_have_z: boo
 
 def _check_rows(question: BoxQuestion, kind: Kind) -> None:
     if question.upright:
-        raise UnsuitedOption(
-            "upright",
-            "needs solids or polygons: a box over points or rows keeps to the axes. To turn one, first "
+        raise OptionError(
+            "`upright` needs solids or polygons: a box over points or rows keeps to the axes. To turn one, first "
             "collect each group's 3D points into a multipoint",
         )
     if kind is Kind.TABLE and len(question.dimensions) < 2:
-        raise UnsuitedOption("dimensions", "must name at least 2 numeric fields where no point coordinates are used")
+        raise OptionError("`dimensions` must name at least 2 numeric fields where no point coordinates are used")
     if kind is Kind.TABLE and question.solid:
-        raise UnsuitedOption("solid", "needs 3D features or 3D points, and here the dimensions are fields alone")
+        raise OptionError("`solid` needs 3D features or 3D points, and here the dimensions are fields alone")

@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from typing import Any, NamedTuple, Optional
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._rectangles.results import join_notes
 from .._terms.fields import EMPTY, LIMIT, OPTIMAL, Field
-
-Blobs = Iterable[Optional[bytes]]  # a chunk's geometries, as any WKB
 
 LARGEST_VALUE = 1e45  # so that no volume overflows
 

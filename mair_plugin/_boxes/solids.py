@@ -8,7 +8,7 @@ import numpy as np
 
 from .._geometry import geos
 from .._geometry.meshes import Meshes, box_shapes, floor_corners, meshes_of, repeated_rings
-from .._geometry.reading import read_wkb
+from .._geometry.reading import Shapes
 from .._ground import tangent
 from .._ground.ground import Ground
 from .._solvers import ragged
@@ -18,7 +18,7 @@ from .._solvers.turning.polytopes import TurnedBoxes
 from .._solvers.turning.upright import upright_boxes
 from .._terms.fields import EMPTY, INVALID, LIMIT, NOT_CONVEX, NOT_POLYGON
 from .options import SOLID_FIELDS, BoxQuestion
-from .rows import LARGEST_VALUE, Blobs, BoxRows, blank_rows
+from .rows import LARGEST_VALUE, BoxRows, blank_rows
 
 MAX_SOLID_VERTICES = 1_000_000
 MAX_HULL_FACES = 20_000
@@ -42,9 +42,8 @@ class _Solid(NamedTuple):
     volume: float
 
 
-def solve_solids(blobs: Blobs, question: BoxQuestion, ground: Ground) -> BoxRows:
+def solve_solids(read: Shapes, question: BoxQuestion, ground: Ground) -> BoxRows:
     """A row of `SOLID_FIELDS` for each feature."""
-    read = read_wkb(blobs, question.tolerance)
     shapes = read.inner
     rows = blank_rows(SOLID_FIELDS, len(shapes))
     meshes = meshes_of(shapes)

@@ -1,4 +1,4 @@
-"""The command's flags. Those for the solver's options come from `OPTIONS`."""
+"""The command's flags. Those for the tools and their options come from the tools' descriptions."""
 
 from __future__ import annotations
 
@@ -9,15 +9,16 @@ from typing import Any, NoReturn
 
 from .. import __version__
 from .._files.errors import UsageError
-from .._frames.parallel import count_jobs
+from .._runs.parallel import count_jobs
 from .._terms.fields import STATUSES
-from .._terms.options import LONGEST_EDGE, OPTIONS, Option
-from . import boxes
+from .._terms.option import Option, Takes, Topic
+from .._tools import all_tools
 
 _DESCRIPTION = """\
 Find the largest rectangle inside every polygon of a layer, and prove how close to the best it is.
 The output has the input's attributes, plus width, height, angle, area, perimeter, fill, area_max, gap,
-status and note. Distances are in the layer's units, or in metres on a lon/lat layer."""
+status and note. Distances are in the layer's units, or in metres on a lon/lat layer.
+Below, N is a number or the name of a field."""
 
 _EXAMPLES = """\
 examples:
@@ -26,7 +27,7 @@ examples:
   mair parcels.gpkg checked.csv --size 24x24
   mair roofs.geojson panels.geojson --count 20 --size 1x1.7 --exclude vents.geojson --clearance 0.3"""
 
-_SEARCH_OPTIONS = ("tolerance", "solver", "repair", "max_work")
+_METAVARS = {Takes.FIELD: "FIELD", Takes.FIELDS: "FIELD,FIELD", Takes.CHOICES: "A,B", Takes.LAYER: "FILE"}
 
 
 class _Parser(argparse.ArgumentParser):
@@ -38,10 +39,12 @@ def flag(name: str) -> str:
     return "--" + name.replace("_", "-")
 
 
-def in_flags(message: str) -> str:
-    """A message of the library, with its option names spelled as flags."""
-    names = "|".join(name for name in (*OPTIONS, "parallel_to", "jobs") if name not in ("width", "height"))
-    return re.sub(rf"(?<![\w'-])({names}|^width|^height)(?![\w'])", lambda match: flag(match[0]), message)
+def all_options() -> dict[str, Option]:
+    """Of every tool; the first to have an option describes it."""
+    options: dict[str, Option] = {}
+    for tool in all_tools():
+        options.update({name: option for name, option in tool.options.items() if name not in options})
+    return options
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -57,28 +60,24 @@ def build_parser() -> argparse.ArgumentParser:
     parser.add_argument("input", metavar="IN", help="A local file in any vector format of GDAL's, or GeoParquet.")
     parser.add_argument("output", metavar="OUT", help="The file to write; its ending chooses the format.")
     parser.add_argument("--version", action="version", version=f"mair {__version__}")
-    _add_rectangle_flags(parser.add_argument_group("rectangles (N is a number, or the name of a field)"))
-    _add_file_flags(parser.add_argument_group("files"))
-    _add_search_flags(parser.add_argument_group("search"))
-    boxes.add_arguments(parser)
-    return parser
-
-
-def _add_rectangle_flags(group: Any) -> None:
-    group.add_argument(
+    tools = parser.add_argument_group("instead of rectangles")
+    for tool in all_tools()[1:]:
+        tools.add_argument(flag(str(tool.flag)), action="store_true", help=tool.flag_help)
+    groups = {topic: parser.add_argument_group(topic.value) for topic in Topic}
+    groups[Topic.SIZE].add_argument(
         "--size", metavar="NxN", help="Does this width x height fit? Short for --width and --height: 10x15."
     )
-    for name, option in OPTIONS.items():
-        if name not in _SEARCH_OPTIONS:
-            _add_option(group, option)
-    group.add_argument("--parallel-to", metavar="FILE", help="Follow the nearest line of this layer, such as streets.")
-    group.add_argument("--exclude", metavar="FILE", help="Keep clear of this layer's points, lines and polygons.")
+    for option in all_options().values():
+        _add_option(groups[option.topic], option)
+    groups[Topic.SEARCH].add_argument(
+        "--jobs", type=_jobs, default=1, metavar="J", help="Processes to use; -1 is one per core."
+    )
+    _add_file_flags(parser.add_argument_group("files"))
+    return parser
 
 
 def _add_file_flags(group: Any) -> None:
     group.add_argument("--layer", metavar="NAME", help="The layer of IN, if it has several.")
-    group.add_argument("--parallel-to-layer", metavar="NAME", help="The same for --parallel-to.")
-    group.add_argument("--exclude-layer", metavar="NAME", help="The same for --exclude.")
     group.add_argument("--crs", help="The CRS of IN, if it names none or the wrong one: EPSG:4326.")
     group.add_argument("--encoding", type=_encoding, help="The text encoding of IN, if it does not say: cp1250.")
     group.add_argument("--output-layer", metavar="NAME", help="The layer's name in OUT. Default: the file's name.")
@@ -90,25 +89,22 @@ def _add_file_flags(group: Any) -> None:
     group.add_argument("--quiet", action="store_true", help="No progress bar and no summary.")
 
 
-def _add_search_flags(group: Any) -> None:
-    group.add_argument("--planar", action="store_true", help="Work in degrees on a lon/lat layer, as for imagery.")
-    group.add_argument("--jobs", type=_jobs, default=1, metavar="J", help="Processes to use; -1 is one per core.")
-    for name in _SEARCH_OPTIONS:
-        _add_option(group, OPTIONS[name])
-
-
 def _add_option(group: Any, option: Option) -> None:
-    text = option.help
-    if option.name == "angle":
-        text += f" Also {LONGEST_EDGE}. Default: any direction."
+    text = option.help + "".join(f" Or {word.name}: {word.help[0].lower()}{word.help[1:]}" for word in option.words)
+    if option.takes is Takes.CHOICES:
+        text += f" Any of: {', '.join(choice.replace(' ', '_') for choice in option.choices)}."
     elif option.default:
-        text += f" Default: {'on' if option.kind is bool else option.default}."
-    settings: dict[str, Any] = {"metavar": "N" if option.per_feature else "NUMBER", "type": number_or_name}
-    if option.kind is bool:
-        settings = {"action": argparse.BooleanOptionalAction}
-    elif option.choices:
+        text += f" Default: {'on' if option.takes is Takes.FLAG else option.default}."
+    settings: dict[str, Any] = {"metavar": _METAVARS.get(option.takes)}
+    if option.is_number:
+        settings = {"metavar": "N" if option.per_feature else "NUMBER", "type": number_or_name}
+    elif option.takes is Takes.FLAG:
+        settings = {"action": argparse.BooleanOptionalAction if option.default else "store_true", "default": None}
+    elif option.takes is Takes.CHOICE:
         settings = {"choices": option.choices}
     group.add_argument(flag(option.name), help=text.replace("%", "%%"), **settings)
+    if option.takes is Takes.LAYER:
+        group.add_argument(f"{flag(option.name)}-layer", metavar="NAME", help="Its layer, if that file has several.")
 
 
 def number_or_name(text: str) -> int | float | str:

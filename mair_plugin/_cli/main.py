@@ -65,8 +65,9 @@ def _run(argv: Sequence[str] | None, stopping: _Stopping) -> None:
     # The matrices are tiny, so threads of the linear algebra library would only compete with --jobs.
     os.environ.setdefault("OMP_NUM_THREADS", "1")
     # These load late so that the line above counts, and so that Ctrl-C is handled while they load.
-    from .._frames.parallel import WorkerDied
-    from .arguments import build_parser
+    from .._runs.parallel import WorkerDied
+    from .._terms.option import OptionError
+    from .arguments import build_parser, flag
     from .report import plain_warnings
     from .run import run
 
@@ -74,6 +75,8 @@ def _run(argv: Sequence[str] | None, stopping: _Stopping) -> None:
     try:
         with plain_warnings():
             summary = run(arguments, stopping.forbid)
+    except OptionError as error:
+        raise UsageError(error.spelled(flag)) from error
     except WorkerDied as error:
         raise CommandError(f"{error}; nothing was written") from error
     if not arguments.quiet:

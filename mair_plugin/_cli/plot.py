@@ -10,7 +10,7 @@ import numpy as np
 
 from .._files.errors import UsageError
 from .._geometry import geos
-from .job import Rows
+from .._runs.jobs import Piece
 
 _ENDINGS = (".png", ".svg", ".pdf", ".jpg", ".jpeg", ".webp", ".tif", ".tiff", ".eps")
 _MOST_ROWS = 20_000  # more cannot be told apart, and memory must not grow with the layer
@@ -35,15 +35,18 @@ class Plot:
         self._rows = self._vertices = 0
         self._is_partial = False
 
-    def add(self, rows: Rows) -> None:
+    def add(self, piece: Piece) -> None:
         if self._rows >= _MOST_ROWS or self._vertices >= _MOST_VERTICES:
             self._is_partial = True
             return
-        for kept, shapes, owners in ((self._features, rows.sources, None), (self._results, rows.geometry, rows.owners)):
-            if shapes is not None:
-                kept.append((shapes, self._rows + (np.arange(len(shapes)) if owners is None else owners)))
-                self._vertices += int(geos.count_vertices(shapes).sum())
-        self._rows += rows.consumed
+        features = piece.block.geometries[piece.chunk].read().inner
+        for kept, shapes, owners in (
+            (self._features, features, np.arange(piece.size)),
+            (self._results, piece.rows.geometry, piece.rows.feature - piece.chunk.start),
+        ):
+            kept.append((shapes, self._rows + owners))
+            self._vertices += int(geos.count_vertices(shapes).sum())
+        self._rows += piece.size
 
     def save(self, file: Path, name: str, is_lonlat: bool) -> None:
         from matplotlib.collections import PathCollection

@@ -13,8 +13,8 @@ import numpy as np
 from tqdm import tqdm
 
 from .._files.errors import Notice, one_line
+from .._runs.jobs import Piece
 from .._terms.fields import FITS, OPTIMAL, STATUSES
-from .job import Rows
 
 _MOST_LIBRARY_WARNINGS = 5
 _HARMLESS = r"Measured \(M\) geometry types|Non closed ring|Non-conformant content .* successfully parsed"
@@ -46,16 +46,18 @@ def plain_warnings() -> Iterator[None]:
 
 class Summary:
     def __init__(self) -> None:
-        self._features = 0
+        self._features = self._rows = 0
         self._statuses: Counter[str] = Counter()
         self._notes: Counter[tuple[str, str]] = Counter()
         self._noted = 0
         self._fill = np.zeros(2)  # the sum and the count
         self._worst_gap = -np.inf
 
-    def add(self, rows: Rows) -> None:
-        statuses = rows.values["status"]
-        self._features += rows.consumed
+    def add(self, piece: Piece) -> None:
+        rows = piece.rows
+        statuses = rows.values.get("status", ())
+        self._features += piece.size
+        self._rows += len(rows.feature)
         self._statuses.update(statuses)
         for status, note in zip(statuses, rows.values.get("note", ())):
             if note and status in (OPTIMAL, FITS):
@@ -67,7 +69,7 @@ class Summary:
         self._worst_gap = gap[np.isfinite(gap)].max(initial=self._worst_gap)
 
     def text(self, written: str, seconds: float) -> str:
-        rows = sum(self._statuses.values())
+        rows = self._rows
         lines = [
             f"Wrote {_counted(rows, 'row')} for {_counted(self._features, 'feature')} to {written} in {seconds:.1f} s."
         ]

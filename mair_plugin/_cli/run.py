@@ -6,7 +6,6 @@ import time
 from argparse import Namespace
 from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import ExitStack, closing
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -21,23 +20,31 @@ from .._files.readers.request import Request
 from .._files.writers.content import Content
 from .._files.writers.destination import DatabaseDestination, Destination
 from .._files.writers.formats import Format, default_layer_name, format_of, stored_names
-from .._ground.crs import read_crs
-from .._rectangles.question import LAYER_OPTIONS
-from . import boxes, rectangles
+from .._runs.jobs import Piece, prepare
+from .._runs.layers import read_crs
+from .._runs.plans import Drawn, Plan, Tool
+from .._terms.option import Takes, spell
 from .arguments import flag
-from .job import Job, Rows
+from .choice import chosen_tool, given_options
 from .plot import Plot, check_plot_name
 from .report import Summary
-from .second_layers import true_crs
+from .source import FileSource
 
-_ARROW_TYPES = {float: pa.float64(), int: pa.int32(), str: pa.string()}
+_ARROW_TYPES = {float: pa.float64(), int: pa.int32(), str: pa.string(), object: pa.int64()}
+_GDAL_TYPES = {
+    Drawn.POLYGONS: "Polygon",
+    Drawn.ANY_POLYGONS: "Unknown",
+    Drawn.SOLIDS: "MultiPolygon Z",
+    Drawn.LINES: "LineString",
+    Drawn.NOTHING: None,
+}
+_CHUNK_SECONDS = 4.0
 
 
 def run(arguments: Namespace, past_stopping: Callable[[], None]) -> str:
     """Returns the summary. `past_stopping` is called once only the moving of finished files is left."""
     started = time.perf_counter()
-    boxes.check_arguments(arguments)
-    rectangles.check_arguments(arguments)
+    tool = chosen_tool(arguments)
     path = local_path(arguments.output)
     picture = None if arguments.plot is None else local_path(arguments.plot)
     if picture is not None:
@@ -46,58 +53,67 @@ def run(arguments: Namespace, past_stopping: Callable[[], None]) -> str:
     output = format_of(path)
 
     with ExitStack() as cleanup:
-        layer = _open_inputs(arguments, cleanup)
-        inputs = [layer, *arguments.second_layers.values()]
+        layer, second_layers = _open_input(arguments, cleanup), _open_second_layers(arguments, tool, cleanup)
+        inputs = [layer, *second_layers.values()]
         destinations = [
             DatabaseDestination(path, arguments.output_layer, arguments.overwrite, inputs, cleanup)
             if output.is_database
             else Destination(path, arguments.overwrite, inputs, cleanup),
             *([] if picture is None else [Destination(picture, arguments.overwrite, inputs, cleanup)]),
         ]
-        job = boxes.plan(arguments, layer) if arguments.box else rectangles.plan(arguments, layer)
-        if output.needs_crs and job.geometry_type is not None and true_crs(layer) is None:
+        source, given = FileSource(layer), given_options(arguments, tool, layer.schema.names)
+        job = prepare(tool, {**given, **{name: FileSource(other) for name, other in second_layers.items()}}, source)
+        if job.plan.drawn is Drawn.NOTHING and picture is not None:
+            raise UsageError("--plot needs geometry, and this output is a table")
+        if output.needs_crs and job.plan.drawn is not Drawn.NOTHING and source.true_crs is None:
             raise CommandError(f"KML needs longitudes and latitudes, and {layer.path} has no usable CRS; give --crs")
         for message in job.warnings:
-            warn(message)
+            warn(spell(message, flag))
 
         summary, plot = Summary(), Plot()
         watchers = [summary.add, plot.add] if picture else [summary.add]
-        batches = cleanup.enter_context(closing(_watched(job, layer.count, watchers, arguments.quiet)))
-        content = _content(arguments, layer, replace(job, batches=batches), output)
+        pieces = cleanup.enter_context(closing(job.pieces(source, arguments.jobs, _CHUNK_SECONDS)))
+        pieces = cleanup.enter_context(closing(_watched(pieces, layer.count, watchers, arguments.quiet)))
+        content = _content(arguments, layer, job.plan, pieces, output)
         with destinations[0].writing():
             output.write(destinations[0].staged, content)
         if picture is not None:
-            crs = true_crs(layer)
             with destinations[1].writing():
-                plot.save(destinations[1].staged, layer.name, bool(crs and crs.is_geographic and not arguments.planar))
+                plot.save(destinations[1].staged, layer.name, job.ground.is_lonlat)
         for destination in destinations:
             destination.finish()
         past_stopping()
         for destination in destinations:
             destination.commit()
     written = f"{path} (layer {content.name})" if output.is_database else str(path)
-    return summary.text(written, time.perf_counter() - started)
+    return "\n".join(
+        [summary.text(written, time.perf_counter() - started), *(spell(line, flag) for line in job.advice)]
+    )
 
 
-def _open_inputs(arguments: Namespace, cleanup: ExitStack) -> Layer:
-    """The main layer. The others go in `arguments.second_layers`."""
+def _open_input(arguments: Namespace, cleanup: ExitStack) -> Layer:
     try:
         crs = None if arguments.crs is None else read_crs(arguments.crs).to_wkt()
     except ValueError as error:
         raise UsageError(f"--crs must name a CRS, such as EPSG:4326, not {arguments.crs!r}") from error
-    path = local_path(arguments.input)
-    layer = open_layer(Request(path, cleanup, arguments.layer, encoding=arguments.encoding))
+    layer = open_layer(Request(local_path(arguments.input), cleanup, arguments.layer, encoding=arguments.encoding))
     layer.crs = crs or _readable_crs(layer)
-    arguments.second_layers = {}
-    for name in (name for name in LAYER_OPTIONS if getattr(arguments, name) is not None):
-        path = local_path(getattr(arguments, name))
-        chosen = getattr(arguments, f"{name}_layer")
-        second = open_layer(Request(path, cleanup, chosen, f"{flag(name)}-layer", geometry_only=True))
-        if not second.has_geometry:
-            raise CommandError(f"{path}, given with {flag(name)}, has no geometries")
-        second.crs = _readable_crs(second)
-        arguments.second_layers[name] = second
     return layer
+
+
+def _open_second_layers(arguments: Namespace, tool: Tool, cleanup: ExitStack) -> dict[str, Layer]:
+    given = [option for option in tool.options.values() if getattr(arguments, option.name) is not None]
+    layers = {}
+    for option in (option for option in given if option.takes is Takes.LAYER):
+        name = option.name
+        path, chosen = local_path(getattr(arguments, name)), getattr(arguments, f"{name}_layer")
+        needs_fields = option.layer.fields or any(name in other.field_of for other in given)
+        layer = open_layer(Request(path, cleanup, chosen, f"{flag(name)}-layer", geometry_only=not needs_fields))
+        if not layer.has_geometry:
+            raise CommandError(f"{path}, given with {flag(name)}, has no geometries")
+        layer.crs = _readable_crs(layer)
+        layers[name] = layer
+    return layers
 
 
 def _readable_crs(layer: Layer) -> str | None:
@@ -110,38 +126,40 @@ def _readable_crs(layer: Layer) -> str | None:
 
 
 def _watched(
-    job: Job, total: int, watchers: Sequence[Callable[[Rows], None]], quiet: bool
-) -> Generator[Rows, None, None]:
-    """The job's batches, under a progress bar if there is a terminal to draw it on."""
-    with ExitStack() as stack:
-        stack.callback(getattr(job.batches, "close", lambda: None))  # stops any workers
-        bar = stack.enter_context(tqdm(total=total, unit=" features", disable=quiet or None, leave=False))
-        for rows in job.batches:
+    pieces: Iterator[Piece], total: int, watchers: Sequence[Callable[[Piece], None]], quiet: bool
+) -> Generator[Piece, None, None]:
+    """Under a progress bar, if there is a terminal to draw it on."""
+    with tqdm(total=total, unit=" features", disable=quiet or None, leave=False) as bar:
+        for piece in pieces:
             for watch in watchers:
-                watch(rows)
-            yield rows
-            bar.update(rows.consumed)
+                watch(piece)
+            yield piece
+            bar.update(piece.size)
 
 
-def _content(arguments: Namespace, layer: Layer, job: Job, output: Format) -> Content:
-    added = [pa.field(field.name, _ARROW_TYPES[field.kind]) for field in job.fields]
-    names = stored_names(job.attributes.names, [field.name for field in added], output)
-    fields = [field.with_name(name) for field, name in zip([*job.attributes, *added], names)]
-    schema = pa.schema(fields, job.attributes.metadata)
+def _content(arguments: Namespace, layer: Layer, plan: Plan, pieces: Iterator[Piece], output: Format) -> Content:
+    kept = layer.schema.names if plan.kept is None else list(plan.kept)
+    added = [pa.field(field.name, _ARROW_TYPES[field.kind]) for field in plan.fields]
+    names = stored_names(kept, [field.name for field in added], output)
+    positions = list(range(len(kept))) if plan.kept is None else [layer.schema.names.index(name) for name in kept]
+    fields = [field.with_name(name) for field, name in zip([*map(layer.schema.field, positions), *added], names)]
+    schema = pa.schema(fields, layer.schema.metadata)
 
     def batches() -> Iterator[tuple[pa.Table, np.ndarray]]:
-        for rows in job.batches:
+        for piece in pieces:
+            rows = piece.rows
+            attributes = piece.block.chunk.attributes.take(rows.feature).select(positions)
             values = [pa.array(rows.values[field.name], field.type, from_pandas=True) for field in added]
-            table = pa.table([*rows.attributes.columns, *values], schema=schema)
-            yield table, np.full(len(table), None) if rows.geometry is None else rows.geometry
+            if len(rows.feature):
+                yield pa.table([*attributes.columns, *values], schema=schema), rows.geometry
 
     return Content(
         name=arguments.output_layer or default_layer_name(Path(arguments.output)),
         schema=schema,
         batches=batches(),
-        crs=None if job.crs is None else read_crs(job.crs),
-        geometry_type=job.geometry_type,
-        key=layer.key if job.keeps_keys and layer.key in job.attributes.names else None,
+        crs=None if layer.crs is None or plan.drawn is Drawn.NOTHING else read_crs(layer.crs),
+        geometry_type=_GDAL_TYPES[plan.drawn],
+        key=layer.key if plan.rows_per_feature == 1 and layer.key in kept else None,
         zones=layer.zones,
         escape_formulas=not arguments.raw_text,
     )

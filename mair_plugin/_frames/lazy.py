@@ -1,21 +1,21 @@
-"""`inscribe` for a dask-geopandas frame: one task per partition."""
+"""Runs a tool on a dask-geopandas frame: one task per partition."""
 
 from __future__ import annotations
 
 import sys
 import warnings
+from collections.abc import Generator
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from .._ground.ground import Ground, survey
-from .._rectangles import results
-from .._rectangles.planar import indexed
-from .._rectangles.question import LAYER_OPTIONS
-from .._terms.options import OPTIONS
-from .chunks import solve_in_chunks
-from .tables import as_frame, join_results, question_for, shapes_of
+from .._runs.jobs import Job
+from .._runs.layers import Block
+from .._terms.option import Option, spell
+from .._terms.options import GROUND_OPTIONS
+from .source import FrameSource, as_frame
+from .tables import solved_frame
 
 
 def is_lazy(frame: Any) -> bool:
@@ -24,36 +24,56 @@ def is_lazy(frame: Any) -> bool:
     return module is not None and isinstance(frame, (module.GeoDataFrame, module.GeoSeries))
 
 
-def inscribe_lazily(frame: Any, options: dict[str, Any], planar: bool) -> Any:
-    """Checks the options now, and computes nothing."""
-    import dask
+class LazySource(FrameSource):
+    """Computes a partition only if a tool has to look at it to make its plan."""
 
-    for name, value in options.items():
-        if name in OPTIONS and (dask.is_dask_collection(value) or np.ndim(value)):
-            raise ValueError(f"with a Dask frame, {name} must be a single value or a column name")
-    empty = as_frame(frame._meta)
-    question = indexed(question_for(empty, **options))
-    meta = join_results(empty, results.blank(0), question.is_pack)
+    may_have_z = True
 
-    # Without spatial partitions the layer's bounds would take a pass over the data, so each partition uses its own.
-    ground = None
-    if frame.spatial_partitions is not None:
-        ground = survey(empty.crs, frame.spatial_partitions.total_bounds, planar)
-        for message in ground.warnings:
-            warnings.warn(message, stacklevel=3)
-        ground = replace(ground, warnings=[])
+    def __init__(self, lazy: Any) -> None:
+        super().__init__(as_frame(lazy._meta))
+        self.lazy = lazy
+        self._lengths: dict[int, int] = {}
 
-    # One key in the graph, so that a second layer goes to each worker once and is indexed once.
-    shared = dask.delayed({**options, **{name: getattr(question, name) for name in LAYER_OPTIONS}}, traverse=False)
-    found = frame.map_partitions(_inscribe_partition, shared, planar, ground, meta=meta)
-    found.spatial_partitions = frame.spatial_partitions  # each rectangle lies inside its feature
-    return found
+    def blocks(self, size: int | None = None) -> Generator[Block, None, None]:
+        for number in range(self.lazy.npartitions):
+            partition = as_frame(self.lazy.partitions[number].compute())
+            self._lengths[number] = len(partition)
+            yield from FrameSource(partition).blocks(size)
+
+    def bounds(self) -> np.ndarray | None:
+        return None if self.lazy.spatial_partitions is None else self.lazy.spatial_partitions.total_bounds
+
+    def value(self, option: Option, given: Any) -> Any:
+        import dask
+
+        if option.is_number and (dask.is_dask_collection(given) or np.ndim(given)):
+            raise ValueError(f"with a Dask frame, {option.name} must be a single value or a column name")
+        return super().value(option, given)
+
+    def solved(self, job: Job, given: dict[str, Any]) -> Any:
+        import dask
+
+        # Without spatial partitions the layer's bounds would take a pass over the data, so each partition uses its own.
+        own_ground = None if self.bounds() is not None else {name: given.get(name) for name in GROUND_OPTIONS}
+        starts = np.cumsum([0, *(self._lengths.get(number, 0) for number in range(self.lazy.npartitions))])
+        # One key in the graph, so that a second layer goes to each worker once and is indexed once.
+        shared = dask.delayed(_Shared(job, own_ground, starts), traverse=False)
+        found = self.lazy.map_partitions(_solve_partition, shared, meta=solved_frame(job, self.frame))
+        if job.plan.kept is None:  # each result then lies inside its feature
+            found.spatial_partitions = self.lazy.spatial_partitions
+        return found
 
 
-def _inscribe_partition(partition: Any, options: dict[str, Any], planar: bool, ground: Ground | None) -> Any:
-    frame = as_frame(partition)
-    question = question_for(frame, **options)
-    ground = ground or survey(frame.crs, frame.total_bounds, planar)
-    for message in ground.warnings:
-        warnings.warn(message, stacklevel=1)
-    return join_results(frame, solve_in_chunks(shapes_of(frame), question, ground), question.is_pack)
+class _Shared:
+    def __init__(self, job: Job, own_ground: dict[str, Any] | None, starts: np.ndarray) -> None:
+        self.job, self.own_ground = job, own_ground
+        self.starts = starts  # of the partitions in the layer; known where the plan has read them all
+
+
+def _solve_partition(partition: Any, shared: _Shared, partition_info: dict[str, Any] | None = None) -> Any:
+    frame, job = as_frame(partition), shared.job
+    if shared.own_ground is not None:
+        job = replace(job, ground=FrameSource(frame).ground(**shared.own_ground))
+        for message in job.ground.warnings:
+            warnings.warn(spell(message), stacklevel=1)
+    return solved_frame(job, frame, start=int(shared.starts[partition_info["number"]]) if partition_info else 0)

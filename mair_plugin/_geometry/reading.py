@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -19,7 +20,7 @@ class Shapes:
     unreadable: np.ndarray  # there was a geometry, but it is damaged
     unclosed: np.ndarray  # a ring had to be closed
 
-    @property
+    @cached_property
     def is_curved(self) -> np.ndarray:
         return geos.type_ids(self.outer) != geos.MISSING
 
@@ -28,11 +29,16 @@ class Shapes:
         return np.where(self.is_curved, self.outer, self.inner)
 
 
+def plain_shapes(shapes: np.ndarray) -> Shapes:
+    """Shapely geometries, which have no curves and are never damaged."""
+    return Shapes(shapes, np.full(len(shapes), None), np.zeros(len(shapes), bool), np.zeros(len(shapes), bool))
+
+
 def read_wkb(blobs: Iterable[bytes | None], tolerance: float = OPTIONS["tolerance"].default) -> Shapes:
     """Geometries from any WKB. Z is kept and M dropped; triangles and surfaces become polygons."""
     blobs = geos.array(blobs)
     inner = geos.from_wkb([blob if blob and is_plain(blob) else None for blob in blobs])
-    shapes = Shapes(inner, np.full(len(blobs), None), np.zeros(len(blobs), bool), np.zeros(len(blobs), bool))
+    shapes = plain_shapes(inner)
     for row in np.flatnonzero((geos.type_ids(inner) == geos.MISSING) & blobs.astype(bool)):
         plain = make_plain(blobs[row], tolerance)
         if plain is not None:

@@ -1,4 +1,4 @@
-"""Rectangles for a layer that has a CRS. The three front ends call `survey` once, then `solve_layer` per chunk."""
+"""How a layer's coordinates are read: `read_ground` decides once, and `solve_layer` follows it for each chunk."""
 
 from __future__ import annotations
 
@@ -31,7 +31,7 @@ class Ground:
         return self.globe is not None
 
 
-def survey(crs: Any, bounds: Sequence[float] | None, planar: bool = False) -> Ground:
+def read_ground(crs: Any, bounds: Sequence[float] | np.ndarray | None, planar: bool = False) -> Ground:
     """Decide from the whole layer's CRS and (xmin, ymin, xmax, ymax), so that all its chunks agree."""
     if planar or crs is None:
         return Ground()

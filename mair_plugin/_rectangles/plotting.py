@@ -10,20 +10,39 @@ from .._geometry import geos
 from .._geometry.clean import clean
 from .._sets.convex_set import ConvexSet, body_of
 from .._solvers.sets.plane import outline
-from .public import area_profile, mair
+from .._terms.types import Layer, PerFeature, Solver, Unknown
+from .public import area_profile, arguments, mair
 from .results import Rectangles
 
 _SHAPE_COLOUR, _RECTANGLE_COLOUR, _INK = "#dbe6f0", "#e8a838", "#33383d"
 _EVERY_HALF_DEGREE = np.linspace(0, 90, 181)
 
 
-def plot_profile(geometry: Any, angles: Any = None, *, axes: Any = None, **options: Any) -> Any:
+def plot_profile(
+    geometry: Any,
+    angles: Any = None,
+    *,
+    axes: Any = None,
+    min_ratio: PerFeature | None = None,
+    max_ratio: PerFeature | None = None,
+    min_width: PerFeature | None = 0.0,
+    min_area: PerFeature | None = 0.0,
+    setback: PerFeature | None = 0.0,
+    exclude: Layer = None,
+    clearance: PerFeature | None = 0.0,
+    tolerance: float | None = 1e-3,
+    max_work: int | None = 500_000,
+    solver: Solver | None = "auto",
+    repair: bool | None = True,
+    **unknown: Unknown,
+) -> Any:
     """Draw one Shapely geometry or 2D `ConvexSet` with its largest rectangle, and beside it the `area_profile`.
 
     `angles` are the azimuths to solve, by default every half degree from 0 to 90, after which the profile repeats.
     `axes` is a pair of Matplotlib axes to draw on, in place of a new figure. Options as for `mair`. Returns the
     figure, for `savefig` or `matplotlib.pyplot.show`.
     """
+    options = arguments(locals(), "angles", "axes")
     azimuths = np.sort(np.ravel(np.asarray(_EVERY_HALF_DEGREE if angles is None else angles, dtype=float)))
     if not len(azimuths) or not np.isfinite(azimuths).all():
         raise ValueError("angles must be one or more finite numbers")

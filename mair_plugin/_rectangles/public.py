@@ -2,45 +2,107 @@
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Iterable
+from typing import Any, TypeVar
 
 import numpy as np
 
 from .._geometry import geos
 from .._sets.convex_set import ConvexSet
+from .._terms.option import options_among
+from .._terms.types import Layer, PerFeature, Solver, Unknown
 from . import results
 from .in_sets import solve_set
 from .planar import solve_planar
 from .question import Question, ask
 from .results import Rectangles
 
+Given = TypeVar("Given")
 
-def mair(geometry: Any, **options: Any) -> Rectangles:
+
+def mair(
+    geometry: Given,
+    *,
+    min_ratio: PerFeature | None = None,
+    max_ratio: PerFeature | None = None,
+    min_width: PerFeature | None = 0.0,
+    min_area: PerFeature | None = 0.0,
+    setback: PerFeature | None = 0.0,
+    exclude: Layer = None,
+    clearance: PerFeature | None = 0.0,
+    tolerance: float | None = 1e-3,
+    max_work: int | None = 500_000,
+    solver: Solver | None = "auto",
+    repair: bool | None = True,
+    **unknown: Unknown,
+) -> Rectangles[Given]:
     """The largest rectangle in any direction (maximum-area inscribed rectangle).
 
     `geometry` is a Shapely geometry, an array-like of them, or a 2D `ConvexSet`, in planar coordinates.
-    The options are `tolerance`, `min_ratio`, `max_ratio`, `min_width`, `min_area`, `setback`, `exclude`,
-    `clearance`, `solver`, `repair` and `max_work`. A bad option raises ValueError; a bad geometry gets a status.
+    A bad option raises ValueError, and None stands for an option's default. A bad geometry gets a status.
+
+    - `min_ratio`, `max_ratio`: limits on long side / short side; `max_ratio=1` gives a square.
+    - `min_width`, `min_area`: the least short side and area.
+    - `setback`: the distance kept from every boundary, holes too.
+    - `exclude`, `clearance`: geometries to keep clear of, and by how much.
+    - `tolerance`: stop once the area is proven to be within this share of the largest possible.
+    - `max_work`: the most solves spent on one rectangle. Past it the status is "limit", and the bound is still true.
+    - `solver`: the method for convex geometries.
+    - `repair`: mend invalid polygons, and say so in `note`.
+
+    Ratios, lengths and areas are each a number, or one per geometry.
 
     >>> from shapely.geometry import Polygon
     >>> found = mair(Polygon([(0, 0), (10, 0), (10, 4), (4, 4), (4, 8), (0, 8)]))
     >>> found.status, round(found.area, 6), found.area <= found.area_max
     ('optimal', 40.0, True)
     """
-    return _answer(geometry, options)
+    return _answer(geometry, arguments(locals()))
 
 
-def maair(geometry: Any, **options: Any) -> Rectangles:
+def maair(
+    geometry: Given,
+    *,
+    min_ratio: PerFeature | None = None,
+    max_ratio: PerFeature | None = None,
+    min_width: PerFeature | None = 0.0,
+    min_area: PerFeature | None = 0.0,
+    setback: PerFeature | None = 0.0,
+    exclude: Layer = None,
+    clearance: PerFeature | None = 0.0,
+    tolerance: float | None = 1e-3,
+    max_work: int | None = 500_000,
+    solver: Solver | None = "auto",
+    repair: bool | None = True,
+    **unknown: Unknown,
+) -> Rectangles[Given]:
     """The largest rectangle with its sides along the axes. Input and options as for `mair`.
 
     >>> from shapely.geometry import Polygon
     >>> round(maair(Polygon([(0, 0), (8, 0), (0, 6)])).area, 6)
     12.0
     """
-    return _answer(geometry, options, angle=0.0)
+    return _answer(geometry, {**arguments(locals()), "angle": 0.0})
 
 
-def maair_fdir(geometry: Any, angle: Any = None, **options: Any) -> Rectangles:
+def maair_fdir(
+    geometry: Given,
+    angle: PerFeature | None = None,
+    *,
+    parallel_to: Layer = None,
+    min_ratio: PerFeature | None = None,
+    max_ratio: PerFeature | None = None,
+    min_width: PerFeature | None = 0.0,
+    min_area: PerFeature | None = 0.0,
+    setback: PerFeature | None = 0.0,
+    exclude: Layer = None,
+    clearance: PerFeature | None = 0.0,
+    tolerance: float | None = 1e-3,
+    max_work: int | None = 500_000,
+    solver: Solver | None = "auto",
+    repair: bool | None = True,
+    **unknown: Unknown,
+) -> Rectangles[Given]:
     """The largest rectangle with a side at a given azimuth. Input and options as for `mair`.
 
     `angle` is in degrees clockwise from north: a number, one per geometry, or "longest_edge". In its place,
@@ -50,12 +112,27 @@ def maair_fdir(geometry: Any, angle: Any = None, **options: Any) -> Rectangles:
     >>> round(maair_fdir(box(0, 0, 2, 2), 45).area, 6)
     2.0
     """
-    if angle is None and options.get("parallel_to") is None:
+    if angle is None and parallel_to is None:
         raise ValueError("angle must be a finite number or 'longest_edge', unless parallel_to is given")
-    return _answer(geometry, options, angle=angle)
+    return _answer(geometry, arguments(locals()))
 
 
-def fit(geometry: Any, width: Any, height: Any, angle: Any = None, **options: Any) -> Rectangles:
+def fit(
+    geometry: Given,
+    width: PerFeature,
+    height: PerFeature,
+    angle: PerFeature | None = None,
+    *,
+    parallel_to: Layer = None,
+    setback: PerFeature | None = 0.0,
+    exclude: Layer = None,
+    clearance: PerFeature | None = 0.0,
+    tolerance: float | None = 1e-3,
+    max_work: int | None = 500_000,
+    solver: Solver | None = "auto",
+    repair: bool | None = True,
+    **unknown: Unknown,
+) -> Rectangles[Given]:
     """Whether a `width` by `height` rectangle fits: `fits` with a placement, or a proven `no_fit`.
 
     `angle`, if given, is the azimuth of the sides of length `height`.
@@ -66,10 +143,31 @@ def fit(geometry: Any, width: Any, height: Any, angle: Any = None, **options: An
     """
     if width is None or height is None:
         raise ValueError("width and height must be finite numbers above 0, not None")
-    return _answer(geometry, options, width=width, height=height, angle=angle)
+    return _answer(geometry, arguments(locals()))
 
 
-def pack(geometry: Any, count: Any, **options: Any) -> Rectangles:
+def pack(
+    geometry: Any,
+    count: PerFeature,
+    *,
+    angle: PerFeature | None = None,
+    parallel_to: Layer = None,
+    width: PerFeature | None = None,
+    height: PerFeature | None = None,
+    spacing: PerFeature | None = 0.0,
+    min_ratio: PerFeature | None = None,
+    max_ratio: PerFeature | None = None,
+    min_width: PerFeature | None = 0.0,
+    min_area: PerFeature | None = 0.0,
+    setback: PerFeature | None = 0.0,
+    exclude: Layer = None,
+    clearance: PerFeature | None = 0.0,
+    tolerance: float | None = 1e-3,
+    max_work: int | None = 500_000,
+    solver: Solver | None = "auto",
+    repair: bool | None = True,
+    **unknown: Unknown,
+) -> Rectangles[np.ndarray]:
     """Up to `count` rectangles that do not overlap, each the largest in what the earlier ones leave.
 
     This is greedy: another arrangement may cover more. Beside `mair`'s options it takes `angle` and `spacing`.
@@ -79,10 +177,26 @@ def pack(geometry: Any, count: Any, **options: Any) -> Rectangles:
     >>> pack(Polygon([(0, 0), (10, 0), (10, 4), (4, 4), (4, 8), (0, 8)]), 2, angle=0).area.round(6).tolist()
     [40.0, 16.0]
     """
-    return _solve(geometry, ask(count=count, **options))
+    return _solve(geometry, ask(**arguments(locals(), refused=())))
 
 
-def area_profile(geometry: Any, angles: Any, **options: Any) -> np.ndarray:
+def area_profile(
+    geometry: Any,
+    angles: Any,
+    *,
+    min_ratio: PerFeature | None = None,
+    max_ratio: PerFeature | None = None,
+    min_width: PerFeature | None = 0.0,
+    min_area: PerFeature | None = 0.0,
+    setback: PerFeature | None = 0.0,
+    exclude: Layer = None,
+    clearance: PerFeature | None = 0.0,
+    tolerance: float | None = 1e-3,
+    max_work: int | None = 500_000,
+    solver: Solver | None = "auto",
+    repair: bool | None = True,
+    **unknown: Unknown,
+) -> np.ndarray:
     """The largest area at each azimuth, shaped (angles,) for one geometry and (geometries, angles) for many.
 
     It is NaN where there is no rectangle. Options as for `mair`.
@@ -91,10 +205,10 @@ def area_profile(geometry: Any, angles: Any, **options: Any) -> np.ndarray:
     >>> area_profile(box(0, 0, 2, 2), [0, 45]).round(6).tolist()
     [4.0, 2.0]
     """
+    options = arguments(locals(), "angles", refused=("angle", "parallel_to", "count"))
     azimuths = np.asarray(angles, dtype=float)
     if not np.isfinite(azimuths).all():
         raise ValueError("angles must be finite numbers")
-    _refuse(options, "angle", "parallel_to", "count")
     shapes = as_shapes(geometry)
     question = ask(**options)
     question.check_size(len(shapes))
@@ -108,10 +222,13 @@ def area_profile(geometry: Any, angles: Any, **options: Any) -> np.ndarray:
     return areas.reshape(azimuths.shape if is_single(geometry) else (len(shapes), *azimuths.shape))
 
 
-def _refuse(options: dict[str, Any], *names: str) -> None:
-    for name in names:
-        if name in options:
-            raise ValueError(f"{name} is not an option of this function")
+def arguments(
+    given: dict[str, Any], *not_options: str, refused: Iterable[str] = ("angle", "width", "height", "count")
+) -> dict[str, Any]:
+    """The options among a public function's `locals()`. `refused` would turn its question into another's."""
+    for name in set(refused) & set(given["unknown"]):
+        raise ValueError(f"{name} is not an option of this function")
+    return options_among(given, "geometry", *not_options)
 
 
 def is_single(geometry: Any) -> bool:
@@ -134,7 +251,6 @@ def _solve(geometry: Any, question: Question) -> Rectangles:
     return solve_planar(as_shapes(geometry), question)
 
 
-def _answer(geometry: Any, options: dict[str, Any], **arguments: Any) -> Rectangles:
-    _refuse(options, "angle", "width", "height", "count")
-    found = _solve(geometry, ask(**arguments, **options))
+def _answer(geometry: Any, options: dict[str, Any]) -> Rectangles:
+    found = _solve(geometry, ask(**options))
     return results.only_row(found) if is_single(geometry) else found

@@ -7,10 +7,12 @@ from typing import Any, Union
 
 import numpy as np
 
+from .._terms.option import OptionError, Takes, checked_values
 from .._terms.options import LONGEST_EDGE, OPTIONS
 
 PerFeature = Union[float, np.ndarray]  # one number, or one per feature
-LAYER_OPTIONS = ("exclude", "parallel_to")
+LAYER_OPTIONS = tuple(name for name, option in OPTIONS.items() if option.takes is Takes.LAYER)
+_PER_FEATURE = tuple(name for name, option in OPTIONS.items() if option.per_feature)
 
 
 @dataclass(frozen=True)
@@ -51,7 +53,7 @@ class Question:
 
     def varying(self) -> dict[str, np.ndarray]:
         """The options that have one value per feature."""
-        return {name: getattr(self, name) for name in OPTIONS if np.ndim(getattr(self, name))}
+        return {name: getattr(self, name) for name in _PER_FEATURE if np.ndim(getattr(self, name))}
 
     def values(self, name: str, size: int) -> np.ndarray:
         """One option for each of `size` features; NaN where it is not set."""
@@ -74,22 +76,17 @@ class Question:
         notes[self.values("min_ratio", size) > self.values("max_ratio", size)] = "min_ratio is above max_ratio"
         for name, values in self.varying().items():
             option = OPTIONS[name]
-            usable = option.allows(values) & ((option.kind is not int) | (values == np.round(values)))
-            notes[~usable] = f"{name} must be {option.valid_range}"
+            notes[~option.allows(values)] = f"{name} must be {option.valid_range}"
             notes[np.isnan(values)] = f"{name} is NULL or not a number"
         return notes
 
 
 def ask(**options: Any) -> Question:
     """Check the options and fill in the defaults; None stands for the default."""
-    unknown = sorted(set(options) - set(OPTIONS) - set(LAYER_OPTIONS))
-    if unknown:
-        raise ValueError(f"unknown option {unknown[0]}; the options are {', '.join([*OPTIONS, *LAYER_OPTIONS])}")
-    longest_edge = isinstance(options.get("angle"), str)
-    if longest_edge and (angle := options.pop("angle")) != LONGEST_EDGE:
-        raise ValueError(f"angle must be a finite number or {LONGEST_EDGE!r}, not {angle!r}")
-    values: dict[str, Any] = {name: option.checked(options.get(name)) for name, option in OPTIONS.items()}
-    values.update({name: options.get(name) for name in LAYER_OPTIONS})
+    values = checked_values(OPTIONS, options)
+    longest_edge = isinstance(values["angle"], str) and values["angle"] == LONGEST_EDGE
+    if longest_edge:
+        values["angle"] = None
     question = Question(**values, longest_edge=longest_edge)
     _check_together(question)
     return question
@@ -98,12 +95,12 @@ def ask(**options: Any) -> Question:
 def _check_together(question: Question) -> None:
     low, high = question.min_ratio, question.max_ratio
     if isinstance(low, float) and isinstance(high, float) and low > high:
-        raise ValueError(f"min_ratio must be from 1 to max_ratio ({high}), not {low}")
+        raise OptionError(f"`min_ratio` must be from 1 to `max_ratio` ({high}), not {low}")
     if (question.width is None) != (question.height is None):
-        raise ValueError("a size needs both a width and a height")
+        raise OptionError("a size needs both a width and a height")
     if question.is_fit and replace(question, width=None).limits_shape:
-        raise ValueError("a fixed size cannot be combined with min_ratio, max_ratio or min_width")
+        raise OptionError("a fixed size cannot be combined with `min_ratio`, `max_ratio` or `min_width`")
     if question.parallel_to is not None and (question.longest_edge or question.angle is not None):
-        raise ValueError("give either angle or parallel_to, not both")
+        raise OptionError("give either `angle` or `parallel_to`, not both")
     if question.solver == "geometric" and question.limits_shape:
-        raise ValueError("solver must be auto or barrier with a size, min_ratio, max_ratio or min_width")
+        raise OptionError("`solver` must be auto or barrier with a size, `min_ratio`, `max_ratio` or `min_width`")

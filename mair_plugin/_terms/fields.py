@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from enum import Enum, auto
 
 OPTIMAL = "optimal"
 LIMIT = "limit"
@@ -26,22 +27,34 @@ STATUSES = {
 }
 
 
+class Unit(Enum):
+    """Lengths are in the layer's units, or in metres where it is solved on the ground."""
+
+    LENGTH = auto()
+    AREA = auto()
+    VOLUME = auto()
+    DEGREES = auto()
+    SHARE = auto()
+
+
 @dataclass(frozen=True)
 class Field:
     name: str
-    kind: type
+    kind: type  # float, int, str, or object for a feature's id
     help: str
+    unit: Unit | None = None
+    may_be_null: bool = False  # of an int, whose values then come as floats with NaN
 
 
 RECTANGLE_FIELDS = (
-    Field("width", float, "the short side"),
-    Field("height", float, "the long side"),
-    Field("angle", float, "azimuth of the long side: degrees clockwise from north, from 0 up to 180"),
-    Field("area", float, "area of the rectangle"),
-    Field("perimeter", float, "perimeter of the rectangle"),
-    Field("fill", float, "area divided by the polygon's area"),
-    Field("area_max", float, "proven: no rectangle that meets the options is larger"),
-    Field("gap", float, "1 - area / area_max"),
+    Field("width", float, "the short side", Unit.LENGTH),
+    Field("height", float, "the long side", Unit.LENGTH),
+    Field("angle", float, "azimuth of the long side: degrees clockwise from north, from 0 up to 180", Unit.DEGREES),
+    Field("area", float, "area of the rectangle", Unit.AREA),
+    Field("perimeter", float, "perimeter of the rectangle", Unit.LENGTH),
+    Field("fill", float, "area divided by the polygon's area", Unit.SHARE),
+    Field("area_max", float, "proven: no rectangle that meets the options is larger", Unit.AREA),
+    Field("gap", float, "1 - area / area_max", Unit.SHARE),
     Field("status", str, "how the search ended"),
     Field("note", str, "what was repaired, or why there is no result"),
 )

@@ -7,19 +7,21 @@ from shapely.geometry import MultiPoint, Point
 
 from mair_plugin._boxes.groups import Groups
 from mair_plugin._boxes.kinds import Kind
-from mair_plugin._boxes.options import UnsuitedOption, ask_boxes
-from mair_plugin._ground.ground import Ground, survey
+from mair_plugin._boxes.options import ask_boxes
+from mair_plugin._geometry.reading import read_wkb
+from mair_plugin._ground.ground import Ground, read_ground
+from mair_plugin._terms.option import OptionError
 from support.boxes import best_volume, sticks_out, vertices, wkb
 
 
 def solve(table, keys=None, shapes=None, names=None, ground=None, chunk=100_000, **options):
     table = np.asarray(table, dtype=float)
-    question = ask_boxes(names or list("abcdefg"[: table.shape[1]]), **options)
+    question = ask_boxes(dimensions=names or list("abcdefg"[: table.shape[1]]), **options)
     groups = Groups(question, Kind.TABLE if shapes is None else Kind.POINTS, ground or Ground())
     keys = [None] * len(table) if keys is None else keys
     for start in range(0, len(table), chunk):
         some = slice(start, start + chunk)
-        groups.add([wkb(shape) for shape in (shapes or [])[some]], list(table[some].T), keys[some])
+        groups.add(read_wkb(map(wkb, (shapes or [])[some])), list(table[some].T), keys[some])
     rows = groups.solve()
     assert list(rows.values) == [field.name for field in rows.fields]
     return {**rows.values, "geometry": rows.geometry, "key": groups.keys}
@@ -90,7 +92,7 @@ def test_points_add_their_coordinates_and_z_only_if_it_varies():
     found = solve([[10], [15]], shapes=level, names=["t"])
     assert "zmin" not in found
     assert (found["volume"][0], found["geometry"][0].area) == pytest.approx((40, 8))
-    with pytest.raises(UnsuitedOption, match="no varying Z"):
+    with pytest.raises(OptionError, match="no varying Z"):
         solve([[10], [15]], shapes=level, names=["t"], solid=True)
 
 
@@ -98,7 +100,7 @@ def test_points_add_their_coordinates_and_z_only_if_it_varies():
 def test_lon_lat_points_keep_degrees_for_ends_and_give_metres_for_volume(west):
     lons, lats = np.array([0, 0.01, 0.01, 0]) + west, np.array([50, 50, 50.01, 50.01])
     shapes = [Point((lon + 180) % 360 - 180, lat) for lon, lat in zip(lons, lats)]
-    found = solve(np.empty((4, 0)), shapes=shapes, ground=survey(4326, None))
+    found = solve(np.empty((4, 0)), shapes=shapes, ground=read_ground(4326, None))
     assert (found["xmin"][0], found["xmax"][0]) == pytest.approx((west, west + 0.01), abs=1e-8)
     assert found["volume"][0] == pytest.approx(pyproj.Geod(ellps="WGS84").polygon_area_perimeter(lons, lats)[0])
 
@@ -109,9 +111,9 @@ def test_a_field_called_volume_does_not_hide_the_bound():
 
 
 def test_too_many_dimensions_are_refused_before_any_solving():
-    with pytest.raises(UnsuitedOption, match=r"at most 6.* not 7"):
+    with pytest.raises(OptionError, match=r"at most 6.* not 7"):
         solve(np.empty((0, 7)))
-    with pytest.raises(UnsuitedOption, match="x, y, z, a, b, c, d"):
+    with pytest.raises(OptionError, match="x, y, z, a, b, c, d"):
         solve(np.zeros((2, 4)), shapes=[Point(0, 0, 0), Point(0, 0, 1)])
 
 

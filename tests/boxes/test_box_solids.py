@@ -8,10 +8,12 @@ from shapely.geometry import GeometryCollection, LineString, MultiPoint, MultiPo
 
 from examples.sample_houses import houses
 from mair_plugin._boxes import solids as box_solids
-from mair_plugin._boxes.kinds import Kind, read_layer
-from mair_plugin._boxes.options import UnsuitedOption, ask_boxes
+from mair_plugin._boxes.kinds import Kind, kind_of_layer
+from mair_plugin._boxes.options import ask_boxes
 from mair_plugin._boxes.solids import solve_solids
-from mair_plugin._ground.ground import Ground, survey
+from mair_plugin._geometry.reading import read_wkb
+from mair_plugin._ground.ground import Ground, read_ground
+from mair_plugin._terms.option import OptionError
 from support.boxes import (
     best_volume,
     block_faces,
@@ -32,7 +34,7 @@ L_PLAN = [(0, 0), (10, 0), (10, 4), (4, 4), (4, 8), (0, 8)]
 
 def solve(*shapes, ground=None, **options):
     blobs = [shape if isinstance(shape, bytes) else wkb(shape) for shape in shapes]
-    rows = solve_solids(blobs, ask_boxes(**options), ground or Ground())
+    rows = solve_solids(read_wkb(blobs), ask_boxes(**options), ground or Ground())
     return {**rows.values, "geometry": rows.geometry}
 
 
@@ -203,7 +205,7 @@ def test_lon_lat_solids_are_in_metres(lon, lat):
     to_lonlat = pyproj.Proj(proj="aeqd", lon_0=lon, lat_0=lat, ellps="WGS84")
     faces = [face @ yaw(25).T - [3, 3, 0] for face in gable_faces()]
     house = solid([np.c_[(*to_lonlat(*face[:, :2].T, inverse=True), face[:, 2])] for face in faces])
-    found = one(house, ground=survey(4326, house.bounds), upright=True, solid=True)
+    found = one(house, ground=read_ground(4326, house.bounds), upright=True, solid=True)
     assert found["status"] == "optimal"
     assert (found["volume"], found["height"], found["angle"]) == pytest.approx((125, 10, 65), rel=1e-4)
     corners = vertices(found["geometry"])
@@ -212,19 +214,19 @@ def test_lon_lat_solids_are_in_metres(lon, lat):
 
 def test_a_vast_lon_lat_solid_says_how_rough_its_metres_are():
     airspace = solid(block_faces([(10, 50), (14, 50), (14, 54), (10, 54)], 1000, 9000))
-    assert "off by up to 5%" in one(airspace, ground=survey(4326, airspace.bounds))["note"]
+    assert "off by up to 5%" in one(airspace, ground=read_ground(4326, airspace.bounds))["note"]
 
 
 def test_a_solid_round_a_pole_is_refused_with_the_reason():
     station = solid(block_faces([(lon, -89.999) for lon in (-135, -45, 45, 135)]))
-    found = solve(None, station, ground=survey(4326, station.bounds))
+    found = solve(None, station, ground=read_ground(4326, station.bounds))
     assert found["status"].tolist() == ["empty", "invalid"]
     assert "pole" in found["note"][1]
-    assert one(None, ground=survey(4326, None))["status"] == "empty"
+    assert one(None, ground=read_ground(4326, None))["status"] == "empty"
 
 
 def kind(*chunks, has_z=True, **options):
-    return read_layer(ask_boxes(**options), ([wkb(shape) for shape in chunk] for chunk in chunks), has_z)
+    return kind_of_layer(ask_boxes(**options), (read_wkb(map(wkb, chunk)) for chunk in chunks), has_z)
 
 
 def test_a_layer_s_kind_comes_from_its_features():
@@ -253,6 +255,6 @@ def test_a_layer_s_kind_comes_from_its_features():
     ],
 )
 def test_options_that_the_layer_cannot_follow_are_refused(shape, options, option):
-    with pytest.raises(UnsuitedOption) as refusal:
+    with pytest.raises(OptionError) as refusal:
         kind([shape], has_z=False, **options)
-    assert refusal.value.option == option
+    assert str(refusal.value).startswith(option)

@@ -86,7 +86,7 @@ def test_2d_polygons_get_their_rectangle():
     ("flags", "message"),
     [
         (["--upright"], "--upright needs --box"),
-        (["--box", "--setback", 0], "--setback is for rectangles"),
+        (["--box", "--setback", 0], "--setback cannot go with --box"),
         (["--box", "--solid"], "--solid needs 3D features"),
         (["--box", "--tolerance", 2], "--tolerance must be"),
         (["--box", "--dimensions", "a,b,c,d,e,f,g"], "--dimensions must be at most 6"),

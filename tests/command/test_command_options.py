@@ -8,9 +8,9 @@ from shapely.geometry import LineString, Point, Polygon, box
 
 import mair_plugin
 from examples.sample_parcels import parcels
-from mair_plugin._cli import rectangles
 from mair_plugin._cli.arguments import build_parser
 from mair_plugin._files import layer
+from mair_plugin._runs import chunks
 from mair_plugin._terms.options import OPTIONS
 from support.command import RESULTS, UTM, geojson, gpd, here, lots, mair, refusal, save, solved  # noqa: F401
 
@@ -106,7 +106,7 @@ def test_a_geojson_of_projected_coordinates_without_a_crs():
 def test_rows_keep_their_order_and_options_across_chunks_and_jobs(jobs, monkeypatch):
     save("in.shp", parcels(23), number=range(23), turn=np.arange(23) * 4.0)
     whole = solved("in.shp", "--angle", "turn")
-    monkeypatch.setattr(rectangles, "_MOST_FEATURES", 6)
+    monkeypatch.setattr(chunks, "MOST_FEATURES", 6)
     monkeypatch.setattr(layer, "_CHUNK_BYTES", 900)
     pieces = solved("in.shp", "--angle", "turn", "--jobs", jobs)
     assert pieces.number.tolist() == whole.number.tolist() == list(range(23))

@@ -220,7 +220,7 @@ def test_a_layer_is_warned_of_once_and_at_the_caller(crs, message):
 def test_chunks_are_bounded_by_vertices_and_joined_in_order(monkeypatch):
     frame = gpd.GeoSeries(parcels(12))
     whole = mp.inscribe(frame, angle=np.arange(12), count=2)
-    monkeypatch.setattr("mair_plugin._frames.chunks._MAX_VERTICES", 20)
+    monkeypatch.setattr("mair_plugin._runs.chunks.MOST_VERTICES", 20)
     chunked = mp.inscribe(frame, angle=np.arange(12), count=2)
     assert chunked.index.equals(whole.index)
     assert chunked["area"].tolist() == areas(whole["area"].tolist())

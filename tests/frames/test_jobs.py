@@ -13,7 +13,7 @@ import pytest
 
 import mair_plugin as mp
 from examples.sample_parcels import parcels
-from mair_plugin._frames.parallel import WorkerDied, count_jobs, map_in_order
+from mair_plugin._runs.parallel import WorkerDied, count_jobs, map_in_order
 from mair_plugin._solvers.interrupt import checkpoint
 from support.frames import assert_same
 

@@ -7,7 +7,7 @@ from shapely.geometry import LineString, Point, Polygon, box
 from shapely.ops import unary_union
 
 from mair_plugin._geometry import geos
-from mair_plugin._ground.ground import solve_layer, survey
+from mair_plugin._ground.ground import read_ground, solve_layer
 from mair_plugin._rectangles.question import ask
 
 GEOD = pyproj.Geod(ellps="WGS84")
@@ -62,4 +62,4 @@ def cut_at(shape, west=-180):
 
 def solve(shapes, crs="EPSG:4326", **options):
     shapes = geos.array(shapes if isinstance(shapes, list) else [shapes])
-    return solve_layer(shapes, ask(**options), survey(crs, None))
+    return solve_layer(shapes, ask(**options), read_ground(crs, None))

@@ -2,24 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from typing import ClassVar
+from collections.abc import Callable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, ClassVar
 
-from ..mair_plugin._terms.fields import (
-    EMPTY,
-    FITS,
-    INVALID,
-    LIMIT,
-    NO_FIT,
-    NOT_POLYGON,
-    OPTIMAL,
-    RANK,
-    RECTANGLE_FIELDS,
-    Field,
-)
-from .parameters import ANY_GEOMETRY, LINES, POLYGONS, Parameter, advanced, check_box, from_option, planar, sink, source
-from .run import Run
-from .tool import Tool
+import numpy as np
+from qgis.core import QgsProcessingException
+
+from ...mair_plugin._runs.plans import Rows
+from ...mair_plugin._terms.fields import EMPTY, FITS, INVALID, LIMIT, NO_FIT, NOT_POLYGON, OPTIMAL, RANK, Field
+from ...mair_plugin._terms.option import Topic
+from ...mair_plugin._tools.rectangles import TOOL
+from ..layer_algorithm import LayerAlgorithm
+from ..parameters import sink
+from ..run import Run
+
+if TYPE_CHECKING:
+    from ...mair_plugin._runs.jobs import Piece
 
 _PROOF = (
     "Concave, holed and multipart polygons are all solved. Each rectangle is inside its feature, and no rectangle "
@@ -33,84 +31,41 @@ _UNITS = (
 _ROWS = "The output keeps the input's attributes. A feature without a rectangle keeps its row, with no geometry."
 
 
-def _direction() -> list[Parameter]:
-    edge = "Follow each polygon's longest edge. Nearly collinear segments count as one edge."
-    lines = "Follow the nearest of these lines, such as streets. They are reprojected where needed."
-    return [
-        from_option("angle", label="Direction, in degrees clockwise from north", minimum=-360, maximum=360),
-        check_box("LONGEST_EDGE", "Or along the longest edge", edge),
-        source("PARALLEL_TO", "Or parallel to the nearest line of", [LINES], lines, optional=True),
-    ]
+_ANGLE = {"minimum": -360, "maximum": 360}
 
 
-def _exclusions() -> list[Parameter]:
-    help = "Points, lines or polygons to avoid, such as trees, pipes or buildings. They are reprojected where needed."
-    return [source("EXCLUDE", "Exclusions to keep clear of", [ANY_GEOMETRY], help, True), from_option("clearance")]
-
-
-def _setback() -> Parameter:
-    return from_option("setback", label="Setback from the boundary")
-
-
-def _max_ratio() -> Parameter:
-    return from_option("max_ratio", label="Maximum side ratio (1 for a square)")
-
-
-def _min_ratio() -> Parameter:
-    return from_option("min_ratio", label="Minimum side ratio")
-
-
-def _min_area() -> Parameter:
-    return from_option("min_area", label="Minimum area (layer units², or m² for lon/lat)")
-
-
-def _search() -> list[Parameter]:
-    return [*map(from_option, ("tolerance", "max_work", "solver", "repair")), planar()]
-
-
-class _RectangleTool(Tool):
-    result_fields: ClassVar[tuple[Field, ...]] = RECTANGLE_FIELDS
+class _RectangleAlgorithm(LayerAlgorithm):
+    tool = TOOL
+    result_fields = tuple(TOOL.fields)
     statuses: ClassVar[tuple[str, ...]] = (OPTIMAL, LIMIT, NO_FIT, EMPTY, NOT_POLYGON, INVALID)
-    output_label: ClassVar[str] = "Rectangles"
-    fixed_angle: ClassVar[float | None] = None
-    needs_direction: ClassVar[bool] = False
-
-    def common_parameters(self) -> Iterable[Parameter]:
-        return [_setback(), _max_ratio(), from_option("min_width")]
-
-    def rare_parameters(self) -> Iterable[Parameter]:
-        return [*_exclusions(), _min_ratio(), _min_area(), *_search()]
-
-    def add_parameters(self) -> None:
-        self.addParameter(source("INPUT", "Input layer", [POLYGONS], "The polygons to find rectangles in."))
-        for parameter in [*self.common_parameters(), *map(advanced, self.rare_parameters())]:
-            self.addParameter(parameter)
-        self.addParameter(sink("OUTPUT", self.output_label, "The rectangles, with the input's attributes."))
-
-    def solve(self, run: Run) -> None:
-        from .solving import find_rectangles
-
-        find_rectangles(run, self.result_fields, self.fixed_angle, self.needs_direction)
+    common: ClassVar[tuple[str, ...]] = ("setback", "max_ratio", "min_width")
+    left_out: ClassVar[tuple[str | Topic, ...]] = (Topic.SIZE, Topic.SEVERAL)
+    changes: ClassVar[Mapping[str, Mapping[str, Any]]] = {"angle": _ANGLE}
+    input_help = "The polygons to find rectangles in."
+    output_label = "Rectangles"
+    output_help = "The rectangles, with the input's attributes."
 
 
-class Mair(_RectangleTool):
+class Mair(_RectangleAlgorithm):
     tool_id = "mair"
     title = "Largest rectangle, any direction (MAIR)"
     purpose = "Finds the largest rectangle inside each polygon, turned in whichever direction is best."
     paragraphs = (_PROOF, _UNITS, _ROWS)
     keywords = ("mair", "rotated", "oriented", "square", "parcel", "footprint", "buildable", "setback")
+    left_out = (Topic.SIZE, Topic.SEVERAL, Topic.DIRECTION)
 
 
-class Maair(_RectangleTool):
+class Maair(_RectangleAlgorithm):
     tool_id = "maair"
     title = "Largest rectangle, axis-aligned (MAAIR)"
     purpose = "Finds the largest rectangle inside each polygon that has its sides north-south and east-west."
     paragraphs = (_PROOF, _UNITS, _ROWS)
     keywords = ("maair", "axis", "aligned", "north", "square", "label", "crop", "extent", "setback")
-    fixed_angle = 0.0
+    left_out = (Topic.SIZE, Topic.SEVERAL, "parallel_to")
+    fixed: ClassVar = {"angle": 0.0}
 
 
-class MaairFdir(_RectangleTool):
+class MaairFdir(_RectangleAlgorithm):
     tool_id = "maair_fdir"
     title = "Largest rectangle, given direction (MAAIR-Fdir)"
     purpose = "Finds the largest rectangle inside each polygon that has a side in a given direction."
@@ -122,13 +77,17 @@ class MaairFdir(_RectangleTool):
         _ROWS,
     )
     keywords = ("maair", "fdir", "direction", "azimuth", "angle", "parallel", "street", "frontage", "setback")
-    needs_direction = True
+    common = ("angle", "parallel_to", *_RectangleAlgorithm.common)
 
-    def common_parameters(self) -> Iterable[Parameter]:
-        return [*_direction(), *super().common_parameters()]
+    def check(self, run: Run, given: Mapping[str, Any]) -> None:
+        if given["angle"] is None and given["parallel_to"] is None:
+            raise QgsProcessingException(
+                "Give a direction: in degrees (ANGLE), along the longest edge (LONGEST_EDGE), or parallel to a layer "
+                "of lines (PARALLEL_TO)."
+            )
 
 
-class Fit(_RectangleTool):
+class Fit(_RectangleAlgorithm):
     tool_id = "fit"
     title = "Check that a rectangle fits"
     purpose = "Finds out whether a rectangle of a given width and height fits inside each polygon."
@@ -143,13 +102,9 @@ class Fit(_RectangleTool):
     keywords = ("fit", "size", "contain", "lot", "zoning", "filter", "square", "footprint", "setback")
     statuses = (FITS, NO_FIT, LIMIT, EMPTY, NOT_POLYGON, INVALID)
     output_label = "Placements"
-
-    def common_parameters(self) -> Iterable[Parameter]:
-        sides = [from_option(name, required=True) for name in ("width", "height")]
-        return [*sides, _setback()]
-
-    def rare_parameters(self) -> Iterable[Parameter]:
-        return [*_direction(), *_exclusions(), from_option("max_work"), from_option("repair"), planar()]
+    common = ("width", "height", "setback")
+    left_out = (Topic.SHAPE, Topic.SEVERAL, "tolerance", "solver")
+    changes: ClassVar = {"angle": _ANGLE, "width": {"required": True}, "height": {"required": True}}
 
     def add_parameters(self) -> None:
         super().add_parameters()
@@ -157,8 +112,13 @@ class Fit(_RectangleTool):
         self.addParameter(sink("PASS_OUTPUT", "Features that pass", passed, optional=True))
         self.addParameter(sink("FAIL_OUTPUT", "Features that fail", failed, optional=True))
 
+    def further_outputs(self, run: Run) -> Sequence[Callable[[Piece], None]]:
+        from ..verdicts import Verdicts
 
-class Pack(_RectangleTool):
+        return [Verdicts(run, self.result_fields).write]
+
+
+class Pack(_RectangleAlgorithm):
     tool_id = "pack"
     title = "Several rectangles, largest first"
     purpose = "Places several rectangles that do not overlap inside each polygon, each the largest in what is left."
@@ -171,13 +131,25 @@ class Pack(_RectangleTool):
         "one row, with no geometry.",
     )
     keywords = ("pack", "several", "multiple", "fill", "panels", "roof", "spacing", "setback")
-    result_fields = (*RECTANGLE_FIELDS, RANK)
+    result_fields = (*TOOL.fields, RANK)
     statuses = (OPTIMAL, FITS, LIMIT, NO_FIT, EMPTY, NOT_POLYGON, INVALID)
+    common = ("count", "width", "height", "spacing", "min_area", "setback")
+    left_out = ()
+    changes: ClassVar = {
+        "angle": _ANGLE,
+        "count": {"default": 3},
+        "width": {"label": "Fixed width"},
+        "height": {"label": "Fixed height"},
+    }
+    repeats = True
 
-    def common_parameters(self) -> Iterable[Parameter]:
-        spacing = from_option("spacing", label="Spacing between rectangles")
-        sides = [from_option(name, label=f"Fixed {name}") for name in ("width", "height")]
-        return [from_option("count", default=3), *sides, spacing, _min_area(), _setback()]
+    def output_fields(self, planned: Sequence[Field]) -> Sequence[Field]:
+        """With a rank even where the count is 1, so that a model's later steps can count on it."""
+        return planned if RANK in planned else (*planned, RANK)
 
-    def rare_parameters(self) -> Iterable[Parameter]:
-        return [*_direction(), *_exclusions(), _max_ratio(), _min_ratio(), from_option("min_width"), *_search()]
+    def output_columns(self, fields: Sequence[Field], rows: Rows) -> list[np.ndarray]:
+        values = {RANK.name: np.ones(len(rows.feature), dtype=int), **rows.values}
+        return [values[field.name] for field in fields]
+
+
+ALGORITHMS = (Mair, Maair, MaairFdir, Fit, Pack)

@@ -15,7 +15,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QIcon
 
-from ..mair_plugin._solvers.interrupt import Cancelled, cancellable
+from ..mair_plugin._runs.plans import Cancelled, cancellable
 from ..mair_plugin._terms.fields import STATUSES, Field
 from .dialog import dialog_with_true_units
 from .requirements import install_advice
@@ -27,7 +27,7 @@ def icon_path(name: str) -> str:
     return str(Path(__file__).parents[1] / "resources" / f"{name}.svg")
 
 
-class Tool(QgsProcessingAlgorithm):
+class Algorithm(QgsProcessingAlgorithm):
     """A subclass sets the attributes below, and implements `add_parameters` and `solve`."""
 
     tool_id: ClassVar[str]  # also the name of its icon in resources/
@@ -74,7 +74,7 @@ class Tool(QgsProcessingAlgorithm):
             ]
         )
 
-    def createInstance(self) -> Tool:
+    def createInstance(self) -> Algorithm:
         return type(self)()
 
     def createCustomParametersWidget(self, parent: Any = None) -> Any:

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from mair_plugin._ground.ground import survey
+from mair_plugin._ground.ground import read_ground
 
 
 @pytest.mark.parametrize(
@@ -18,13 +18,13 @@ from mair_plugin._ground.ground import survey
     ],
 )
 def test_lonlat_is_recognised(crs, bounds):
-    ground = survey(crs, bounds)
+    ground = read_ground(crs, bounds)
     assert (ground.is_lonlat, ground.warnings) == (True, [])
 
 
 @pytest.mark.parametrize("bounds", [(470e3, 720e3, 480e3, 730e3), (0, 0, 100, 100), (35, 139, 36, 140)])
 def test_other_coordinates_labelled_lonlat_are_planar_with_a_warning(bounds):
-    ground = survey("EPSG:4326", bounds)
+    ground = read_ground("EPSG:4326", bounds)
     assert not ground.is_lonlat
     assert len(ground.warnings) == 1
     assert "treated as planar" in ground.warnings[0]
@@ -46,29 +46,29 @@ def test_other_coordinates_labelled_lonlat_are_planar_with_a_warning(bounds):
     ],
 )
 def test_sound_planar_layers_get_no_warning(crs, bounds):
-    ground = survey(crs, bounds)
+    ground = read_ground(crs, bounds)
     assert (ground.is_lonlat, ground.warnings) == (False, [])
 
 
 def test_web_mercator_is_warned_of_with_its_factor():
-    (warning,) = survey("EPSG:3857", (0, 8_399_000, 1000, 8_399_738)).warnings  # 60 degrees north
+    (warning,) = read_ground("EPSG:3857", (0, 8_399_000, 1000, 8_399_738)).warnings  # 60 degrees north
     assert "inflates" in warning
     assert "3.99 times" in warning
 
 
 @pytest.mark.parametrize("crs", ["EPSG:4326", "EPSG:3857"])
 def test_planar_silences_both(crs):
-    ground = survey(crs, (0, 8e6, 1000, 9e6), planar=True)
+    ground = read_ground(crs, (0, 8e6, 1000, 9e6), planar=True)
     assert (ground.is_lonlat, ground.warnings) == (False, [])
 
 
 def test_an_unreadable_crs_is_planar_with_a_warning():
-    ground = survey("not a CRS", (0, 0, 1, 1))
+    ground = read_ground("not a CRS", (0, 0, 1, 1))
     assert not ground.is_lonlat
     assert "PROJ" in ground.warnings[0]
 
 
 def test_only_wide_lonlat_layers_may_have_rectangles_cut():
-    assert survey("EPSG:4326", (-180, 0, 180, 1)).may_cut
-    assert not survey("EPSG:4326", (170, 0, 190, 1)).may_cut
-    assert not survey(None, (-180, 0, 180, 1)).may_cut
+    assert read_ground("EPSG:4326", (-180, 0, 180, 1)).may_cut
+    assert not read_ground("EPSG:4326", (170, 0, 190, 1)).may_cut
+    assert not read_ground(None, (-180, 0, 180, 1)).may_cut

@@ -1,0 +1,96 @@
+"""A QGIS feature source as a tool's source."""
+
+from __future__ import annotations
+
+from collections.abc import Generator, Iterable
+from typing import Any
+
+import numpy as np
+from qgis.core import (
+    NULL,
+    QgsExpressionContext,
+    QgsFeature,
+    QgsProcessingException,
+    QgsProperty,
+    QgsWkbTypes,
+)
+
+from ..mair_plugin._runs.layers import Block, Geometries, Ground, Source
+from ..mair_plugin._runs.plans import checkpoint
+from ..mair_plugin._terms.option import Option, as_number
+from .coordinates import ground_of, in_input_crs, whole_extent
+from .reading import features_of, next_chunk, wkb_of
+from .run import Run
+
+_BLOCK_FEATURES = 10_000
+
+
+class FeatureBlock(Block):
+    def __init__(self, features: list[QgsFeature], context: QgsExpressionContext) -> None:
+        self.features, self._context = features, context
+        self.geometries = Geometries(_objects(wkb_of(features), len(features)), is_wkb=True)
+
+    def ids(self) -> np.ndarray:
+        return np.array([feature.id() for feature in self.features], dtype=np.int64)
+
+    def numbers(self, key: Any) -> np.ndarray:
+        return np.array([as_number(self._value(feature, key)) for feature in self.features], dtype=float)
+
+    def values(self, field: Any) -> np.ndarray:
+        cells = (feature[field] for feature in self.features)
+        return _objects((None if cell == NULL else cell for cell in cells), len(self.features))
+
+    def _value(self, feature: QgsFeature, key: Any) -> Any:
+        if not isinstance(key, QgsProperty):
+            return feature[key]
+        checkpoint()
+        self._context.setFeature(feature)
+        return key.value(self._context, None)[0]
+
+
+def _objects(items: Iterable[Any], size: int) -> np.ndarray:
+    array = np.empty(size, dtype=object)
+    for row, item in enumerate(items):  # an item may be a list
+        array[row] = item
+    return array
+
+
+class FeatureSource(Source):
+    """The layer of one of a run's parameters."""
+
+    def __init__(self, run: Run, parameter: str) -> None:
+        self._run, self.parameter = run, parameter
+        self._source = run.source if parameter == "INPUT" else run.open_source(parameter)
+        self.name, self.count = run.label(parameter), max(self._source.featureCount(), 0)
+        declared = self._source.wkbType()
+        self.has_geometry = declared != QgsWkbTypes.Type.NoGeometry
+        self.may_have_z = QgsWkbTypes.hasZ(declared) or declared == QgsWkbTypes.Type.Unknown
+        self.context = run.tool.createExpressionContext(run.parameters, run.context, self._source)
+        self.context.setFields(self._source.fields())
+
+    def blocks(self, size: int | None = None) -> Generator[Block, None, None]:
+        features = features_of(self._source)
+        try:
+            while block := next_chunk(features, size or _BLOCK_FEATURES):
+                yield FeatureBlock(block, self.context)
+        finally:
+            features.close()
+
+    def find_field(self, name: Any) -> str | None:
+        index = self._source.fields().lookupField(name)
+        return None if index < 0 else self._source.fields().at(index).name()
+
+    def field(self, name: Any, option: Option) -> str:
+        if (found := self.find_field(name)) is None:
+            layer = "the input layer" if self.parameter == "INPUT" else self.name
+            raise QgsProcessingException(f'{self._run.label(option.name.upper())}: {layer} has no field "{name}"')
+        return found
+
+    def ground(self, **options: Any) -> Ground:
+        return ground_of(self._source.sourceCrs(), whole_extent(self._run, self.parameter), **options)
+
+    def brought_over(self, shapes: np.ndarray, other: FeatureSource) -> np.ndarray:
+        return in_input_crs(self._run, other.parameter, shapes)
+
+    def need_geometry(self) -> None:
+        """A table's rows each get the status for a feature without geometry."""

@@ -1,0 +1,36 @@
+"""The tool that finds boxes in solids, in groups of points or rows, and in polygons: its help and its parameters."""
+
+from __future__ import annotations
+
+from qgis.core import QgsProcessing
+
+from ...mair_plugin._tools.boxes import TOOL
+from ..layer_algorithm import LayerAlgorithm
+
+
+class Mvair(LayerAlgorithm):
+    tool = TOOL
+    tool_id = "mvair"
+    title = "Largest box (MVAIR)"
+    purpose = "Finds the largest box inside each convex 3D feature, or inside each group of points or rows."
+    paragraphs = (
+        "3D features (solids made of faces, multipatches, 3D multipoints) get one box each, with the input's "
+        "attributes and the fields below. A solid that is not convex gets not_convex, unless you ask for its hull.",
+        "Points or rows get one box in the convex hull of each group, or of all of them. Its dimensions are the "
+        "points' coordinates and the numeric fields you choose, and each gets a field for "
+        "its lowest and its highest value.",
+        "2D polygons get their largest rectangle, with the fields of the rectangle tools.",
+        "No box is larger than volume_max. Results are in the layer's units, or in metres on a lon/lat layer.",
+    )
+    keywords = ("mvair", "3d", "volume", "cuboid", "solid", "multipatch", "building", "hull", "range", "dimensions")
+    result_fields = tuple(TOOL.fields)
+    statuses = tuple(TOOL.statuses)
+    result_noun = TOOL.noun
+    common = ("upright", "hull", "solid", "dimensions", "group")
+    input_kind = QgsProcessing.SourceType.TypeVector
+    input_help = "3D features, points, a table, or 2D polygons."
+    output_label = "Boxes"
+    output_help = "Footprints or solids; a table if the dimensions are only fields."
+
+
+ALGORITHMS = (Mvair,)

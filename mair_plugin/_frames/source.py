@@ -1,0 +1,122 @@
+"""A GeoDataFrame as a tool's source."""
+
+from __future__ import annotations
+
+from collections.abc import Generator
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from .._runs.layers import Block, Column, Geometries, Ground, Source, read_ground
+from .._terms.option import Option, Takes, as_numbers
+
+
+def as_frame(frame: Any) -> gpd.GeoDataFrame:
+    if isinstance(frame, gpd.GeoSeries):
+        return gpd.GeoDataFrame(geometry=frame.array, index=frame.index)
+    if not isinstance(frame, gpd.GeoDataFrame):
+        raise ValueError(f"frame must be a GeoDataFrame or a GeoSeries, not {type(frame).__name__}")
+    if not isinstance(getattr(frame, "geometry", None), gpd.GeoSeries):
+        raise ValueError("frame has no active geometry column; choose one with set_geometry")
+    return frame
+
+
+class FrameBlock(Block):
+    def __init__(self, frame: gpd.GeoDataFrame, rows: slice) -> None:
+        self._frame, self._rows = frame, rows
+        self.geometries = Geometries(np.asarray(frame.geometry.array[rows], dtype=object), is_wkb=False)
+
+    def ids(self) -> np.ndarray:
+        return self._frame.index[self._rows].to_numpy()
+
+    def numbers(self, key: Any) -> np.ndarray:
+        return key[self._rows] if isinstance(key, np.ndarray) else _floats(self._frame[key].iloc[self._rows])
+
+    def values(self, field: Any) -> np.ndarray:
+        column = self._frame[field].iloc[self._rows]
+        return np.where(column.isna(), np.array(None), column.to_numpy(dtype=object))
+
+
+class FrameSource(Source):
+    has_geometry = True
+
+    def __init__(self, frame: gpd.GeoDataFrame, name: str = "the frame") -> None:
+        self.frame, self.name, self.count = frame, name, len(frame)
+        self.warnings: list[str] = []
+
+    @property
+    def may_have_z(self) -> bool:  # type: ignore[override]
+        return bool(self.frame.has_z.any())
+
+    def blocks(self, size: int | None = None) -> Generator[Block, None, None]:
+        size = size or max(self.count, 1)
+        for start in range(0, self.count, size):
+            yield FrameBlock(self.frame, slice(start, start + size))
+
+    def find_field(self, name: Any) -> Any:
+        return name if name in self.frame.columns else None
+
+    def field(self, name: Any, option: Option) -> Any:
+        if name not in self.frame.columns:
+            columns = ", ".join(str(column) for column in self.frame.columns if column != self.frame.geometry.name)
+            others = ", ".join(["a number", *(repr(word.name) for word in option.words)]) + " or "
+            raise ValueError(
+                f"{option.name} must be {others * option.is_number}a column name, not {name!r}; "
+                f"the columns {'' if self.name == 'the frame' else f'of {self.name} '}are: {columns or 'none'}"
+            )
+        if self.frame[name].ndim > 1:
+            raise ValueError(f"{option.name}: more than one column is named {name!r}")
+        if option.is_number or option.holds_numbers:
+            _check_numeric(self.frame[name], option)
+        return name
+
+    def bounds(self) -> np.ndarray | None:
+        return None if self.frame.crs is None else self.frame.total_bounds
+
+    def ground(self, **options: Any) -> Ground:
+        return read_ground(self.frame.crs, self.bounds(), **options)
+
+    def brought_over(self, shapes: np.ndarray, other: FrameSource) -> np.ndarray:
+        """They are taken as they are if either side has no CRS."""
+        source, target = other.frame.crs, self.frame.crs
+        if source is None or target is None or source == target or self._is_mislabelled():
+            return shapes
+        if other._is_mislabelled():
+            message = "The second layer's CRS is longitude and latitude, but its coordinates are not"
+            self.warnings.append(f"{message}. They are taken to be in the first layer's CRS.")
+            return shapes
+        return np.asarray(gpd.GeoSeries(shapes, crs=source).to_crs(target).array, dtype=object)
+
+    def value(self, option: Option, given: Any) -> Any:
+        """An argument as a job takes it: a frame as a source, and a Series or an array as a `Column`."""
+        if option.takes is Takes.LAYER and isinstance(given, (gpd.GeoDataFrame, gpd.GeoSeries)):
+            return FrameSource(as_frame(given), option.name)
+        if not option.per_feature or np.ndim(given) != 1:
+            return given
+        if isinstance(given, pd.Series):
+            _check_numeric(given, option)
+            given = _floats(self._aligned(given, option))
+        if len(given) != self.count:
+            raise ValueError(f"{option.name} has {len(given)} values for {self.count} features")
+        return Column(as_numbers(given))
+
+    def _aligned(self, series: pd.Series, option: Option) -> pd.Series:
+        if series.index.equals(self.frame.index):
+            return series
+        if not series.index.is_unique or not self.frame.index.isin(series.index).all():
+            raise ValueError(f"{option.name} is a Series whose index does not match the frame's")
+        return series.reindex(self.frame.index)
+
+    def _is_mislabelled(self) -> bool:
+        return self.frame.crs.is_geographic and not self.ground().is_lonlat
+
+
+def _check_numeric(series: pd.Series, option: Option) -> None:
+    if series.dtype.kind in "bcmM" or isinstance(series.dtype, gpd.array.GeometryDtype):
+        raise ValueError(f"{option.name} must hold numbers, not {series.dtype}")
+
+
+def _floats(series: pd.Series) -> np.ndarray:
+    return as_numbers(series.to_numpy(dtype=float if series.dtype.kind in "iuf" else object, na_value=np.nan))

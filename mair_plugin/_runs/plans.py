@@ -1,0 +1,91 @@
+"""What describes a tool, and what it gives back. Imports nothing but NumPy."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from enum import Enum, auto
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .._solvers.interrupt import Cancelled, cancellable, checkpoint
+from .._terms.fields import Field
+from .._terms.option import Option
+from .._terms.options import GROUND_OPTIONS
+
+if TYPE_CHECKING:
+    from .._ground.ground import Ground
+    from .layers import Geometries, Source
+
+__all__ = ["FEATURE_ID", "Cancelled", "Drawn", "Plan", "Rows", "Task", "Tool", "cancellable", "checkpoint"]
+
+
+class Drawn(Enum):
+    """The geometry of an output."""
+
+    POLYGONS = auto()
+    ANY_POLYGONS = auto()  # multipolygons among them
+    SOLIDS = auto()  # multipolygons with Z
+    LINES = auto()
+    NOTHING = auto()
+
+
+@dataclass(frozen=True)
+class Task:
+    """A chunk of a layer, with all that is needed to solve it in another process."""
+
+    geometries: Geometries
+    ground: Ground
+    start: int  # the position of its first feature in the layer
+    numbers: dict[str, Any]  # an array for each option that varies by feature, with NaN for NULL
+    keys: np.ndarray | None  # each feature's value of `Plan.key`, where there is one
+
+
+@dataclass(frozen=True)
+class Rows:
+    """The output rows of a chunk."""
+
+    feature: np.ndarray  # the position of each row's feature, never falling
+    values: Mapping[str, np.ndarray]  # by field name; NaN for NULL
+    geometry: np.ndarray  # Shapely geometries, or None
+    # Sentences for the end of the log, each with how many features it is true of. The total replaces "{count}".
+    advice: Mapping[str, int] = field(default_factory=dict)
+
+
+FEATURE_ID = object()  # as `Plan.key`: the index label of a frame's row, or the id of a file's or a QGIS feature
+
+
+@dataclass(frozen=True)
+class Plan:
+    """How a tool answers one question on one layer."""
+
+    solve: Callable[[Task], Rows]  # goes to worker processes, so a module's function or a `partial` of one
+    fields: Sequence[Field]
+    drawn: Drawn
+    kept: Sequence[str] | None = None  # the input's fields that each row carries; None for all
+    key: Any = None  # a field of the input, or FEATURE_ID, whose values `solve` needs
+    rows_per_feature: int = 1  # about the most. Above 1, the input's primary key is no longer one
+    in_one_process: bool = False
+    warnings: Sequence[str] = ()  # these and `remarks` may mark options, as errors do
+    remarks: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
+class Tool:
+    """All that the front ends know of a tool. `ask` and `plan` import what needs Shapely when they are called."""
+
+    noun: str  # what it finds
+    own_options: Mapping[str, Option]
+    fields: Sequence[Field]  # for the help; a plan has the last word
+    statuses: Sequence[str]
+    # Checks the options, given as keywords, and returns the question. It is called twice: before anything is read, with
+    # an empty SecondLayer for each that is given, and then with them whole. An empty array stands for `Task.numbers`.
+    ask: Callable[..., Any]
+    plan: Callable[[Any, Source, Ground], Plan]  # it may read the layer
+    flag: str | None = None  # the command's, as an option's name; the default tool has none
+    flag_help: str = ""
+
+    @property
+    def options(self) -> dict[str, Option]:
+        return {**self.own_options, **GROUND_OPTIONS}

@@ -1,0 +1,88 @@
+"""Boxes on a layer: in each solid, in each group of points or rows, or as rectangles in 2D polygons."""
+
+from __future__ import annotations
+
+from contextlib import closing
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .._boxes.options import BOX_OPTIONS, SOLID_FIELDS, BoxQuestion, ask_boxes
+from .._runs.plans import Drawn, Plan, Rows, Task, Tool
+from .._terms.fields import EMPTY, INVALID, LIMIT, NOT_CONVEX, NOT_POLYGON, OPTIMAL
+from . import rectangles
+
+if TYPE_CHECKING:
+    from .._boxes.groups import Groups
+    from .._runs.layers import Ground, Source
+
+
+def plan(question: BoxQuestion, source: Source, ground: Ground) -> Plan:
+    from .._boxes.groups import Groups
+    from .._boxes.kinds import Kind, kind_of_layer
+    from .._runs.layers import SCAN_FEATURES
+
+    with closing(source.blocks(SCAN_FEATURES)) as blocks:
+        chunks = (block.geometries.read() for block in blocks) if source.has_geometry else None
+        kind, warnings = kind_of_layer(question, chunks, source.may_have_z)
+    drawn = Drawn.SOLIDS if question.solid else Drawn.POLYGONS
+    if kind is Kind.POLYGONS:
+        flat = rectangles.TOOL.ask(
+            angle=None if question.upright else 0, tolerance=question.tolerance, max_work=question.max_work
+        )
+        found = rectangles.plan(flat, source, ground)
+    elif kind is Kind.SOLIDS:
+        found = Plan(partial(_solve_solids, question), SOLID_FIELDS, drawn)
+    else:
+        found = _plan_groups(Groups(question, kind, ground), question, source, drawn)
+    return replace(found, warnings=warnings)
+
+
+def _solve_solids(question: BoxQuestion, task: Task) -> Rows:
+    from .._boxes.solids import solve_solids
+
+    rows = solve_solids(task.geometries.read(question.tolerance), question, task.ground)
+    return Rows(np.arange(len(rows.geometry)), rows.values, rows.geometry)
+
+
+def _plan_groups(groups: Groups, question: BoxQuestion, source: Source, drawn: Drawn) -> Plan:
+    """Groups need the whole layer. Each box then comes out with the first feature of its group."""
+    firsts, start = [np.empty(0, dtype=np.intp)], 0
+    is_numeric = np.zeros(len(question.dimensions), dtype=bool)
+    for block in source.blocks():
+        size, columns = len(block.geometries), [block.numbers(name) for name in question.dimensions]
+        is_numeric |= np.array([np.isfinite(column).any() for column in columns], dtype=bool)
+        keys = [None] * size if question.group is None else list(block.values(question.group))
+        firsts.append(start + groups.add(block.geometries.read(), columns, keys))
+        start += size
+    if start and not is_numeric.all():
+        raise ValueError(f"the field {question.dimensions[is_numeric.argmin()]!r} of {source.name} holds no numbers")
+    fields, rows = groups.fields(), groups.solve()
+    return Plan(
+        partial(_rows_in, Rows(np.concatenate(firsts), rows.values, rows.geometry)),
+        fields,
+        drawn if groups.axes else Drawn.NOTHING,
+        kept=[] if question.group is None else [question.group],
+        in_one_process=True,
+        remarks=[groups.describe()],
+    )
+
+
+def _rows_in(rows: Rows, task: Task) -> Rows:
+    own = slice(*np.searchsorted(rows.feature, [task.start, task.start + len(task.geometries)]))
+    values = {name: column[own] for name, column in rows.values.items()}
+    return Rows(rows.feature[own] - task.start, values, rows.geometry[own])
+
+
+TOOL = Tool(
+    noun="box",
+    own_options=BOX_OPTIONS,
+    fields=SOLID_FIELDS,
+    statuses=(OPTIMAL, LIMIT, NOT_CONVEX, EMPTY, NOT_POLYGON, INVALID),
+    ask=ask_boxes,
+    plan=plan,
+    flag="box",
+    flag_help="The largest box in each convex 3D feature, or in each group of points or rows.",
+)
