@@ -96,6 +96,7 @@ class Groups:
         return [*self.axes, *self._question.dimensions]
 
     def _number_of(self, key: Any) -> int:
+        key = key.strip() if isinstance(key, str) else key  # spaces around a value are a slip of typing
         # By repr, so that NULL, NaN, dates and lists each group as they read.
         number = self._numbers.setdefault(repr(key), len(self.keys))
         if number == len(self.keys):
