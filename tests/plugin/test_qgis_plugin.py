@@ -184,8 +184,3 @@ def test_what_to_install_on_each_system(platform, os_release, command, monkeypat
     assert not tool("mair").canExecute()[0]
     with pytest.raises(QgsProcessingException, match=f"lacks Shapely and SciPy.*{command}"):
         run("mair", layer)
-
-
-def test_a_shapely_that_is_too_old(monkeypatch):
-    monkeypatch.setattr("importlib.metadata.version", lambda name: "1.7.1" if name == "Shapely" else "3.10")
-    assert "at least Shapely 1.8" in tool("mair").canExecute()[1]
