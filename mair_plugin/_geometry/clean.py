@@ -17,6 +17,7 @@ from . import geos
 MAX_VERTICES = 2_000_000
 MAX_COORDINATE = 1e100  # areas and their squares must stay finite
 MIN_AREA = 1e-200
+_STRAY = 1e9  # proof: beside a vertex this many times as far out as most, GEOS's repair can lose the polygon
 
 
 @dataclass
@@ -61,8 +62,11 @@ def _examine(shape: np.ndarray, repair: bool) -> tuple[Any, str, str]:
     notes = ["the points and lines in the collection were ignored"] if len(polygons) < len(members) else []
     suspects = polygons if geos.type_ids(shape)[0] == geos.COLLECTION else shape
     faults = geos.invalidity(suspects[~geos.holds("is_valid", suspects)])
+    if faults and _has_stray_vertex(geos.paths(polygons)[0]):
+        return None, INVALID, "invalid polygon, with a vertex too far from the rest for it to be repaired"
     merged = _polygonal([_mend(polygon) if faults else polygon for polygon in polygons])
-    if not merged.area > MIN_AREA:
+    # Every valid polygon has some area, though its sum may cancel to nothing.
+    if merged.is_empty or not merged.envelope.area > MIN_AREA:
         return None, EMPTY, "the polygon has no area"
     if faults:
         reason = faults[0].split("[")[0].strip().lower()
@@ -70,6 +74,12 @@ def _examine(shape: np.ndarray, repair: bool) -> tuple[Any, str, str]:
             return None, INVALID, f"invalid polygon: {reason}"
         notes.append(f"repaired: {reason}")
     return merged, "", "; ".join(notes)
+
+
+def _has_stray_vertex(points: np.ndarray) -> bool:
+    points = np.unique(points, axis=0)
+    distances = np.sort(np.abs(points - np.median(points, axis=0)).max(axis=1))
+    return len(points) > 3 and bool(distances[-1] > _STRAY * distances[3 * (len(points) - 1) // 4])
 
 
 def _mend(polygon: Polygon) -> Any:
@@ -84,4 +94,6 @@ def _mend(polygon: Polygon) -> Any:
 def _polygonal(shapes: Any) -> Any:
     members = geos.parts(geos.array(shapes))[0]
     polygons = list(members[geos.type_ids(members) == geos.POLYGON])
+    if len(polygons) == 1:
+        return polygons[0]
     return unary_union(polygons) if polygons else MultiPolygon()

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._solvers import ragged
+from .._solvers import orientation, ragged
 from .._solvers.polygons.parts import Outlines
 from . import geos
 
 Barriers = tuple[np.ndarray, np.ndarray]  # segments (k, 2, 2), and the feature of each
+# Proof: the most that rounding changes a ring's area, as shares of its squared spokes and of the area itself.
+_PRODUCT_ERROR, _SUM_ERROR = 1e-15, 1e-11
 
 
 def outlines_of(shapes: np.ndarray, barriers: Barriers | None = None) -> Outlines:
@@ -19,11 +21,12 @@ def outlines_of(shapes: np.ndarray, barriers: Barriers | None = None) -> Outline
     area = np.bincount(ring_part, np.where(is_shell, ring_area, -ring_area) + error)
     segments, barrier_part = _barriers_by_part(barriers, feature, points, offsets, is_shell)
 
-    convex = _is_convex(points, offsets)[is_shell] & (np.bincount(ring_part) == 1)
+    convex = orientation.is_convex(points, offsets)[is_shell] & (np.bincount(ring_part) == 1)
     convex[barrier_part] = False
     concave = np.flatnonzero(~convex)
-    hulls, hull_offsets = _hulls(polygons[concave])
     ring_of_hull = np.flatnonzero(is_shell)
+    shells, shell_offsets = ragged.take(offsets, ring_of_hull[concave])
+    hulls, hull_offsets = orientation.convex_hulls(points[shells], shell_offsets)
     ring_of_hull[concave] = len(ring_part) + np.arange(len(concave))
     hull, hull_offsets = ragged.take(np.concatenate([offsets, offsets[-1] + hull_offsets[1:]]), ring_of_hull)
 
@@ -47,7 +50,8 @@ def dented_share(outlines: Outlines) -> np.ndarray:
     parts, following = len(outlines.area), ragged.successors(outlines.ring_offsets)
     part = outlines.ring_part[ragged.owners(outlines.ring_offsets)]
     edges = outlines.rings[following] - outlines.rings
-    inward_turning = np.bincount(part, np.maximum(-np.angle(edges.conj() * edges[following]), 0), parts)
+    inward = orientation.ring_turns(outlines.rings, outlines.ring_offsets) < 0
+    inward_turning = np.bincount(part, inward * np.abs(np.angle(edges.conj() * edges[following])), parts)
     share = inward_turning * np.bincount(part, np.abs(edges), parts) ** 2 / outlines.area
     share[np.bincount(outlines.ring_part, minlength=parts) > 1] = np.inf
     share[outlines.barrier_part] = np.inf
@@ -64,21 +68,11 @@ def _rings(polygons: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray, np
     ring = ragged.owners(offsets)
     local = points - points[offsets[:-1]][ring]
     area = np.bincount(ring, (local.conj() * local[ragged.successors(offsets)]).imag, len(polygon)) / 2
-    error = 1e-15 * np.bincount(ring, local.real**2 + local.imag**2, len(polygon)) + 1e-11 * np.abs(area)
+    error = _PRODUCT_ERROR * np.bincount(ring, local.real**2 + local.imag**2, len(polygon)) + _SUM_ERROR * np.abs(area)
     position = np.arange(len(points))
     mirrored = (offsets[:-1] + offsets[1:] - 1)[ring] - position
-    return points[np.where(area[ring] < 0, mirrored, position)], offsets, polygon, np.stack([np.abs(area), error])
-
-
-def _hulls(polygons: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    return _rings(geos.construct("convex_hull", polygons))[:2]
-
-
-def _is_convex(points: np.ndarray, offsets: np.ndarray) -> np.ndarray:
-    following = ragged.successors(offsets)
-    edges = points[following] - points
-    turn = edges.conj() * edges[following]
-    return np.logical_and.reduceat((turn.imag > 0) | ((turn.imag == 0) & (turn.real > 0)), offsets[:-1])
+    order = np.where(orientation.is_anticlockwise(points, offsets)[ring], position, mirrored)
+    return points[order], offsets, polygon, np.stack([np.abs(area), error])
 
 
 def _barriers_by_part(

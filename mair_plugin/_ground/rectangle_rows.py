@@ -8,6 +8,7 @@ import numpy as np
 
 from .._geometry import geos
 from .._rectangles import results
+from .._rectangles.limits import asked_sides
 from .._rectangles.placed_rows import NOT_PROVEN
 from .._rectangles.question import Question
 from .._rectangles.results import Rectangles
@@ -74,12 +75,15 @@ def write_back(
 
     guarded, inset = guarded[feature], inset[feature]
     allowed_sag = _allowed_sag(found, asked, inset, sag[feature])
-    geometry, half_sides, margin = _draw_in(found, asked, atlas, center, chart, inset, allowed_sag, guarded)
+    geometry, half_sides, bow, margin = _draw_in(found, asked, atlas, center, chart, inset, allowed_sag, guarded)
 
     shortfall = _shortfall(2 * half_sides, asked)
-    if question.is_fit:
-        half_sides[shortfall == 0] = _asked_half_sides(asked, len(placed))[shortfall == 0]
-    lost = (geos.type_ids(geometry) == geos.MISSING) | (shortfall > RESOLUTION)
+    if not question.is_fit:
+        # A written side may bow inwards. The fields are those of a true rectangle that is inside either way.
+        pace, flat_half_sides = _pace(found, asked), np.column_stack([found.height, found.width]) / 2
+        surely_inside = np.maximum(half_sides - bow[:, None] * pace, flat_half_sides - inset[:, None] * pace)
+        half_sides = np.minimum(half_sides, surely_inside)
+    lost = (geos.type_ids(geometry) == geos.MISSING) | (shortfall > RESOLUTION) | (half_sides[:, 1] <= 0)
     geometry[lost], half_sides[lost] = None, np.nan
     unproven = _describe(found, asked, geometry, half_sides)
     if question.angle is None and not question.longest_edge:
@@ -122,21 +126,24 @@ def _draw_in(
     inset: np.ndarray,
     sag: np.ndarray,
     guarded: np.ndarray,
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Each rectangle at the first inset where its feature covers it: geometry or None, half sides, and the margin."""
+) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    """Each rectangle at the first inset where its feature covers it.
+
+    Gives the geometry or None, the half sides, how far the written sides bow, and the margin.
+    """
     flat_half_sides = np.column_stack([found.height, found.width]) / 2
     largest = _asked_half_sides(asked, len(chart)) if asked.is_fit else flat_half_sides
     pace = _pace(found, asked)
 
     # Try the full size first: a rectangular lot holds its own four corners, however its edges bow.
     half_sides = largest - ROUNDING * pace
-    outlines, reached = writing.trace(atlas, writing.corners(center, half_sides, found.angle), chart, sag)
+    outlines, bow = writing.trace(atlas, writing.corners(center, half_sides, found.angle), chart, sag)
     geometry = np.full(len(chart), None, dtype=object)
     if not guarded.all():
         geometry = writing.written(atlas, outlines, chart)
         geometry[guarded | (half_sides[:, 1] <= 0)] = None
 
-    sag = np.maximum(1.01 * reached, ROUNDING)
+    sag = np.maximum(1.01 * bow, ROUNDING)
     margin = inset + sag
     for multiple in _INSETS:
         failed = geos.type_ids(geometry) == geos.MISSING
@@ -147,15 +154,15 @@ def _draw_in(
         if not len(rows):
             continue
         rings = writing.corners(center[rows], half_sides[rows], found.angle[rows])
-        outlines, reached = writing.trace(atlas, rings, chart[rows], sag[rows])
+        outlines, bow[rows] = writing.trace(atlas, rings, chart[rows], sag[rows])
         geometry[rows] = writing.written(atlas, outlines, chart[rows])
-        geometry[rows[guarded[rows] & (inset[rows] + reached > multiple * margin[rows])]] = None
-    return geometry, half_sides, margin
+        geometry[rows[guarded[rows] & (inset[rows] + bow[rows] > multiple * margin[rows])]] = None
+    return geometry, half_sides, bow, margin
 
 
 def _asked_half_sides(asked: Question, size: int) -> np.ndarray:
     """The long half side, then the short."""
-    return np.sort(np.column_stack([asked.values("width", size), asked.values("height", size)]))[:, ::-1] / 2
+    return asked_sides(asked, size)[:, ::-1] / 2
 
 
 def _shortfall(sides: np.ndarray, asked: Question) -> np.ndarray:

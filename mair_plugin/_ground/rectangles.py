@@ -14,7 +14,8 @@ import numpy as np
 
 from .._geometry.shape_index import Nearby
 from .._rectangles import results
-from .._rectangles.planar import indexed, merged, screened, solve_planar
+from .._rectangles.limits import report_limits
+from .._rectangles.planar import indexed, merged, screened, solve_as_measured
 from .._rectangles.question import Question
 from .._rectangles.results import Rectangles
 from .._terms.fields import INVALID, LIMIT, NO_FIT
@@ -43,7 +44,7 @@ def solve_lonlat(shapes: np.ndarray, question: Question, globe: Globe) -> Rectan
         solved = _solve(join(cleaned.shapes[usable], globe), question.take(usable), globe)
         found = merged(found, usable, solved)
     found.note = results.join_notes(cleaned.note[found.feature], found.note)
-    return found
+    return report_limits(found, question)
 
 
 def _within_reason(question: Question, globe: Globe) -> Question:
@@ -129,7 +130,7 @@ class _Flat:
             if asked.any():
                 changes[name] = np.where(asked > 0, np.maximum(asked + change, least * asked), 0)
         exclude = None if self.exclude is None else self.exclude.take(features)
-        found = solve_planar(self.shapes[features], replace(question, **changes), exclude=exclude)
+        found = solve_as_measured(self.shapes[features], replace(question, **changes), exclude=exclude)
         return replace(found, feature=features[found.feature])
 
 

@@ -7,26 +7,29 @@ import numpy as np
 from .._geometry import geos
 from .._solvers.interrupt import checkpoint
 from .._solvers.placement import Placements
+from .limits import least_sides
+from .question import Question
 
 
-def rounding_step(placements: Placements) -> np.ndarray:
-    """One unit in the last place of each rectangle's coordinates."""
-    return np.spacing(np.abs(placements.center).max(axis=1) + placements.half_sides.sum(axis=1))
+def contain(shapes: np.ndarray, placements: Placements, question: Question) -> np.ndarray:
+    """Shrinks `placements` as little as needed, and gives their polygons.
 
-
-def contain(shapes: np.ndarray, placements: Placements, keep_ratio: bool) -> np.ndarray:
-    """Shrinks `placements` as little as needed, and gives their polygons. One that cannot be verified is dropped."""
+    One that cannot be verified, or only at less than the asked size or width, is dropped.
+    """
     rectangles = np.full(len(shapes), None, dtype=object)
-    step = rounding_step(placements)
+    magnitude = np.hypot(*placements.center.T) + placements.half_sides.sum(axis=1)
+    step = np.spacing(np.abs(placements.center).max(axis=1) + placements.half_sides.sum(axis=1))
+    least = least_sides(question, magnitude) / 2
+    keep_ratio = question.min_ratio is not None or question.max_ratio is not None
     # An asked length is worth one try with no margin at all; otherwise that try would mostly be wasted.
-    margin = step * (0 if keep_ratio else 2)
+    margin = step * (0 if question.limits_shape else 2)
     solved = placements.half_sides.copy()
     pending = np.flatnonzero(placements.area > 0)
     while len(pending):
         checkpoint()
         sides, inset = solved[pending], margin[pending, None]
         sides = sides * (1 - inset / (sides.min(axis=1, keepdims=True) if keep_ratio else sides))
-        left = (sides > np.maximum(inset, step[pending, None])).all(axis=1)
+        left = ((sides > np.maximum(inset, step[pending, None])) & (np.sort(sides) >= least[pending])).all(axis=1)
         placements.half_sides[pending] = np.where(left[:, None], sides, np.nan)
         pending = pending[left]
         trial = geos.polygons(placements.take(pending).corners())

@@ -14,7 +14,7 @@ from .._solvers.sets.plane import outline, pull_inside
 from .._terms.fields import INVALID
 from .._terms.options import OPTIONS
 from . import results
-from .largest import size_slack
+from .limits import least_sides, report_limits, size_slack
 from .placed_rows import describe
 from .question import Question
 from .results import Rectangles
@@ -32,13 +32,13 @@ def solve_set(convex_set: ConvexSet, question: Question, size: int) -> Rectangle
     if question.parallel_to is not None:
         question = with_parallel_angle(body, question)
     if not body.curves or keeps_distances(question):
-        return solve_between_polygons(body, question, size)
+        return report_limits(solve_between_polygons(body, question, size), question)
 
     found, usable = results.blank(size), np.flatnonzero(faults == "")
     found.status[:], found.note[:] = INVALID, faults
     if len(usable):
         results.put(found, usable, _solve_curved(body, question.take(usable), len(usable)))
-    return found
+    return report_limits(found, question)
 
 
 def _solve_curved(body: Body, question: Question, size: int) -> Rectangles:
@@ -46,7 +46,7 @@ def _solve_curved(body: Body, question: Question, size: int) -> Rectangles:
     width, height, min_area = (question.values(name, size) for name in ("width", "height", "min_area"))
     shortest = np.minimum(width, height) if question.is_fit else question.values("min_width", size)
     magnitude = np.abs(rings.outer).max()
-    slack = size_slack(shortest, magnitude)
+    slack = size_slack(np.maximum(width, height) if question.is_fit else shortest, magnitude)
     min_area = min_area * (1 - size_slack(np.sqrt(min_area), magnitude))
     needed = np.fmax(width * height * (1 - slack), min_area)
     theta = None if question.angle is None else np.radians(90 - question.values("angle", size) % 180)
@@ -69,6 +69,8 @@ def _solve_curved(body: Body, question: Question, size: int) -> Rectangles:
     if question.is_fit:
         _cut_to_size(placed, width * height, min_area)
     pull_inside(body, placed)
+    too_short = np.sort(2 * placed.half_sides) < least_sides(question, np.full(size, magnitude))
+    placed.half_sides[too_short.any(axis=1)] = np.nan
 
     return describe(placed, rings.area, question)
 

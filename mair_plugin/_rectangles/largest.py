@@ -11,23 +11,26 @@ from .._solvers.geometric.polygons import prefers_geometric, solve_convex
 from .._solvers.placement import Placements
 from .._solvers.polygons.goals import Goals
 from .._solvers.polygons.parts import Outlines
+from .._solvers.polygons.record import SEARCH_SHARE
 from .._solvers.polygons.search import largest_rectangles
 from .._terms.fields import NO_FIT
 from .containment import contain
+from .limits import size_slack
 from .placed_rows import describe
 from .question import Question
 from .results import Rectangles
 
-SIZE_SLACK = 2e-8  # share by which a side may fall short of an asked length, so that an exact fit is a fit
-_SLACK_ULPS = 64
+_AREA_RANGE = (1e-300, 1e300)  # keeps an asked area positive and finite
+# Speed.
 _BATCH_VERTICES = 400_000  # bounds the memory of one search
 _FEATURE_WEIGHT = 20  # what a feature costs beside its vertices, in vertices
+_DENTS_SHARE = 0.01  # of the tolerance: the geometric solver may take a polygon with such dents as its hull
 
 
 def largest(shapes: np.ndarray, question: Question) -> Rectangles:
     """Honours the angle, size, ratios, min_width, tolerance, solver and max_work; setbacks are not its concern."""
     placements = place(shapes, question)
-    geometry = contain(shapes, placements, keep_ratio=question.limits_shape)
+    geometry = contain(shapes, placements, question)
     found = describe(placements, geos.measure("area", shapes), question, geometry)
     found.note[found.status == NO_FIT] = f"no rectangle meets the {'size' if question.is_fit else 'min_width'}"
     return found
@@ -54,7 +57,9 @@ def _place_batch(shapes: np.ndarray, question: Question, barriers: Barriers | No
     angle = _quarter_turns(question, len(shapes))
     theta = None if angle is None else angle[geometric] * np.pi / 2
     points = np.column_stack([hulls.real, hulls.imag])
-    placements.put(geometric, solve_convex(points, offsets, theta, 0.98 * question.tolerance, question.max_work))
+    placements.put(
+        geometric, solve_convex(points, offsets, theta, SEARCH_SHARE * question.tolerance, question.max_work)
+    )
     rest = np.flatnonzero(~geometric)
     if len(rest):
         outlines = outlines_of(shapes[rest], _barriers_of(barriers, rest, len(shapes)))
@@ -66,7 +71,7 @@ def _for_geometric(outlines: Outlines, question: Question) -> np.ndarray:
     """Which features are one convex polygon that the geometric solver should take."""
     chosen = np.full(len(outlines.feature), question.solver != "barrier" and not question.limits_shape)
     if question.solver == "geometric":
-        chosen &= dented_share(outlines) < question.tolerance / 100
+        chosen &= dented_share(outlines) < _DENTS_SHARE * question.tolerance
     else:
         chosen[outlines.ring_part] = False
         chosen &= prefers_geometric(np.diff(outlines.hull_offsets), question.angle is not None)
@@ -89,7 +94,9 @@ def _search(outlines: Outlines, question: Question, size: int) -> Placements:
         fits = goals.suffices(slice(None), placements.area)
         asked = np.column_stack([question.values("height", size), question.values("width", size)]) / 2
         placements.half_sides = np.where(fits[:, None], np.minimum(placements.half_sides, asked), np.nan)
-        placements.bound = np.where(fits | (placements.bound > 0), goals.enough, 0.0)
+        with np.errstate(over="ignore"):
+            area = np.clip(4 * asked.prod(axis=1), *_AREA_RANGE)
+        placements.bound = np.where(fits | (placements.bound > 0), area, 0.0)
     return placements
 
 
@@ -98,33 +105,31 @@ def _quarter_turns(question: Question, size: int) -> np.ndarray | None:
     return None if question.angle is None else 1 - question.values("angle", size) % 180 / 90
 
 
-def size_slack(length: np.ndarray, magnitude: np.ndarray) -> np.ndarray:
-    """The share of `length` that is lost in rounding among coordinates as large as `magnitude`."""
-    lost = _SLACK_ULPS * np.spacing(magnitude)
-    return np.maximum(lost / np.maximum(length, 1000 * lost), SIZE_SLACK)
-
-
 def _goals(question: Question, outlines: Outlines, size: int) -> Goals:
     min_width = question.values("min_width", size)
+    magnitude = np.zeros(size)
+    np.maximum.at(magnitude, outlines.feature, np.maximum.reduceat(np.abs(outlines.hull), outlines.hull_offsets[:-1]))
     if question.is_fit:
-        width, height = question.values("width", size), question.values("height", size)
+        sides = np.stack([question.values("width", size), question.values("height", size)])
+        # The search scales both sides alike, so it gets the long side's slack, and the short side is given the rest.
+        slacks = size_slack(sides, magnitude)
+        slack = slacks.min(axis=0)
+        width, height = sides * (1 - (slacks - slack) / 2)
         with np.errstate(over="ignore"):
             least = greatest = height / width
-            enough, shortest = np.clip(width * height, 1e-300, 1e300), np.minimum(width, height)
+            enough = np.clip(width * height, *_AREA_RANGE)
     else:
         greatest = np.nan_to_num(question.values("max_ratio", size), nan=np.inf)
         least = question.values("min_ratio", size)
         least = np.where(least > 1, least, 1 / greatest)
-        enough, shortest = np.full(size, np.inf), min_width
-    magnitude = np.zeros(size)
-    magnitude[outlines.feature] = np.abs(outlines.hull[outlines.hull_offsets[:-1]])
+        enough, slack = np.full(size, np.inf), size_slack(min_width, magnitude)
     return Goals(
         angle=_quarter_turns(question, size),
         least_ratio=least,
         greatest_ratio=greatest,
         min_width=min_width,
         enough=enough,
-        slack=size_slack(shortest, magnitude),
+        slack=slack,
         either_way=not question.is_fit,
         tolerance=question.tolerance,
         max_work=question.max_work,

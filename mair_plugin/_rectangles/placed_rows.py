@@ -34,7 +34,7 @@ def describe(
     found.angle = np.where(placed, np.round(azimuth % 180, 11) % 180, np.nan)
     found.area = first * second
     found.perimeter = 2 * (first + second)
-    found.fill = found.area / region_area
+    found.fill = found.area / np.maximum(region_area, found.area)  # the area of a sliver may be all rounding
     ruled_out = ~placed & (placements.bound <= 0)
     found.area_max = np.where(ruled_out, np.nan, np.fmax(placements.bound, found.area))
     found.gap = 1 - found.area / found.area_max

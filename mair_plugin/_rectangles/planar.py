@@ -16,10 +16,12 @@ from . import results
 from .distances.keep_clear import describe_in, largest_in
 from .distances.room import Room, room_of
 from .largest import largest
+from .limits import report_limits
 from .packing.greedy import pack_in
 from .question import LAYER_OPTIONS, Question
 from .results import Rectangles
 
+# Speed.
 _BATCH_VERTICES = 50_000  # each becomes a polygon or two while its zone is built
 _OBSTACLE_VERTICES = 20
 
@@ -39,6 +41,11 @@ def solve_planar(shapes: np.ndarray, question: Question, exclude: Nearby | None 
 
     `exclude` replaces the question's exclusions, for shapes that each lie in a plane of their own.
     """
+    return report_limits(solve_as_measured(shapes, question, exclude), question)
+
+
+def solve_as_measured(shapes: np.ndarray, question: Question, exclude: Nearby | None = None) -> Rectangles:
+    """As `solve_planar`, for callers that work on from the fields: a side may be below its limit by rounding."""
     question = indexed(question)
     faults = question.faults(len(shapes))
     cleaned = clean(shapes, question.repair)

@@ -11,6 +11,7 @@ import numpy as np
 
 from .._geometry import directions, geos
 from .._geometry.shape_index import Nearby
+from .._solvers.orientation import convex_hulls
 from .._solvers.sets.body import Body
 from .._solvers.sets.plane import boundary_noise, outline
 from .._terms.fields import LIMIT, NO_FIT, OPTIMAL
@@ -18,7 +19,7 @@ from . import results
 from .distances.keep_clear import largest_in
 from .distances.room import room_of
 from .placed_rows import NONE_FOUND, NOT_PROVEN
-from .planar import indexed, solve_planar
+from .planar import indexed, solve_as_measured
 from .question import Question
 from .results import Rectangles
 
@@ -44,7 +45,7 @@ def solve_between_polygons(body: Body, question: Question, size: int) -> Rectang
     finer, gap = replace(question, tolerance=question.tolerance / 3), max(question.tolerance / 16, _FINEST_GAP)
     while True:
         rings = outline(body, gap)
-        found = solve_planar(_polygon(body, rings.inner, 1 - margin).repeat(size), finer)
+        found = solve_as_measured(_polygon(body, rings.inner, 1 - margin).repeat(size), finer)
         is_hopeless = (found.status == LIMIT).any()
         _prove(found, _polygon(body, rings.outer, 1 + margin), finer)
         _judge(found, rings.area, question.tolerance)
@@ -54,21 +55,23 @@ def solve_between_polygons(body: Body, question: Question, size: int) -> Rectang
 
 
 def _in_polytope(body: Body, question: Question, size: int, margin: float) -> Rectangles:
-    """The two polygons differ only by rounding, so one solve serves: the outer one is the inner one, grown."""
+    """The two polygons differ only by rounding: the outer one is the inner one, grown."""
     rings = outline(body)
-    found = solve_planar(_polygon(body, rings.inner, 1 - margin).repeat(size), question)
-    if not question.is_fit:
-        reach = np.linalg.norm(rings.inner - body.center, axis=1).max()
-        is_plain = not (keeps_distances(question) or question.limits_shape)
-        # Obstacles do not grow with the polygon, so then allow for a strip all round the rectangle.
-        found.area_max += 5 * margin * (found.area_max if is_plain else reach * np.nan_to_num(found.perimeter))
+    found = solve_as_measured(_polygon(body, rings.inner, 1 - margin).repeat(size), question)
+    # Distances and asked lengths do not grow with the polygon, so they need a solve of their own.
+    if keeps_distances(question) or np.any(question.min_width) or (found.status == NO_FIT).any():
+        _prove(found, _polygon(body, rings.inner, 1 + margin), question)
+    elif not question.is_fit:
+        found.area_max *= ((1 + margin) / (1 - margin)) ** 2
     _judge(found, rings.area, question.tolerance)
     return found
 
 
 def _polygon(body: Body, ring: np.ndarray, scale: float) -> np.ndarray:
     """The hull undoes any dents left by rounding."""
-    return geos.construct("convex_hull", geos.polygons((body.center + scale * (ring - body.center))[None]))
+    x, y = (body.center + scale * (ring - body.center)).T
+    corners = convex_hulls(x + 1j * y, np.array([0, len(x)]))[0]
+    return geos.polygons((np.column_stack([corners.real, corners.imag]) if len(corners) > 2 else ring)[None])
 
 
 def _prove(found: Rectangles, outer: np.ndarray, question: Question) -> None:

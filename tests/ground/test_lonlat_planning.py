@@ -39,8 +39,8 @@ def test_a_size_with_room_to_spare_is_placed_exactly(setback):
 def test_a_size_with_no_room_to_spare_fits_to_a_millimetre(shape, setback):
     found = solve(SITE.lonlat(shape), width=10, height=15, setback=setback)
     assert found.status[0] == "fits"
-    assert found.width[0] == pytest.approx(10, abs=1e-3)
-    assert ("to within" in found.note[0]) == (found.width[0] < 10 or found.height[0] < 15)
+    assert (found.width[0], found.height[0], found.area[0]) == (10, 15, 150)
+    assert "to within 0." in found.note[0]
 
 
 def test_a_house_fits_in_a_country():

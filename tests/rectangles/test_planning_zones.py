@@ -36,7 +36,9 @@ def test_chords_contain_the_free_region_and_tangents_lie_in_it(make, seed):
     nearby = Nearby(geos.array(exclusions), np.zeros(3, dtype=int))
     room = Room(geos.array([lot]), np.array([setback]), nearby, np.full(3, clearance))
     knots = zones.first_knots(room, 0.1, rng.uniform(0, 7, 1))
-    outer, inner = (zones.free_regions(room, knots, np.array([0]), np.zeros(1), subset)[0] for subset in (False, True))
+    outer, inner = (
+        zones.free_regions(room, knots, np.array([0]), np.zeros(1), subset)[0][0] for subset in (False, True)
+    )
 
     points = rng.uniform(-12, 12, (10_000, 2))
     margin = free_margin(points, lot, setback, [(shape, clearance) for shape in exclusions])

@@ -8,14 +8,16 @@ that the free region contains. Features still undecided get finer arcs where the
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from ..._geometry import geos
+from ..._geometry import geos, geos_groups
 from ..._solvers.placement import Placements
 from ..._terms.fields import NO_FIT
 from ..._terms.options import OPTIONS
-from ..largest import place, size_slack
+from ..largest import place
+from ..limits import asked_sides, least_sides, size_slack
 from ..placed_rows import describe
 from ..question import Question
 from ..results import Rectangles
@@ -23,9 +25,10 @@ from . import zones
 from .contacts import trimmed
 from .room import Room
 
+# Speed.
 _ROUNDS, _LOCAL_ROUNDS = 16, 2
 _INSETS = (0, 1, 2, *(4**power for power in range(1, 16)))  # in units of rounding
-_BOUND_MARGIN = 16  # in units of rounding: how far a region's vertices may lie inside the exact ones
+_WORTH_SEARCHING = 0.99  # of the least area asked: a smaller part of a region is left out
 
 
 def largest_in(room: Room, question: Question) -> Placements:
@@ -77,19 +80,18 @@ def _search(room: Room, question: Question) -> Placements:
     knots = zones.first_knots(room, question.tolerance, np.radians(90 - question.values("angle", size)))
     least = _least_area(room, question)
     needed = np.fmax(question.values("width", size) * question.values("height", size), least)
-    needed = np.fmax(needed, question.values("min_width", size) ** 2) * 0.99
+    needed = np.fmax(needed, question.values("min_width", size) ** 2) * _WORTH_SEARCHING
     # The engine's gap and the arcs' share the tolerance.
     finer = replace(question, tolerance=question.tolerance / 2)
 
     out_of_work = np.zeros(size, dtype=bool)
 
     def solve(features: np.ndarray, subset: bool) -> Placements:
-        regions = zones.free_regions(room, knots, features, needed[features], subset)
-        placed = replace(Placements.none(len(features)), bound=np.zeros(len(features)))
-        rows = np.flatnonzero(geos.type_ids(regions) != geos.MISSING)
-        if len(rows):
-            placed.put(rows, place(regions[rows], finer.take(features[rows]), room.barriers(features[rows])))
+        regions, error = zones.free_regions(room, knots, features, needed[features], subset)
+        placed = _place_in(room, regions, features, finer.take(features))
         out_of_work[features] |= (placed.bound > 0) & ~_is_proven(placed, question)
+        if not subset:
+            placed.bound = _true_bound(room, regions, features, finer.take(features), placed.bound, error)
         return placed
 
     def offer(features: np.ndarray, placed: Placements) -> np.ndarray:
@@ -102,8 +104,7 @@ def _search(room: Room, question: Question) -> Placements:
     features = np.arange(size)
     for turn in range(_ROUNDS):
         outer = solve(features, subset=False)
-        padding = _BOUND_MARGIN * room.rounding[features] * np.nan_to_num(4 * outer.half_sides.sum(axis=1))
-        best.bound[features] = np.minimum(best.bound[features], outer.bound + padding * (not question.is_fit))
+        best.bound[features] = np.minimum(best.bound[features], outer.bound)
         features, outer = features[outer.area > 0], outer.take(outer.area > 0)
 
         cut, (row, wall), contact = trimmed(room, features, outer)
@@ -120,6 +121,40 @@ def _search(room: Room, question: Question) -> Placements:
     return best
 
 
+def _place_in(room: Room, regions: np.ndarray, features: np.ndarray, question: Question) -> Placements:
+    placed = replace(Placements.none(len(features)), bound=np.zeros(len(features)))
+    rows = np.flatnonzero(geos.type_ids(regions) != geos.MISSING)
+    if len(rows):
+        placed.put(rows, place(regions[rows], question.take(rows), room.barriers(features[rows])))
+    return placed
+
+
+def _true_bound(
+    room: Room, regions: np.ndarray, features: np.ndarray, question: Question, bound: np.ndarray, error: np.ndarray
+) -> np.ndarray:
+    """The bound for the exact free ground, from that for `regions`, which may cut into it by `error`.
+
+    Any true rectangle lies in its region once its sides are moved in by the error. That costs it at most four times
+    the error times its long side, which only the feature's extent limits.
+    """
+    sides, extent = asked_sides(question, len(features)), room.bounds[features, 2:] - room.bounds[features, :2]
+    present = geos.type_ids(regions) != geos.MISSING
+    magnitude = room.magnitude[features]
+    magnitude[present] = np.abs(geos_groups.bounds(regions[present])).max(axis=1, initial=0)
+    # The search allows for sides that are short by half their slack. Past that, it is asked for shorter ones.
+    past_slack = (sides[:, 0] > 0) & (2 * error > sides[:, 0] * size_slack(sides[:, 0], magnitude) / 2)
+    is_unknown = np.isinf(error) | (past_slack & (4 * error > sides[:, 0]))
+    again, bound = np.flatnonzero(past_slack & ~is_unknown), bound.copy()
+    if len(again):
+        names = ("width", "height") if question.is_fit else ("min_width",)
+        eased: dict[str, Any] = {name: question.values(name, len(error))[again] - 2 * error[again] for name in names}
+        bound[again] = _place_in(room, regions[again], features[again], replace(question.take(again), **eased)).bound
+    if question.is_fit:
+        return np.where((is_unknown | (bound > 0))[:, None], sides, 0).prod(axis=1)
+    padded = np.where(bound > 0, bound + 4 * error * np.hypot(*extent.T), 0)
+    return np.where(is_unknown, extent.prod(axis=1), padded)
+
+
 def _is_proven(placed: Placements, question: Question) -> np.ndarray:
     return placed.area > (0 if question.is_fit else (1 - question.tolerance) * placed.bound)
 
@@ -127,13 +162,8 @@ def _is_proven(placed: Placements, question: Question) -> np.ndarray:
 def _settled(room: Room, question: Question, features: np.ndarray, placed: Placements) -> Placements:
     """The placements, within the ratios and shrunk by as little as GEOS needs to agree; NaN where that fails."""
     size, rounding = len(room), room.rounding[features]
-    low, high, min_width, width, height = (
-        question.values(name, size)[features] for name in ("min_ratio", "max_ratio", "min_width", "width", "height")
-    )
-    required = np.nan_to_num(
-        np.column_stack([np.fmax(min_width, np.minimum(width, height)), np.maximum(width, height)])
-    )
-    required *= 1 - 2 * size_slack(required[:, :1], room.magnitude[features, None])
+    low, high = (question.values(name, size)[features] for name in ("min_ratio", "max_ratio"))
+    required = least_sides(question.take(features), room.magnitude[features], slacks=2)
     settled = replace(placed, half_sides=np.full_like(placed.half_sides, np.nan))
     rows = np.arange(len(features))
     for inset in _INSETS:

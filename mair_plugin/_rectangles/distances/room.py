@@ -12,7 +12,7 @@ import numpy as np
 
 from ..._geometry import geos, geos_groups
 from ..._geometry.shape_index import Nearby, ShapeIndex
-from ..._solvers import ragged
+from ..._solvers import orientation, ragged
 
 BATCH_PAIRS = 200_000  # of a rectangle and a wall or an obstacle, to bound memory
 
@@ -194,9 +194,8 @@ def _cycles(
     counts = np.bincount(path)
     offsets = ragged.offsets_of(counts)
 
-    x, y = (points - points[offsets[path]]).T
-    following = ragged.successors(offsets)
-    anticlockwise = np.bincount(path, x * y[following] - y * x[following]) > 0
+    unclosed = np.delete(points[:, 0] + 1j * points[:, 1], (offsets[1:] - 1)[~is_thin[part]])
+    anticlockwise = orientation.is_anticlockwise(unclosed, ragged.offsets_of(counts - ~is_thin[part]))
     is_shell = np.r_[True, np.diff(part) > 0]
     backwards = anticlockwise != (is_shell == free_inside[part])
 

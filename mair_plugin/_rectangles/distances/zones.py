@@ -12,13 +12,16 @@ import numpy as np
 
 from ..._geometry import geos, geos_groups
 from ..._solvers import ragged
+from .overlay_error import overlay_error
 from .room import Room, Walls
 
+# Speed: any knots give a true bound.
 _WIDEST_CHORD, _NARROWEST_FIRST_CHORD = np.radians([30, 5])
 _HALVED_DOWN_TO = np.radians(1)
 _SAME_KNOT = 1e-9
 _FAN = np.arange(-6, 7) / 4  # new knots round a contact, in widths of the chord that let the rectangle in
-_HAIRLINE = 4  # thickness, in units of rounding, below which a part is an artefact of rounding
+
+_HAIRLINE = 4  # proof: thickness, in units of rounding, below which a part is an artefact of rounding
 
 
 @dataclass(frozen=True)
@@ -74,10 +77,12 @@ def _heading(vectors: np.ndarray) -> np.ndarray:
     return np.arctan2(vectors[:, 1], vectors[:, 0])
 
 
-def free_regions(room: Room, knots: Knots, features: np.ndarray, least_area: np.ndarray, subset: bool) -> np.ndarray:
+def free_regions(
+    room: Room, knots: Knots, features: np.ndarray, least_area: np.ndarray, subset: bool
+) -> tuple[np.ndarray, np.ndarray]:
     """For rising `features`, polygons that contain the exact free region, or with `subset` lie in it; None if empty.
 
-    Parts smaller than `least_area` are left out.
+    Parts smaller than `least_area` are left out. Also gives how far the overlay may have cut into each.
     """
     walls, local = room.walls, room.local_obstacles
     rows = walls.of(features)[0]
@@ -95,10 +100,11 @@ def free_regions(room: Room, knots: Knots, features: np.ndarray, least_area: np.
     regions = geos_groups.subtract(room.shapes[features], pieces[valid], np.searchsorted(features, owner[valid]))
 
     parts, owner = geos.parts(regions)
-    hairline = _HAIRLINE * room.rounding[features][owner] * geos.measure("length", parts) / 2
-    area = geos.measure("area", parts)
-    kept = (area > hairline) & (area + hairline >= least_area[owner])
-    return geos_groups.multipolygons(parts[kept], owner[kept], len(features))
+    error = overlay_error(room, parts, features[owner])[features]
+    area, length = geos.measure("area", parts), geos.measure("length", parts)
+    kept = area > _HAIRLINE * room.rounding[features][owner] * length / 2
+    kept &= area + 2 * error[owner] * length >= least_area[owner]
+    return geos_groups.multipolygons(parts[kept], owner[kept], len(features)), error
 
 
 def _strips(walls: Walls, rows: np.ndarray) -> np.ndarray:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .. import ragged
+from .. import orientation, ragged
 from ..interrupt import checkpoint
 
 EPSILON = float(np.finfo(float).eps)
@@ -96,52 +96,14 @@ def _build_rings(x: np.ndarray, y: np.ndarray, counts: np.ndarray) -> Rings:
 
 def _corners_only(x: np.ndarray, y: np.ndarray, counts: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Each ring's hull, so that a bound on it holds for the ring, whatever rounding did to collinear vertices."""
-    offsets = ragged.offsets_of(counts)
-    following, owner = ragged.successors(offsets), ragged.owners(offsets)
-    rising = y[following] >= y
-    once_around = np.bincount(owner[rising & ~rising[following]], minlength=len(counts)) == 1
-    sound = once_around & np.logical_and.reduceat(_turns_left(x, y, following), offsets[:-1])
-    if sound.all():
+    points, offsets = x + 1j * y, ragged.offsets_of(counts)
+    unsound = np.flatnonzero(~orientation.is_convex(points, offsets, strictly=True))
+    if not len(unsound):
         return x, y, counts
-
-    positions, their_offsets = ragged.take(offsets, np.flatnonzero(~sound))
-    order = np.arange(len(x))
-    order[positions] = positions[_monotone_order(x[positions], y[positions], their_offsets)]
-    x, y = x[order], y[order]
-    while not (keep := _worth_keeping(x, y, following, owner, counts)).all():
-        checkpoint()
-        x, y, owner = x[keep], y[keep], owner[keep]
-        counts = np.bincount(owner, minlength=len(counts))
-        following = ragged.successors(ragged.offsets_of(counts))
-    return x, y, counts
-
-
-def _worth_keeping(
-    x: np.ndarray, y: np.ndarray, following: np.ndarray, owner: np.ndarray, counts: np.ndarray
-) -> np.ndarray:
-    """Repeated points go first, then right turns within the bottom and the top, and rings with no area."""
-    distinct = (x[following] != x) | (y[following] != y)
-    if not distinct.all():
-        return distinct
-    rightwards = (x[following] > x) | ((x[following] == x) & (y[following] > y))
-    keep = _turns_left(x, y, following)
-    keep[following] |= rightwards != rightwards[following]
-    return keep & (counts[owner] > 2)
-
-
-def _turns_left(x: np.ndarray, y: np.ndarray, following: np.ndarray) -> np.ndarray:
-    dx, dy = x[following] - x, y[following] - y
-    left = np.empty(len(x), dtype=bool)
-    left[following] = dx * dy[following] > dy * dx[following]
-    return left
-
-
-def _monotone_order(x: np.ndarray, y: np.ndarray, offsets: np.ndarray) -> np.ndarray:
-    """Each ring's points rightwards along the bottom and back along the top: no right turn is then a corner."""
-    owner = ragged.owners(offsets)
-    order = np.lexsort((y, x, owner))
-    x, y = x[order], y[order]
-    first, last = offsets[:-1][owner], offsets[1:][owner] - 1
-    on_top = (x[last] - x[first]) * (y - y[first]) > (y[last] - y[first]) * (x - x[first])
-    position = np.arange(len(x))
-    return order[np.lexsort((np.where(on_top, 2 * len(x) - position, position), owner))]
+    members, their_offsets = ragged.take(offsets, unsound)
+    corners, hull_offsets = orientation.convex_hulls(points[members], their_offsets)
+    starts, counts = offsets[:-1].copy(), counts.copy()
+    starts[unsound], counts[unsound] = len(points) + hull_offsets[:-1], np.diff(hull_offsets)
+    counts[counts < 3] = 0
+    points = np.concatenate([points, corners])[ragged.ranges(starts, counts)]
+    return points.real, points.imag, counts

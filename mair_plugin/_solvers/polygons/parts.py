@@ -11,6 +11,9 @@ from . import chords, pockets, rows
 from .chords import Chords
 from .pockets import Edges
 
+_DISC_MARGIN = 1e-12  # proof: keeps rounded vertices within the unit disc
+_SUBNORMAL = 2.0**-600  # proof: a shorter edge is scaled up before its direction is taken
+
 
 @dataclass
 class Outlines:
@@ -51,11 +54,12 @@ def prepare(outlines: Outlines) -> Parts:
     part, following = ragged.owners(offsets), ragged.successors(offsets)
     origin = _centroids(outlines.hull, offsets, part, following)
     vertex = outlines.hull - origin[part]
-    scale = np.maximum.reduceat(np.abs(vertex), offsets[:-1]) * (1 + 1e-12)
+    scale = np.maximum.reduceat(np.abs(vertex), offsets[:-1]) * (1 + _DISC_MARGIN)
     vertex /= scale[part]
     # From map coordinates, so that even a tiny edge keeps its true direction.
     edge = outlines.hull[following] - outlines.hull
     length, bearing = np.abs(edge), np.angle(vertex)
+    edge[length < _SUBNORMAL] /= _SUBNORMAL
     order = _start_at(offsets, ragged.argmax(-bearing, offsets), closed=False)[0]
 
     ring_part, barrier_part = outlines.ring_part, outlines.barrier_part
@@ -81,7 +85,7 @@ def prepare(outlines: Outlines) -> Parts:
         hull_offsets=offsets,
         hull_vertex=vertex[order],
         hull_bearing=bearing[order],
-        hull_normal=(-1j * edge / length)[order],
+        hull_normal=(-1j * edge / np.abs(edge))[order],
         hull_length=length[order],
         chords=tree,
         edges=pockets.edges_of(points, outlines.ring_offsets, ring_part, count),

@@ -9,8 +9,13 @@ import numpy as np
 from .. import ragged
 from ..interrupt import checkpoint
 
+_LEG_ERROR = 2e-15  # proof: the rounding of a distance along a leg, times the sine between the legs
+_LEG_MARGIN = 1e-11  # proof: share by which a leg stops short of the edge that it meets
+_RADIUS_MARGIN = 1e-12  # proof
+# Speed.
 _FAR = 2.5  # parts lie in the unit disc, so longer legs gain nothing
 _STUB = 0.01  # the least share of a leg that is worth keeping
+_LEAST_SINE = 0.002  # legs any closer than this are set at a right angle instead
 _RUN = 16
 _RUNS_AT_ONCE = 20_000
 
@@ -31,7 +36,7 @@ def edges_of(points: np.ndarray, ring_offsets: np.ndarray, ring_part: np.ndarray
     starts = np.flatnonzero(ragged.ranks(np.diff(ring_offsets)) % _RUN == 0)
     counts = np.diff(starts, append=len(points))
     center = np.add.reduceat(points, starts) / counts
-    radius = np.maximum.reduceat(np.abs(ends - np.repeat(center, counts)).max(axis=0), starts) + 1e-12
+    radius = np.maximum.reduceat(np.abs(ends - np.repeat(center, counts)).max(axis=0), starts) + _RADIUS_MARGIN
     part = ring_part[ragged.owners(ring_offsets)[starts]]
     return Edges(ends, ragged.offsets_of(counts), center, radius, ragged.offsets_of(np.bincount(part, minlength=parts)))
 
@@ -44,7 +49,7 @@ def quadrilaterals(edges: Edges, part: np.ndarray, center: np.ndarray, wall: np.
     aims = wall - center[:, None]
     aims = np.where((aims[:, 0].conj() * aims[:, 1]).imag > 0, aims.T, aims.T[::-1])
     first, second = aims / np.abs(aims)
-    narrow = ~((first.conj() * second).imag > 0.002)
+    narrow = ~((first.conj() * second).imag > _LEAST_SINE)
     first = np.where(narrow, np.nan_to_num(first, nan=1.0), first)
     second = np.where(narrow, 1j * first, second)
     legs = np.full((4, len(part)), _FAR)
@@ -82,7 +87,7 @@ def _free_legs(
         share = across[0, hit] / (across[0, hit] - across[1, hit])
         distance = along[0, hit] + share * (along[1, hit] - along[0, hit])
         np.minimum.at(legs, (leg + 2 * (distance < 0), owner[hit]), np.abs(distance))
-    legs *= 1 - 1e-11
+    legs *= 1 - _LEG_MARGIN
 
     # The legs are free, so an edge can only enter the triangle between two of them with a vertex.
     nearest_u = np.maximum(np.abs(run_u) - blur, 0) / legs[2 * (run_u < 0), run_owner]
@@ -104,4 +109,5 @@ def _free_legs(
     np.minimum.at(
         legs, (second_leg, owner), second_length * np.select([spare_second, spare_first], [1, only_second], depth)
     )
-    return legs
+    # All of the above is exact for vertices that rounding has moved a little along each leg.
+    return legs * np.fmax(1 - 2 * _LEG_ERROR / sine / legs.min(axis=0), 0)

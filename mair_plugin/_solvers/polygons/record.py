@@ -6,9 +6,16 @@ import numpy as np
 
 from ..placement import Placements
 from . import rows
+from .barrier import ROUNDING
 from .goals import Goals
 from .parts import Parts
 from .scan import Trials
+
+_BOUND_MARGIN = 1e-12  # proof: share added to a bound for the rounding of its own few products
+_LEAST_AREA_MARGIN = 1e-14  # proof: far below the slack that `least_area` already has
+# Speed: closing a node early keeps its bound.
+SEARCH_SHARE = 0.98  # of the tolerance; the rest is left for making the rectangle fit in rounded coordinates
+_NOISE = 16 * ROUNDING  # an area in the unit disc that the loosening of the rows alone can give
 
 
 class Record:
@@ -31,10 +38,14 @@ class Record:
         self.closed_bound = np.zeros(size)
         self._least_area = goals.least_area
         self._needed = self._least_area.copy()
+        # A strip across the part, one unit in the last place wide: no coordinates could hold a thinner rectangle.
+        self._hairline = 2 * np.spacing(np.abs(parts.origin)) / parts.scale + _NOISE
 
     def needed(self, part: np.ndarray) -> np.ndarray:
         """A node whose bound is no more than this needs no further work."""
-        return self._needed[self._parts.feature[part]] / self.unit_area[part]
+        feature, unit_area = self._parts.feature[part], self.unit_area[part]
+        in_noise = np.where(np.isinf(self._goals.enough[feature]), self.best_area[feature] / unit_area + _NOISE, 0)
+        return np.maximum(self._needed[feature] / unit_area, np.maximum(in_noise, self._hairline[part]))
 
     def known(self, part: np.ndarray) -> np.ndarray:
         """The final bound will cover this area, so smaller rectangles may be lost from the search."""
@@ -60,8 +71,7 @@ class Record:
         self.best_area[feature] = area
         self.best_conditions[feature, : conditions.shape[1]] = conditions[node[better], : self.best_conditions.shape[1]]
         self.best_conditions[feature, conditions.shape[1] :] = rows.UNUSED
-        # The last 2% of the tolerance is left for making the rectangle fit in rounded coordinates.
-        beaten = np.where(np.isinf(goals.enough[feature]), area / (1 - 0.98 * goals.tolerance), 0)
+        beaten = np.where(np.isinf(goals.enough[feature]), area / (1 - SEARCH_SHARE * goals.tolerance), 0)
         beaten[goals.suffices(feature, area)] = np.inf
         self._needed[feature] = np.maximum(beaten, self._least_area[feature])
 
@@ -69,9 +79,11 @@ class Record:
         best, scale = self.best, self._parts.scale[self.best.part]
         center = self._parts.origin[best.part] + best.center * scale
         bound = np.maximum(self.closed_bound, self.best_area)
+        # Every part holds some rectangle, so only an asked size or width can rule them all out.
+        np.maximum.at(bound, self._parts.feature, np.minimum(ROUNDING, self._parts.area) * self.unit_area)
         return Placements(
             center=np.column_stack([center.real, center.imag]),
             half_sides=np.column_stack([best.a * scale, best.b * scale]),
             theta=best.angle * rows.QUARTER,
-            bound=np.where(bound <= self._least_area * (1 + 1e-14), 0, bound * (1 + 1e-12)),
+            bound=np.where(bound <= self._least_area * (1 + _LEAST_AREA_MARGIN), 0, bound * (1 + _BOUND_MARGIN)),
         )
