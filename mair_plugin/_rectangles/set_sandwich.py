@@ -40,7 +40,9 @@ def with_parallel_angle(body: Body, question: Question) -> Question:
 def solve_between_polygons(body: Body, question: Question, size: int) -> Rectangles:
     """Refine the polygons until their answers agree to the tolerance."""
     question, margin = indexed(question), 2 * boundary_noise(body) + 1e-15
-    if not body.curves:
+    # Distances and asked sizes do not grow with the polygon, so even a polytope's outer one needs its own solve.
+    is_sized = question.is_fit or np.any(question.min_width) or np.any(question.min_area)
+    if not (body.curves or is_sized or keeps_distances(question)):
         return _in_polytope(body, question, size, margin)
     finer, gap = replace(question, tolerance=question.tolerance / 3), max(question.tolerance / 16, _FINEST_GAP)
     while True:
@@ -49,20 +51,16 @@ def solve_between_polygons(body: Body, question: Question, size: int) -> Rectang
         is_hopeless = (found.status == LIMIT).any()
         _prove(found, _polygon(body, rings.outer, 1 + margin), finer)
         _judge(found, rings.area, question.tolerance)
-        if is_hopeless or gap <= max(_FINEST_GAP, margin) or not (found.status == LIMIT).any():
+        if is_hopeless or not body.curves or gap <= max(_FINEST_GAP, margin) or not (found.status == LIMIT).any():
             return found
         gap = max(gap / 32, _FINEST_GAP)
 
 
 def _in_polytope(body: Body, question: Question, size: int, margin: float) -> Rectangles:
-    """The two polygons differ only by rounding: the outer one is the inner one, grown."""
+    """The two polygons differ only by rounding, so one solve serves: the outer one is the inner one, grown."""
     rings = outline(body)
     found = solve_as_measured(_polygon(body, rings.inner, 1 - margin).repeat(size), question)
-    # Distances and asked lengths do not grow with the polygon, so they need a solve of their own.
-    if keeps_distances(question) or np.any(question.min_width) or (found.status == NO_FIT).any():
-        _prove(found, _polygon(body, rings.inner, 1 + margin), question)
-    elif not question.is_fit:
-        found.area_max *= ((1 + margin) / (1 - margin)) ** 2
+    found.area_max *= ((1 + margin) / (1 - margin)) ** 2
     _judge(found, rings.area, question.tolerance)
     return found
 

@@ -131,3 +131,9 @@ def test_the_nearest_street_is_nearest_in_metres(distance):
     north = affinity.translate(affinity.rotate(LineString([(0, -9), (0, 9)]), -55), 0, 1.5 * distance)
     found = solve(SITE.lonlat(Point(0, 0).buffer(10)), parallel_to=[SITE.lonlat(north), SITE.lonlat(east)])
     assert found.angle[0] % 90 == pytest.approx(20, abs=0.01)
+
+
+def test_no_area_is_above_the_bound_of_a_tighter_run():
+    lots = [SITE.lonlat(lot(width, 3 * width, azimuth)) for width in (10, 40, 300) for azimuth in (0, 35, 90)]
+    lots += [box(14, 60, 14 + side, 60 + side / 5) for side in (1e-3, 1e-2)]
+    assert (solve(lots).area <= solve(lots, tolerance=1e-7).area_max).all()
