@@ -67,6 +67,11 @@ class ShapeIndex:
             warnings.filterwarnings("ignore", "STRtree will be changed")
             return STRtree(self.shapes if geos.VECTORISED else list(self.shapes))
 
+    @cached_property
+    def _positions(self) -> dict[int, int]:
+        """By `id`, because Shapely 1's tree answers with the geometries themselves."""
+        return {id(shape): position for position, shape in enumerate(self.shapes)}
+
     def near(self, boxes: np.ndarray) -> Nearby:
         """What has its bounds in reach of each (xmin, ymin, xmax, ymax). A box with a NaN gets nothing."""
         asked = np.flatnonzero(np.isfinite(boxes).all(axis=1))
@@ -74,9 +79,9 @@ class ShapeIndex:
         if geos.VECTORISED:
             window, found = self._tree.query(windows)
         else:
-            hits = [self._tree.query_items(window) for window in windows]
+            hits = [self._tree.query(window) for window in windows]
             window = np.repeat(np.arange(len(hits)), [len(hit) for hit in hits])
-            found = np.array([item for hit in hits for item in hit], dtype=np.intp)
+            found = np.array([self._positions[id(shape)] for hit in hits for shape in hit], dtype=np.intp)
         order = np.lexsort((found, window))
         return Nearby(self.shapes[found[order]], asked[window[order]])
 
@@ -84,7 +89,7 @@ class ShapeIndex:
         """One nearest geometry for each shape. None of them, nor the index, may be missing or empty."""
         if geos.VECTORISED:
             return self.shapes[self._tree.nearest(shapes)]
-        return self.shapes[[self._tree.nearest_item(shape) for shape in shapes]]
+        return geos.array(map(self._tree.nearest, shapes))
 
 
 def _geometries(layer: Any, name: str) -> np.ndarray:
