@@ -38,7 +38,7 @@ def test_python_m_is_the_command():
 def test_every_flag_is_in_the_help_and_the_manual():
     flags = [flag for action in build_parser()._actions for flag in action.option_strings if flag != "-h"]
     assert {"--" + name.replace("_", "-") for name in OPTIONS} <= set(flags)
-    manual = "".join(page.read_text(encoding="utf-8") for page in (ROOT / "docs/command.md", ROOT / "docs/boxes.md"))
+    manual = "".join(page.read_text(encoding="utf-8") for page in (ROOT / "docs").glob("*.md"))
     assert [flag for flag in flags if flag not in manual] == []
 
 
