@@ -33,7 +33,7 @@ _UNPROVEN, _LOST = 2.0, 4.0
 
 
 @dataclass(frozen=True)
-class Attempt:
+class WrittenRows:
     """Rows for a batch, and for each feature how well writing them back went."""
 
     rows: Rectangles
@@ -45,11 +45,11 @@ class Attempt:
     def is_too_coarse(self) -> np.ndarray:
         return self.cost >= _UNPROVEN
 
-    def take(self, features: np.ndarray) -> Attempt:
+    def take(self, features: np.ndarray) -> WrittenRows:
         """A copy for `features`, which must rise, numbered from 0."""
         rows = results.take(self.rows, np.isin(self.rows.feature, features))
         rows.feature = np.searchsorted(features, rows.feature)
-        return Attempt(rows, self.cost[features], self.shortfall[features], self.margin[features])
+        return WrittenRows(rows, self.cost[features], self.shortfall[features], self.margin[features])
 
 
 def write_back(
@@ -59,14 +59,14 @@ def write_back(
     sag: np.ndarray,
     inset: np.ndarray,
     guarded: np.ndarray,
-) -> Attempt:
+) -> WrittenRows:
     """`flat` has true bounds, and sides that are safe once moved in by `inset`, as `guarded` ones always are.
 
     The arrays are per feature.
     """
     placed = np.flatnonzero(flat.area > 0)
     if not len(placed):
-        return Attempt(flat, np.zeros(atlas.size), np.zeros(atlas.size), np.zeros(atlas.size))
+        return WrittenRows(flat, np.zeros(atlas.size), np.zeros(atlas.size), np.zeros(atlas.size))
     found = results.take(flat, placed)
     feature, asked = found.feature, question.take(found.feature)
     center = writing.centers_of(found.geometry)
@@ -85,7 +85,7 @@ def write_back(
         half_sides = np.minimum(half_sides, surely_inside)
     lost = (geos.type_ids(geometry) == geos.MISSING) | (shortfall > RESOLUTION) | (half_sides[:, 1] <= 0)
     geometry[lost], half_sides[lost] = None, np.nan
-    unproven = _describe(found, asked, geometry, half_sides)
+    unproven = _set_fields(found, asked, geometry, half_sides)
     if question.angle is None and not question.longest_edge:
         steps = heading(found.angle) * np.minimum(found.height / 2, 1000)[:, None]
         found.angle = np.round(atlas.planes.true_azimuths(center, steps, chart) % 180, 7) % 180
@@ -96,7 +96,7 @@ def write_back(
     results.put(rows, placed, found)
     cost = _LOST * lost + np.where(unproven, _UNPROVEN + found.gap, 0) + np.minimum(shortfall / RESOLUTION, 1)
     cost, shortfall, margin = (greatest(values, feature, atlas.size) for values in (cost, shortfall, margin))
-    return Attempt(rows, cost, shortfall, margin)
+    return WrittenRows(rows, cost, shortfall, margin)
 
 
 def _allowed_sag(found: Rectangles, asked: Question, inset: np.ndarray, sag: np.ndarray) -> np.ndarray:
@@ -175,7 +175,7 @@ def _shortfall(sides: np.ndarray, asked: Question) -> np.ndarray:
     return np.where(shortfall > _EXACT * np.maximum(sides[:, 0], 1), shortfall, 0)
 
 
-def _describe(found: Rectangles, asked: Question, geometry: np.ndarray, half_sides: np.ndarray) -> np.ndarray:
+def _set_fields(found: Rectangles, asked: Question, geometry: np.ndarray, half_sides: np.ndarray) -> np.ndarray:
     """Make the fields those of the written rectangles. Returns where that lost a proof."""
     area = 4 * half_sides.prod(axis=1)
     found.geometry, found.fill, found.area = geometry, found.fill * area / found.area, area

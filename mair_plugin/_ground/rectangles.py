@@ -23,11 +23,14 @@ from . import neighbours
 from .atlas import Atlas
 from .crs import Globe
 from .planes import stretch
-from .rectangle_rows import RESOLUTION, TOO_CLOSE, Attempt, write_back
+from .rectangle_rows import RESOLUTION, TOO_CLOSE, WrittenRows, write_back
 from .seams import Joined, clean_lonlat, join
 
 _LARGEST_ARC = np.radians(85)
 _TOO_LARGE = "too large for one map: it spans about a hemisphere, with any clearance; split it, or solve it as planar"
+# Speed: the error that a sag leaves is measured, and allowed for.
+_FIRST_SAG, _FINER_SAG = 0.01, 0.02  # of the tolerance, times area over diameter
+_SAG_OF_SIDE = (1e-4, 0.05)  # the least and the most, as shares of an asked short side
 _SOLVER_SHARE = 0.7  # of the tolerance; the rest is for the curvature of edges
 _REFINEMENTS = 2
 _LEAST_EASED = 0.01  # an eased size is at least this share of the asked one
@@ -68,14 +71,14 @@ def _solve(features: Joined, question: Question, globe: Globe) -> Rectangles:
             return found
         return merged(found, rest, _solve(features.take(rest), question.take(rest), globe))
 
-    best, reached = _attempt(atlas, question, _first_sag(atlas, question))
+    best, reached = _solve_at_sag(atlas, question, _first_sag(atlas, question))
     for _ in range(_REFINEMENTS):
         again = np.flatnonzero(best.is_too_coarse & ~np.isnan(reached))
         if len(again):
             finer = _atlas(features.take(again), question.take(again), globe)
             sag = np.minimum(reached[again] / 4, _finer_sag(finer, question.take(again), best, again))
-            attempt, reached[again] = _attempt(finer, question.take(again), sag)
-            best = _better(best, again, attempt)
+            written, reached[again] = _solve_at_sag(finer, question.take(again), sag)
+            best = _better(best, again, written)
     return best.rows
 
 
@@ -86,18 +89,18 @@ def _atlas(features: Joined, question: Question, globe: Globe) -> Atlas:
 
 def _first_sag(atlas: Atlas, question: Question) -> np.ndarray:
     """How far edges may stray from their chords: enough for a compact feature, and none for most parcels."""
-    sag = 0.01 * question.tolerance * atlas.rough_area / atlas.diameter
+    sag = _FIRST_SAG * question.tolerance * atlas.rough_area / atlas.diameter
     if not question.is_fit:
         return sag
     side = np.minimum(question.values("width", atlas.size), question.values("height", atlas.size))
-    return np.clip(sag, 1e-4 * side, 0.05 * side)
+    return np.clip(sag, *np.outer(_SAG_OF_SIDE, side))
 
 
-def _finer_sag(atlas: Atlas, question: Question, best: Attempt, features: np.ndarray) -> np.ndarray:
+def _finer_sag(atlas: Atlas, question: Question, best: WrittenRows, features: np.ndarray) -> np.ndarray:
     """The sag that the rectangles found so far call for."""
     smallest = np.full(len(best.cost), np.inf)
     np.fmin.at(smallest, best.rows.feature, best.rows.area)
-    sag = 0.02 * question.tolerance * smallest[features] / atlas.diameter
+    sag = _FINER_SAG * question.tolerance * smallest[features] / atlas.diameter
     for_size = np.where(best.shortfall[features] > RESOLUTION, RESOLUTION / 10, np.inf)
     return for_size if question.is_fit else np.minimum(sag, for_size)
 
@@ -149,7 +152,7 @@ def _flatten(atlas: Atlas, question: Question, sag: np.ndarray) -> _Flat:
     return _Flat(shapes, exclude, question, error, drift, atlas.diameter)
 
 
-def _attempt(atlas: Atlas, question: Question, sag: np.ndarray) -> tuple[Attempt, np.ndarray]:
+def _solve_at_sag(atlas: Atlas, question: Question, sag: np.ndarray) -> tuple[WrittenRows, np.ndarray]:
     """Answer every feature at one density of vertices. Also gives the error, or NaN where less would not help."""
     flat = _flatten(atlas, question, sag)
     question, inset = flat.question, flat.error + flat.drift
@@ -173,9 +176,9 @@ def _attempt(atlas: Atlas, question: Question, sag: np.ndarray) -> tuple[Attempt
             complete = np.bincount(retried.feature, retried.area > 0, atlas.size) >= wanted
             retried = results.take(retried, complete[retried.feature])
             retried.area_max = eased.area_max[np.searchsorted(eased.feature, retried.feature)]
-            attempt = write_back(retried, atlas, question, sag, inset, guarded)
+            written = write_back(retried, atlas, question, sag, inset, guarded)
             features = np.unique(retried.feature)
-            best = _better(best, features, attempt.take(features))
+            best = _better(best, features, written.take(features))
     return best, reached
 
 
@@ -198,7 +201,7 @@ def _make_bounds_true(rows: Rectangles, flat: _Flat) -> None:
     rows.status[not_eased_enough], rows.note[not_eased_enough] = LIMIT, TOO_CLOSE
 
 
-def _better(best: Attempt, features: np.ndarray, new: Attempt) -> Attempt:
+def _better(best: WrittenRows, features: np.ndarray, new: WrittenRows) -> WrittenRows:
     """`best`, with what `new` does better for those features."""
     wins = np.flatnonzero(new.cost < best.cost[features])
     features, new = features[wins], new.take(wins)

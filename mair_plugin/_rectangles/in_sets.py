@@ -15,7 +15,7 @@ from .._terms.fields import INVALID
 from .._terms.options import OPTIONS
 from . import results
 from .limits import least_sides, report_limits, size_slack
-from .placed_rows import describe
+from .placed_rows import result_rows
 from .question import Question
 from .results import Rectangles
 from .set_sandwich import keeps_distances, solve_between_polygons, with_parallel_angle
@@ -72,7 +72,7 @@ def _solve_curved(body: Body, question: Question, size: int) -> Rectangles:
     too_short = np.sort(2 * placed.half_sides) < least_sides(question, np.full(size, magnitude))
     placed.half_sides[too_short.any(axis=1)] = np.nan
 
-    return describe(placed, rings.area, question)
+    return result_rows(placed, rings.area, question)
 
 
 def _solve_geometric(body: Body, theta: np.ndarray | None, needed: np.ndarray, question: Question) -> Placements:

@@ -9,14 +9,14 @@ from .._geometry.outlines import Barriers, dented_share, outlines_of
 from .._solvers import ragged
 from .._solvers.geometric.polygons import prefers_geometric, solve_convex
 from .._solvers.placement import Placements
+from .._solvers.polygons.best_so_far import SEARCH_SHARE
 from .._solvers.polygons.goals import Goals
 from .._solvers.polygons.parts import Outlines
-from .._solvers.polygons.record import SEARCH_SHARE
 from .._solvers.polygons.search import largest_rectangles
 from .._terms.fields import NO_FIT
 from .containment import contain
 from .limits import size_slack
-from .placed_rows import describe
+from .placed_rows import result_rows
 from .question import Question
 from .results import Rectangles
 
@@ -31,7 +31,7 @@ def largest(shapes: np.ndarray, question: Question) -> Rectangles:
     """Honours the angle, size, ratios, min_width, tolerance, solver and max_work; setbacks are not its concern."""
     placements = place(shapes, question)
     geometry = contain(shapes, placements, question)
-    found = describe(placements, geos.measure("area", shapes), question, geometry)
+    found = result_rows(placements, geos.measure("area", shapes), question, geometry)
     found.note[found.status == NO_FIT] = f"no rectangle meets the {'size' if question.is_fit else 'min_width'}"
     return found
 

@@ -16,7 +16,7 @@ NOT_PROVEN = "not proven to the tolerance: max_work, or the precision of the coo
 NONE_FOUND = "none found and none ruled out: max_work, or the precision of the coordinates, ran out"
 
 
-def describe(
+def result_rows(
     placements: Placements, region_area: np.ndarray | float, question: Question, geometry: np.ndarray | None = None
 ) -> Rectangles:
     """`geometry` saves building the polygons where the caller already has them."""

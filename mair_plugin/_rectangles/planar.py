@@ -13,7 +13,7 @@ from .._geometry.shape_index import Nearby, ShapeIndex
 from .._solvers import ragged
 from .._terms.fields import INVALID
 from . import results
-from .distances.keep_clear import describe_in, largest_in
+from .distances.keep_clear import largest_in, result_rows_in
 from .distances.room import Room, room_of
 from .largest import largest
 from .limits import report_limits
@@ -104,7 +104,7 @@ def _solve(shapes: np.ndarray, question: Question, exclusions: ShapeIndex | Near
 def _solve_in(room: Room, question: Question) -> Rectangles:
     if question.is_pack:
         return pack_in(room, question)
-    return describe_in(room, question, np.arange(len(room)), largest_in(room, question))
+    return result_rows_in(room, question, np.arange(len(room)), largest_in(room, question))
 
 
 def merged(found: Rectangles, features: np.ndarray, rows: Rectangles) -> Rectangles:

@@ -9,7 +9,7 @@ import numpy as np
 
 from .._solvers.sets.body import Body, Inequalities
 from .._solvers.sets.curves import Curve, Quadratic, Smooth, quadratic_of
-from .._solvers.sets.survey import survey
+from .._solvers.sets.enclosure import enclosed_body
 
 
 class ConvexSet:
@@ -132,7 +132,7 @@ def body_of(convex_set: Any, dimension: int | None = None) -> Body:
     if dimension not in (None, inequalities.dimension):
         raise ValueError(f"mismatched dimensions: this needs a {dimension}D set, not a {inequalities.dimension}D one")
     if convex_set._body is None:
-        convex_set._body = survey(inequalities)
+        convex_set._body = enclosed_body(inequalities)
     return convex_set._body
 
 

@@ -17,6 +17,8 @@ from .turning.fixed import TIGHT
 from .turning.polytopes import TurnedBoxes, no_boxes
 
 _FLAT = 1e-9  # thickness, as a share of the extent
+_BOUND_MARGIN = 1e-12  # proof
+# Speed.
 _WHOLE_HULL = {2: 20_000, 3: 5_000, 4: 500, 5: 100, 6: 50}  # points up to which it is quicker to take them all
 _FACE_BUDGET = 2_000_000  # over all the rounds of one cloud; only rows on a sphere-like surface come near it
 
@@ -115,4 +117,4 @@ def _pushed_out(cloud: np.ndarray, planes: np.ndarray, multipliers: np.ndarray) 
             reached.append(heights.argmax())
     space = multipliers @ supports + np.linalg.norm(multipliers @ normals)
     bound = (2 * space / dimension) ** dimension / (multipliers @ np.abs(normals)).prod()
-    return bound * (1 + 1e-12), np.array(reached, dtype=np.intp)
+    return bound * (1 + _BOUND_MARGIN), np.array(reached, dtype=np.intp)

@@ -66,7 +66,7 @@ def test_the_barrier_agrees_with_cvxpy():
         limits = [system.matrix[..., node].T @ x <= system.offsets[:, node], x[2:] >= 0]
         problem = cp.Problem(cp.Maximize(cp.geo_mean(x[2:])), limits)
         problem.solve("CLARABEL")
-        area = 4 * problem.value**2 if problem.status == "optimal" else 0
+        area = 4 * problem.value**2 if space.status == "optimal" else 0
         assert solved.bound[node] == pytest.approx(area, rel=1e-5, abs=1e-9)
 
 
@@ -107,7 +107,7 @@ def test_scans_find_the_first_contact_and_pockets_stay_outside(shape):
     rng, size = np.random.default_rng(7), 40
     parts, shape = in_unit_disc(shape)
     center, angle = rng.uniform(-0.7, 0.7, size) + 1j * rng.uniform(-0.7, 0.7, size), rng.random(size)
-    trials = scan.Trials(
+    trials = scan.TrialRectangles(
         np.zeros(size, int), center, angle, np.exp(0.5j * np.pi * angle), *rng.uniform(0.1, 1, (2, size))
     )
     contact = scan.scan_boundary(parts.chords, trials)
@@ -132,7 +132,7 @@ def test_the_hull_scan_brings_a_rectangle_just_inside():
     rng, size = np.random.default_rng(8), 30
     parts, shape = in_unit_disc(convex(rng))
     center, angle = rng.normal(0, 0.3, size) + 0j, rng.random(size)
-    trials = scan.Trials(
+    trials = scan.TrialRectangles(
         np.zeros(size, int), center, angle, np.exp(0.5j * np.pi * angle), *rng.uniform(0.1, 1, (2, size))
     )
     for k, scale in enumerate(scan.scan_hull(parts, trials)[2]):
@@ -147,7 +147,7 @@ def test_a_centre_on_the_boundary_has_no_room():
     parts = in_unit_disc(mixed(1, 4)[9])[0]
     center = np.concatenate([parts.edges.ends[0], parts.edges.ends.mean(axis=0)])
     ones = np.ones(len(center))
-    trials = scan.Trials(
+    trials = scan.TrialRectangles(
         np.zeros(len(center), int), center, 0.3 * ones, np.exp(0.15j * np.pi) * ones, ones / 3, ones / 7
     )
     assert scan.scan_boundary(parts.chords, trials).scale.max() < 1e-14

@@ -18,7 +18,7 @@ from ..._terms.fields import NO_FIT
 from ..._terms.options import OPTIONS
 from ..largest import place
 from ..limits import asked_sides, least_sides, size_slack
-from ..placed_rows import describe
+from ..placed_rows import result_rows
 from ..question import Question
 from ..results import Rectangles
 from . import zones
@@ -50,9 +50,9 @@ def _least_area(room: Room, question: Question) -> np.ndarray:
     return min_area * (1 - 2 * size_slack(np.sqrt(min_area), room.magnitude))
 
 
-def describe_in(room: Room, question: Question, features: np.ndarray, placed: Placements) -> Rectangles:
+def result_rows_in(room: Room, question: Question, features: np.ndarray, placed: Placements) -> Rectangles:
     """The rows for placements in `features`."""
-    found = describe(placed, room.area[features], question)
+    found = result_rows(placed, room.area[features], question)
     found.feature = features.copy()
     rows = np.flatnonzero(found.status == NO_FIT)
     found.note[rows] = _why_not(room, question, features[rows])

@@ -7,8 +7,8 @@ import numpy as np
 from .. import ragged
 from .rings import Rings
 
-_FEW_VERTICES = 4096  # past this, visiting every vertex for the diameter would cost more than the sweep
-_SAFETY = 1.001  # covers the rounding of a sliver's area or width
+_FEW_VERTICES = 4096  # speed: past this, visiting every vertex for the diameter would cost more than the sweep
+_SAFETY = 1.001  # proof: covers the rounding of a sliver's area or width
 
 
 def aspect_bound(rings: Rings, ring: np.ndarray) -> np.ndarray:

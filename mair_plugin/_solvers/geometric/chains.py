@@ -17,7 +17,7 @@ from .rings import Rings, last_true
 SIDE = np.array([[1.0], [-1.0]])  # the sign of y on each chain
 _STEP = np.array([[-1], [1]])  # x grows clockwise along the upper chain
 _EDGE = np.array([[-1], [0]])  # from a vertex's position to that of the edge on its right
-_UPRIGHT = 1e-17  # the run given to a vertical edge, too small to move its line
+_UPRIGHT = 1e-17  # proof: the run given to a vertical edge, too small to move its line
 
 
 class Lines(NamedTuple):

@@ -18,6 +18,7 @@ from .chains import Chains, Lines, chains_along
 from .rings import EPSILON, Rings
 from .supports import ACROSS, ALONG, PUSH, ROOM
 
+# Speed: the bound is true of any lines that the search chooses.
 _NUDGE = 8 * EPSILON  # a distance just above the rounding of a coordinate
 _BATCH = 4096
 # A guard only. The vertices take at most 2 log2(n) steps, and the last pair of edges usually a few.

@@ -18,6 +18,7 @@ from .rings import EPSILON
 
 # (shape (k,), unit directions (k, 2)) -> points of the shape (k, 2), and upper bounds on direction . point (k,)
 ExtremeQuery = Callable[[np.ndarray, np.ndarray], "tuple[np.ndarray, np.ndarray]"]
+# Speed.
 _MAX_SPLITS = 50  # of one chord; a smooth boundary needs log2(1 / epsilon) / 2
 _QUERIES_AT_ONCE = 8192
 

@@ -13,7 +13,7 @@ from .kernel import build_kernels, kernel_size
 from .rings import EPSILON, Origins, Rings, read_rings
 from .sweep import Sweep, first_largest, sweep
 
-# Shares of the tolerance. The rest is left for shrinking the rectangle until its rounded corners are inside.
+# Speed. Two shares of the tolerance; the rest is left for shrinking the rectangle until its corners are inside.
 KERNEL_SHARE = 0.25
 _SWEEP_SHARE = 0.6
 _KERNEL_PAYS = 16  # a kernel saves time where the polygon has this many times its vertices

@@ -17,6 +17,7 @@ from .chains import SIDE, Lines
 from .rings import EPSILON
 
 PUSH, ALONG, ACROSS, ROOM, ALONG_TURN, ACROSS_TURN = range(6)
+# Proof.
 _ROUNDING = 16 * EPSILON  # how far rounding can move a line, within the square that holds the ring
 _FARTHEST = 1.5  # from the middle of that square
 _TINY = 1e-150

@@ -13,9 +13,9 @@ from .fixed import Fitted, fit_directions
 from .rings import Rings
 from .supports import turned_bound
 
-_SPLIT = 4  # even, so that no part has its parent's middle
-_OPEN_AT_ONCE = 500_000
-_NARROWEST = 1e-14  # radians; also covers the rounding of an interval's ends
+_SPLIT = 4  # speed: even, so that no part has its parent's middle
+_OPEN_AT_ONCE = 500_000  # speed
+_NARROWEST = 1e-14  # proof: radians; also covers the rounding of an interval's ends
 
 
 class Sweep(NamedTuple):

@@ -15,7 +15,9 @@ from .barrier import ROUNDING, certificate
 from .rows import QUARTER, Rows
 from .sums import contract
 
-STEPS = 4  # on each side of the solved angle
+STEPS = 4  # speed: on each side of the solved angle
+_DAMPING = 1e-12  # speed: any tilt gives a true bound
+_TILT_MARGIN, _MOST_FALL = 1.000001, 0.9  # proof: above and below 1, so that no multiplier turns negative
 
 
 def _bernstein_rows() -> np.ndarray:
@@ -57,7 +59,7 @@ def bound_steps(
     tilted = np.roll(combine(multipliers * (normal_x * tilt[0] + normal_y * tilt[1])), 1, axis=0)
     reach = np.tan(QUARTER * np.stack([low - angle, high - angle]))
     # Normals are at most 1 long, so this much growth keeps every multiplier positive within reach.
-    growth = np.copysign(np.maximum(1.000001 * np.hypot(*tilt) - 0.9 / np.abs(reach), 0), reach)
+    growth = np.copysign(np.maximum(_TILT_MARGIN * np.hypot(*tilt) - _MOST_FALL / np.abs(reach), 0), reach)
     cubics = (plain + tilted)[:, :, None] + np.roll(plain, 1, axis=0)[:, :, None] * growth
     square = reach * reach
     cubics[1] *= reach
@@ -77,6 +79,6 @@ def bound_steps(
 def _tilt(normals: np.ndarray, multipliers: np.ndarray, drift: np.ndarray) -> np.ndarray:
     """The vector w for which multipliers times `normal . w` cancel the normals' drift."""
     (xx, xy), (_, yy) = contract("imn,jmn->ijn", normals * multipliers, normals)
-    damping = 1e-12 * (xx + yy) + 1e-300
+    damping = _DAMPING * (xx + yy) + 1e-300
     xx, yy = xx + damping, yy + damping
     return np.nan_to_num(np.stack([xy * drift[1] - yy * drift[0], xy * drift[0] - xx * drift[1]]) / (xx * yy - xy * xy))

@@ -12,15 +12,30 @@ import numpy as np
 
 from .rows import Rows
 
+ROUNDING = 4e-15  # proof: per unit of multiplier, covers the rounding of a row within the unit disc
+
+# Speed: the solve only suggests multipliers, and `certificate` is true of any.
+EXACT = 5e-10  # the precision of a final answer
 MAX_ITERATIONS = 50
 _CAREFUL_FROM = 12  # the predictor-corrector can cycle; plain steps after this many do not
-EXACT = 5e-10  # the precision of a final answer
-ROUNDING = 4e-15  # per unit of multiplier: covers the rounding of a row within the unit disc
-_ROUGH = 0.02
+_ROUGH = 0.02  # the precision that will do, as a share of a node's margin on the area to beat
+_SLIVER_NOISE, _SLIVER_PRECISION = 100 * ROUNDING, 1e-4  # a sliver has fewer digits to give, but at least these
+_AT_REST = 1e-3  # of the precision: with less complementarity the point no longer moves
+_COLD_START = 0.4  # share by which the answer is expected to differ from the start
+_FIRST_GAP = 0.6  # slack times multiplier at the start, per unit of that share
+_LEAST_SIDE_PULL = 0.3  # a side times its own multiplier, which is 1 at the optimum
+_STILL_WAITING = 0.8  # once a smaller share of the batch is unsolved, the rest is dropped from the arrays
+_STEP_SHARE, _CAREFUL_STEP_SHARE = 0.998, 0.9  # of the way to the nearest zero
+_CAREFUL_GAP = 0.2  # share of the gap that a plain step aims for
+_UNSETTLED_GAP = 0.05  # the least gap aimed for while the sides are far from their best
+_CENTRE_DAMPING = 1e-2
+_LEAST_PIVOT = 1e-15  # of its diagonal entry
 
 
 @dataclass
-class Solved:
+class BarrierSolution:
+    """For each node, the best rectangle that its rows allow, and the multipliers that prove it."""
+
     point: np.ndarray  # (4, n)
     multipliers: np.ndarray  # (rows, n)
     bound: np.ndarray  # (n,) on the area; infinite where the solve failed
@@ -47,15 +62,17 @@ def solve(
     precision: float,
     give_up: np.ndarray,
     to_beat: np.ndarray | None = None,
-    distance: float = 0.4,
-) -> Solved:
+    distance: float = _COLD_START,
+) -> BarrierSolution:
     """Primal-dual predictor-corrector from an infeasible start.
 
     The answer is expected at half sides `start` (n, 2), give or take the share `distance`. A solve ends once its
     bound is down to `give_up`, or its gap is below `precision`, or is small beside its margin on the area `to_beat`.
     """
     count, size = rows.offsets.shape
-    solved = Solved(np.zeros((4, size)), np.zeros((count, size)), np.full(size, np.inf), np.zeros(size, dtype=bool))
+    solved = BarrierSolution(
+        np.zeros((4, size)), np.zeros((count, size)), np.full(size, np.inf), np.zeros(size, dtype=bool)
+    )
     # Never fewer than two columns: NumPy would add up a single one in another order, and round differently.
     active = np.arange(max(size, 2)) % size
     matrix, offsets, origin, start = (v.take(active, -1) for v in (rows.matrix, rows.offsets, rows.origin, start.T))
@@ -64,7 +81,7 @@ def solve(
     slack = offsets - np.einsum("imn,in->mn", matrix, point)
     # The last two rows are -a <= 0 and -b <= 0, whose slack times multiplier tends to 1 instead of 0.
     slacks = np.concatenate([np.maximum(np.abs(slack), distance * reach), point[2:]])
-    multipliers = 0.6 * distance / slacks
+    multipliers = _FIRST_GAP * distance / slacks
     multipliers[-2:] = 1 / point[2:]
     excess = slacks[:-2] - slack
     offsets = offsets + ROUNDING
@@ -82,18 +99,18 @@ def solve(
         unmet *= 1 - primal
         multipliers += _length(multiplier_step[:-2] / multipliers[:-2], careful) * multiplier_step
         # Newton's step takes these two to 0 when a side doubles, which would stall the solve.
-        np.maximum(multipliers[-2:], 0.3 / point[2:], out=multipliers[-2:])
+        np.maximum(multipliers[-2:], _LEAST_SIDE_PULL / point[2:], out=multipliers[-2:])
 
         weights = multipliers[:-2]
         total = np.einsum("mn,mn->n", weights, offsets)
         bound = certificate(np.einsum("imn,mn->in", matrix, weights), total, origin)
         area = 4 * point[2] * point[3]
         short = np.minimum(point[2], point[3])
-        allowed = precision + np.minimum(100 * ROUNDING / short, 1e-4)  # a sliver has fewer digits to give
+        allowed = precision + np.minimum(_SLIVER_NOISE / short, _SLIVER_PRECISION)
         if to_beat is not None:
             allowed = np.maximum(allowed, _ROUGH * np.minimum(np.abs(1 - to_beat[active] / area), 1))
         # Nearly parallel rows can leave the certificate a few digits short of a point that no longer moves.
-        at_rest = np.einsum("mn,mn->n", weights, slacks[:-2]) < 1e-3 * allowed
+        at_rest = np.einsum("mn,mn->n", weights, slacks[:-2]) < _AT_REST * allowed
         converged = (unmet < 0.5 * allowed * short) & (bound < area * (1 + np.where(at_rest, 1, allowed)))
         failed = ~np.isfinite(area)
         done = waiting & (converged | failed | (bound <= give_up[active]) | (iteration == MAX_ITERATIONS - 1))
@@ -106,7 +123,7 @@ def solve(
             left = np.flatnonzero(waiting)
             if not len(left):
                 break
-            if 1 < len(left) < 0.8 * len(waiting):
+            if 1 < len(left) < _STILL_WAITING * len(waiting):
                 state = matrix, offsets, excess, point, slacks, multipliers, origin
                 matrix, offsets, excess, point, slacks, multipliers, origin = (v.take(left, axis=-1) for v in state)
                 active, waiting, unmet = active[left], waiting[left], unmet[left]
@@ -115,7 +132,7 @@ def solve(
 
 def _length(changes: np.ndarray, careful: bool) -> np.ndarray:
     """The share of a step, at most all of it, that keeps values with these relative changes positive."""
-    return 1 / np.maximum(1, changes.min(axis=0) / (-0.9 if careful else -0.998))
+    return 1 / np.maximum(1, changes.min(axis=0) / -(_CAREFUL_STEP_SHARE if careful else _STEP_SHARE))
 
 
 def _newton_step(
@@ -131,7 +148,7 @@ def _newton_step(
     hessian = np.einsum("imn,jmn->ijn", weighted, matrix, order="C")
     gaps = np.einsum("mn,mn->n", multipliers[:-2], slacks[:-2])
     diagonal = hessian.reshape(16, -1)[::5]
-    diagonal[:2] += 1e-2 * gaps  # where no row holds the centre, this keeps it from drifting far
+    diagonal[:2] += _CENTRE_DAMPING * gaps  # where no row holds the centre, this keeps it from drifting far
     diagonal[2:] += stiffness[-2:]
     pivots = _factorise(hessian)
     pull = -np.einsum("imn,mn->in", weighted, excess)
@@ -157,8 +174,8 @@ def _newton_step(
     targets *= 0 if careful else -length
     # While the sides are still far from their best, the gap must not close ahead of them.
     unsettled = np.abs(1 - slacks[-2:] * multipliers[-2:]).max(axis=0)
-    next_gap = gaps * (0.2 if careful else remaining**3)
-    targets[:-2] += np.maximum(next_gap, 0.05 * np.minimum(unsettled, 1) ** 2) / len(excess)
+    next_gap = gaps * (_CAREFUL_GAP if careful else remaining**3)
+    targets[:-2] += np.maximum(next_gap, _UNSETTLED_GAP * np.minimum(unsettled, 1) ** 2) / len(excess)
     targets[-2:] += 1
     targets /= slacks
     force = pull - np.einsum("imn,mn->in", matrix, targets[:-2])
@@ -171,7 +188,7 @@ def _newton_step(
 
 def _factorise(matrix: np.ndarray) -> np.ndarray:
     """L D L' of matrices (4, 4, n), in place: L below the diagonal, which is returned as D (4, n)."""
-    pivots = 1e-15 * matrix.reshape(16, -1)[::5]
+    pivots = _LEAST_PIVOT * matrix.reshape(16, -1)[::5]
     for k in range(4):
         np.maximum(matrix[k, k], pivots[k], out=pivots[k])
         if k < 3:

@@ -7,10 +7,24 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from . import angles, barrier, chords, pockets, scan, ways
-from .attempt import NEGLIGIBLE, Attempts, Problem, attempt
+from .best_so_far import BestSoFar
+from .inspection import NEGLIGIBLE, Inspection, SearchSpace, inspect
 from .nodes import Nodes
-from .record import Record
 from .rows import Rows
+
+# Speed: these choose where to solve and how to branch, and every choice keeps all rectangles.
+_HULL_FIRST = 0.3  # a hull edge is learnt first if it is crossed by this share of the deepest intrusion
+_LOOSENING = 0.4  # of a brittle node's rows, per quarter turn of its range and unit of its long half side
+_WELL_BELOW = 0.8  # of the area needed: a solve may stop here, and a bound this low should rule out nearby angles too
+_SOLVE_SHARE = 0.1  # of the tolerance: the precision of a solve, and the least fall in a bound that is progress
+_FREE_SWING, _SWING_PER_DEPTH = 0.5, 2  # range of angles times ratio up to which to branch on an obstacle
+_LEAST_SCALE = 1e-9
+_POCKET_DEPTH = 0.02  # of the short half side: a centre this far outside is in a pocket
+_NARROWEST_RANGE = 1e-12  # quarter turns; splitting a narrower range is no progress
+_CHORD_SHARE = 0.1  # of the intrusion: how thick a chord may be
+_WALL_SHARE = 0.25  # of its distance: how thick a pocket's wall may be
+# Proof.
+_SURELY_OUTSIDE = 1e-9  # a centre this far from the boundary was not put outside by rounding
 
 
 @dataclass
@@ -33,59 +47,62 @@ class Steps:
         return node, child
 
 
-def expand(problem: Problem, record: Record, batch: Nodes) -> list[Nodes]:
+def expand(space: SearchSpace, so_far: BestSoFar, batch: Nodes) -> list[Nodes]:
     """Solve the nodes, record what they give and rule out, and return what is left of them."""
-    system = problem.rows_of(batch)
-    solved = _solve(problem, record, batch, system)
-    large = np.flatnonzero(solved.converged & (solved.bound > record.needed(batch.part)) & ~batch.brittle)
-    tried = attempt(problem, batch, system, solved, large)
-    record.offer(tried.inside, batch.conditions, tried.node)
-    steps = _rule_out(problem, record, batch, system, solved)
+    system = space.rows_of(batch)
+    solved = _solve(space, so_far, batch, system)
+    large = np.flatnonzero(solved.converged & (solved.bound > so_far.needed(batch.part)) & ~batch.brittle)
+    seen = inspect(space, batch, system, solved, large)
+    so_far.offer(seen.inside, batch.conditions, seen.node)
+    steps = _rule_out(space, so_far, batch, system, solved)
 
-    promising = ((solved.bound > record.needed(batch.part)) & steps.bounds.any(axis=0))[tried.node]
+    promising = ((solved.bound > so_far.needed(batch.part)) & steps.bounds.any(axis=0))[seen.node]
     # A hull edge can be passed in one way only, so it comes first unless it is much less in the way.
-    learnt = promising & (tried.past_hull > np.maximum(NEGLIGIBLE, 0.3 * tried.past_boundary))
-    blocked = promising & ~learnt & (tried.past_boundary > NEGLIGIBLE) & _narrow_enough(batch, tried)
+    learnt = promising & (seen.past_hull > np.maximum(NEGLIGIBLE, _HULL_FIRST * seen.past_boundary))
+    blocked = promising & ~learnt & (seen.past_boundary > NEGLIGIBLE) & _narrow_enough(batch, seen)
     unsettled = np.ones(len(batch), dtype=bool)
-    unsettled[tried.node[learnt | blocked]] = False
+    unsettled[seen.node[learnt | blocked]] = False
 
-    children = [_solve_again(steps, tried.node[learnt]), *_split_angles(steps, np.flatnonzero(unsettled))]
-    in_pocket = _in_pocket(tried)
+    children = [_solve_again(steps, seen.node[learnt]), *_split_angles(steps, np.flatnonzero(unsettled))]
+    in_pocket = _in_pocket(seen)
     for chosen, obstacles in [(blocked & ~in_pocket, _chords_in_the_way), (blocked & in_pocket, _pockets_in_the_way)]:
         if chosen.any():
-            children.append(_pass(steps, tried.node[chosen], *obstacles(problem, record, tried, chosen)))
+            children.append(_pass(steps, seen.node[chosen], *obstacles(space, so_far, seen, chosen)))
     return children
 
 
-def _solve(problem: Problem, record: Record, batch: Nodes, system: Rows) -> barrier.Solved:
-    goals, needed = problem.goals, record.needed(batch.part)
+def _solve(space: SearchSpace, so_far: BestSoFar, batch: Nodes, system: Rows) -> barrier.BarrierSolution:
+    goals, needed = space.goals, so_far.needed(batch.part)
     if batch.brittle.any():
         # Rows that barely leave room give huge multipliers, which hold for one angle only. Looser rows do not.
-        room = 0.4 * batch.brittle * (batch.high - batch.low) * batch.sides.max(axis=1)
+        room = _LOOSENING * batch.brittle * (batch.high - batch.low) * batch.sides.max(axis=1)
         system = replace(system, offsets=system.offsets + room)
     start = np.maximum(batch.sides, np.minimum(needed, 1)[:, None] / 4)  # no useful half side is shorter
     # Going on below what is needed gives multipliers that rule out more of the neighbouring angles.
-    give_up = 0.8 * needed if goals.angle is None else needed
+    give_up = _WELL_BELOW * needed if goals.angle is None else needed
     # A rectangle at its least width cannot be scaled down to fit, so it needs every digit.
     # A convex part in a fixed direction is usually settled by one exact solve, which saves polishing it.
-    if goals.min_width.any() or (goals.angle is not None and problem.parts.convex[batch.part[0]]):
+    if goals.min_width.any() or (goals.angle is not None and space.parts.convex[batch.part[0]]):
         return barrier.solve(system, start, barrier.EXACT, give_up)
-    precision = barrier.EXACT if np.isfinite(goals.enough).any() else goals.tolerance / 10
+    precision = barrier.EXACT if np.isfinite(goals.enough).any() else _SOLVE_SHARE * goals.tolerance
     return barrier.solve(system, start, precision, give_up, to_beat=needed)
 
 
-def _rule_out(problem: Problem, record: Record, batch: Nodes, system: Rows, solved: barrier.Solved) -> Steps:
-    if problem.goals.angle is None:
+def _rule_out(
+    space: SearchSpace, so_far: BestSoFar, batch: Nodes, system: Rows, solved: barrier.BarrierSolution
+) -> Steps:
+    if space.goals.angle is None:
         ends, bounds = angles.bound_steps(system, solved.multipliers, batch.low, batch.angle, batch.high)
     else:
         ends, bounds = np.stack([batch.low, batch.high]), solved.bound[None]
     bounds = np.minimum(bounds, batch.bound)
-    live = bounds > record.needed(batch.part)
-    record.close(batch.part, np.where(live, 0, bounds).max(axis=0))
-    if problem.goals.angle is None:
+    live = bounds > so_far.needed(batch.part)
+    so_far.close(batch.part, np.where(live, 0, bounds).max(axis=0))
+    if space.goals.angle is None:
         beside = live[angles.STEPS - 1 : angles.STEPS + 1].any(axis=0)
-        batch.brittle = beside & ~batch.brittle & (solved.bound < 0.8 * record.needed(batch.part))
-    batch.stalls = np.where(bounds.max(axis=0) < batch.bound * (1 - problem.goals.tolerance / 10), 0, batch.stalls + 1)
+        batch.brittle = beside & ~batch.brittle & (solved.bound < _WELL_BELOW * so_far.needed(batch.part))
+    fell = bounds.max(axis=0) < batch.bound * (1 - _SOLVE_SHARE * space.goals.tolerance)
+    batch.stalls = np.where(fell, 0, batch.stalls + 1)
     return Steps(batch, ends, np.where(live, bounds, 0))
 
 
@@ -96,17 +113,17 @@ def _solve_again(steps: Steps, node: np.ndarray) -> Nodes:
     return child
 
 
-def _narrow_enough(batch: Nodes, tried: Attempts) -> np.ndarray:
+def _narrow_enough(batch: Nodes, seen: Inspection) -> np.ndarray:
     """An obstacle found at one angle says little about angles at which the rectangle has swung far away."""
-    a, b = tried.trials.a, tried.trials.b
-    swing = (batch.high - batch.low)[tried.node] * np.maximum(a / b, b / a)
-    return swing <= 0.5 - 2 * np.log(np.maximum(1 - tried.past_boundary, 1e-9))
+    a, b = seen.trials.a, seen.trials.b
+    swing = (batch.high - batch.low)[seen.node] * np.maximum(a / b, b / a)
+    return swing <= _FREE_SWING - _SWING_PER_DEPTH * np.log(np.maximum(1 - seen.past_boundary, _LEAST_SCALE))
 
 
-def _in_pocket(tried: Attempts) -> np.ndarray:
+def _in_pocket(seen: Inspection) -> np.ndarray:
     """The centre is outside, by enough for a quadrilateral around it to be of use and to survive rounding."""
-    distance = tried.contact.scale * np.minimum(tried.trials.a, tried.trials.b)
-    return ~tried.contact.inside & (tried.contact.scale > 0.02) & (distance > 1e-9)
+    distance = seen.contact.scale * np.minimum(seen.trials.a, seen.trials.b)
+    return ~seen.contact.inside & (seen.contact.scale > _POCKET_DEPTH) & (distance > _SURELY_OUTSIDE)
 
 
 def _split_angles(steps: Steps, node: np.ndarray) -> list[Nodes]:
@@ -122,38 +139,38 @@ def _split_angles(steps: Steps, node: np.ndarray) -> list[Nodes]:
         # Every other solve is still in the middle, so that the range keeps shrinking.
         at_end = (steps.bounds[outermost, parent] >= child.bound) & (before & after)[parent] & ~child.brittle
         child.angle = np.where(at_end, steps.ends[outermost, parent], (child.low + child.high) / 2)
-        child.stalls[child.high - child.low > 1e-12] = 0
+        child.stalls[child.high - child.low > _NARROWEST_RANGE] = 0
         children.append(child)
     return children
 
 
 def _chords_in_the_way(
-    problem: Problem, record: Record, tried: Attempts, chosen: np.ndarray
+    space: SearchSpace, so_far: BestSoFar, seen: Inspection, chosen: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """The longest run of edges around the first contact that is thin beside the intrusion: its ends and thickness."""
-    tree, trials, edge = problem.parts.chords, tried.trials.take(chosen), tried.contact.edge[chosen]
+    tree, trials, edge = space.parts.chords, seen.trials.take(chosen), seen.contact.edge[chosen]
     intrusion = -scan.gaps(tree.tail[edge], tree.head[edge], trials).max(axis=0)
-    # The ways past a thick chord hold only for half sides above its thickness, and the other one is at most 1.
-    chord = chords.coarsest(tree, edge, np.minimum(intrusion / 10, record.known(trials.part) / 4))
+    # Proof: the ways past a thick chord hold only for half sides above its thickness, and the other one is at most 1.
+    chord = chords.coarsest(tree, edge, np.minimum(_CHORD_SHARE * intrusion, so_far.known(trials.part) / 4))
     ends, thickness = np.stack([tree.tail[chord], tree.head[chord]]), tree.thickness[chord]
     # A short chord rules out little more than one of its ends does, and a point has fewer ways past it.
     local = (ends - trials.center) * trials.axis.conj()
     depth = 1 - np.maximum(np.abs(local.real) / trials.a, np.abs(local.imag) / trials.b)
     deepest = depth.max(axis=0)
     short = np.abs(ends[1] - ends[0]) < 2 * deepest * np.minimum(trials.a, trials.b)
-    short &= deepest > tried.past_boundary[chosen] / 2
+    short &= deepest > seen.past_boundary[chosen] / 2
     deeper = np.where(depth[0] >= depth[1], *ends)
     return np.where(short, deeper, ends).T, np.where(short, 0, thickness)
 
 
 def _pockets_in_the_way(
-    problem: Problem, record: Record, tried: Attempts, chosen: np.ndarray
+    space: SearchSpace, so_far: BestSoFar, seen: Inspection, chosen: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    tree, trials = problem.parts.chords, tried.trials.take(chosen)
-    distance = tried.contact.scale[chosen] * np.minimum(trials.a, trials.b)
-    wall = chords.coarsest(tree, tried.contact.edge[chosen], distance / 4)
+    tree, trials = space.parts.chords, seen.trials.take(chosen)
+    distance = seen.contact.scale[chosen] * np.minimum(trials.a, trials.b)
+    wall = chords.coarsest(tree, seen.contact.edge[chosen], _WALL_SHARE * distance)
     ends = np.column_stack([tree.tail[wall], tree.head[wall]])
-    return pockets.quadrilaterals(problem.parts.edges, trials.part, trials.center, ends), np.zeros(len(wall))
+    return pockets.quadrilaterals(space.parts.edges, trials.part, trials.center, ends), np.zeros(len(wall))
 
 
 def _pass(steps: Steps, node: np.ndarray, vertices: np.ndarray, thickness: np.ndarray) -> Nodes:

@@ -13,17 +13,19 @@ import numpy as np
 from .. import ragged
 from ..interrupt import checkpoint
 
+# Speed.
 _TOP_LEVELS = 4
 _LEVELS_PER_SCAN = 3
 _FEW_RINGS = 3
-_MOST_ON_TOP = _FEW_RINGS * 2**_TOP_LEVELS  # so only whole rings are ever grouped
 _GROUP = 8
 _LONG_RUN = 64  # longer runs are split away from their ends, which bounds the depth
+
+_MOST_ON_TOP = _FEW_RINGS * 2**_TOP_LEVELS  # proof: so only whole rings are ever grouped
 
 
 @dataclass
 class Chords:
-    tail: np.ndarray  # (chords,) complex
+    tail: np.ndarray  # (chords,)
     head: np.ndarray
     thickness: np.ndarray
     encloses: np.ndarray  # False for a barrier, which has no inside

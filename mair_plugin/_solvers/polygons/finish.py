@@ -6,35 +6,38 @@ from dataclasses import replace
 
 import numpy as np
 
-from .attempt import Problem
+from .best_so_far import BestSoFar
+from .inspection import SearchSpace
 from .polish import SETTLED, polish
-from .record import Record
 
+# Speed.
 _ROUNDS = 8
 _BLOCK = 3000
+_HEAD_START = 0.999  # a start is scaled by this, so that a slightly smaller result is a gain
+_WIDENED_SHARE = 0.99  # of the tolerance, that a widened rectangle's gap may use
 
 
-def finish(problem: Problem, record: Record) -> None:
-    headroom = np.minimum(record.closed_bound / record.best_area - 1, 1)
-    rough = np.flatnonzero((record.best_area > 0) & (headroom > SETTLED) & np.isinf(problem.goals.enough))
+def finish(space: SearchSpace, so_far: BestSoFar) -> None:
+    headroom = np.minimum(so_far.closed_bound / so_far.best_area - 1, 1)
+    rough = np.flatnonzero((so_far.best_area > 0) & (headroom > SETTLED) & np.isinf(space.goals.enough))
     for first in range(0, len(rough), _BLOCK):
         feature = rough[first : first + _BLOCK]
-        polish(problem, record, record.best.take(feature), record.best_conditions[feature], headroom[feature], _ROUNDS)
-    if problem.goals.min_width.any():
-        _widen(problem, record)
+        polish(space, so_far, so_far.best.take(feature), so_far.best_conditions[feature], headroom[feature], _ROUNDS)
+    if space.goals.min_width.any():
+        _widen(space, so_far)
 
 
-def _widen(problem: Problem, record: Record) -> None:
+def _widen(space: SearchSpace, so_far: BestSoFar) -> None:
     """The search lets a width fall short by a rounding error; make that up wherever there is room."""
-    parts, goals, best = problem.parts, problem.goals, record.best
+    parts, goals, best = space.parts, space.goals, so_far.best
     strict = replace(goals, min_width=goals.min_width * (1 + 2 * goals.slack))
     narrow = np.flatnonzero(2 * np.minimum(best.a, best.b) * parts.scale[best.part] < strict.min_width)
     if not len(narrow):
         return
-    start, conditions = best.take(narrow), record.best_conditions[narrow]
-    start = replace(start, a=0.999 * start.a, b=0.999 * start.b)  # so that a slightly smaller result is a gain
-    wider = Record(parts, strict, conditions.shape[1])
-    polish(Problem(parts, strict), wider, start, conditions, np.zeros(len(narrow)), _ROUNDS)
-    bound = np.maximum(record.closed_bound, record.best_area)
-    still_proven = np.flatnonzero(wider.best_area > bound * (1 - 0.99 * goals.tolerance))
+    start, conditions = best.take(narrow), so_far.best_conditions[narrow]
+    start = replace(start, a=_HEAD_START * start.a, b=_HEAD_START * start.b)
+    wider = BestSoFar(parts, strict, conditions.shape[1])
+    polish(SearchSpace(parts, strict), wider, start, conditions, np.zeros(len(narrow)), _ROUNDS)
+    bound = np.maximum(so_far.closed_bound, so_far.best_area)
+    still_proven = np.flatnonzero(wider.best_area > bound * (1 - _WIDENED_SHARE * goals.tolerance))
     best.put(still_proven, wider.best.take(still_proven))

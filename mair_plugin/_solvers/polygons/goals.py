@@ -8,6 +8,8 @@ import numpy as np
 
 from . import rows
 
+_SYMMETRIC = 1e-15  # proof: two ratio limits whose product is this close to 1 are each other's inverse
+
 
 @dataclass
 class Goals:
@@ -27,7 +29,7 @@ class Goals:
     def directed(self) -> np.ndarray:
         """Where swapping a and b changes the question, so that a half turn must be searched."""
         free = (self.least_ratio == 0) & np.isinf(self.greatest_ratio)
-        return ~free & (np.abs(self.least_ratio * np.minimum(self.greatest_ratio, 1e300) - 1) > 1e-15)
+        return ~free & (np.abs(self.least_ratio * np.minimum(self.greatest_ratio, 1e300) - 1) > _SYMMETRIC)
 
     @property
     def least_area(self) -> np.ndarray:

@@ -12,6 +12,8 @@ from . import rows
 from .goals import Goals
 from .parts import Parts
 
+_FIRST_HALF_SIDE = 0.6  # speed: the most that a root's solve starts from
+
 
 @dataclass
 class Nodes:
@@ -20,7 +22,7 @@ class Nodes:
     high: np.ndarray
     angle: np.ndarray  # where to solve
     bound: np.ndarray  # on the area, in the part's units
-    center: np.ndarray  # complex; with `sides`, where the solve starts
+    center: np.ndarray  # with `sides`, where the solve starts
     sides: np.ndarray  # (n, 2) half sides
     stalls: np.ndarray  # solves in a row that did not lower the bound
     brittle: np.ndarray  # the last solve ruled out its own angle by far, yet not the angles beside it
@@ -65,7 +67,9 @@ def roots(parts: Parts, goals: Goals, part: np.ndarray, slots: int) -> Nodes:
 
     part = part[source]
     slant = rows.QUARTER * (angle - longest[source])
-    sides = np.minimum(0.6, parts.area[part, None] / 4 / np.abs(np.column_stack([np.sin(slant), np.cos(slant)])))
+    sides = np.minimum(
+        _FIRST_HALF_SIDE, parts.area[part, None] / 4 / np.abs(np.column_stack([np.sin(slant), np.cos(slant)]))
+    )
     return fresh(part, low, high, angle, np.zeros(len(part), dtype=complex), sides, conditions[source])
 
 

@@ -1,4 +1,4 @@
-"""Polygons as the search sees them: each part moved and scaled into the unit disc. Points are complex numbers."""
+"""Polygons as the search sees them: each part moved and scaled into the unit disc."""
 
 from __future__ import annotations
 

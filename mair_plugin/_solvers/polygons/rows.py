@@ -15,10 +15,11 @@ X, Y, NORMAL_X, NORMAL_Y, ALPHA, BETA, ALLOWANCE, TURNS = range(8)
 FIELDS = 8
 QUARTER = np.pi / 2
 UNUSED = np.array([0, 0, 0, 0, 0, 0, 1, 1.0])
+_FLUSH = 1e-13  # speed: a side this close to a line lies along it; either corner gives a true row
 
 
 def lines(point: np.ndarray, normal: np.ndarray, allowance: np.ndarray | float = 0.0) -> np.ndarray:
-    """Conditions that keep the whole rectangle behind lines. Points and normals are complex."""
+    """Conditions that keep the whole rectangle behind lines."""
     conditions = np.zeros((*point.shape, FIELDS))
     conditions[..., X], conditions[..., Y] = point.real, point.imag
     conditions[..., NORMAL_X], conditions[..., NORMAL_Y] = normal.real, normal.imag
@@ -41,7 +42,7 @@ class Rows:
 
     matrix: np.ndarray  # (4, rows, n)
     offsets: np.ndarray  # (rows, n)
-    axis: np.ndarray  # (n,) complex unit vector along side a
+    axis: np.ndarray  # (n,) unit vector along side a
     origin: np.ndarray  # (2, n) centre of the unit disc
     turns: np.ndarray  # (rows, n) 1 or 0
     lever: np.ndarray  # (rows, n) of a row that turns: its offset's change per radian
@@ -64,7 +65,7 @@ def rows_at(conditions: np.ndarray, center: np.ndarray, angle: np.ndarray, lean:
     fixed = 1 - turns
     cos, sin = turns + fixed * cos, fixed * sin
     normal_x[:], normal_y[:] = normal_x * cos + normal_y * sin, normal_y * cos - normal_x * sin
-    nudge = 1e-13 * lean
+    nudge = _FLUSH * lean
     corner = np.copysign(fixed, np.stack([normal_x + nudge * normal_y, normal_y - nudge * normal_x]))
     alpha += corner[0] * normal_x
     beta += corner[1] * normal_y

@@ -11,23 +11,25 @@ from ..interrupt import checkpoint
 from .chords import Chords
 from .parts import Parts
 
-_ROUNDING = 1e-14  # without it, a centre on the boundary could rule out every edge
-_CHORDS_AT_ONCE = 12_000  # keeps a scan's arrays in the processor's cache
+_ROUNDING = 1e-14  # proof: without it, a centre on the boundary could rule out every edge
+_CHORDS_AT_ONCE = 12_000  # speed: keeps a scan's arrays in the processor's cache
 
 
 @dataclass
-class Trials:
+class TrialRectangles:
+    """Rectangles with half sides a and b, each in its part's unit disc. They need not fit."""
+
     part: np.ndarray  # (n,)
-    center: np.ndarray  # complex
+    center: np.ndarray
     angle: np.ndarray  # quarter turns
-    axis: np.ndarray  # complex unit vector along side a
+    axis: np.ndarray  # unit vector along side a
     a: np.ndarray
     b: np.ndarray
 
-    def take(self, index: np.ndarray | slice) -> Trials:
-        return Trials(*(values[index] for values in vars(self).values()))
+    def take(self, index: np.ndarray | slice) -> TrialRectangles:
+        return TrialRectangles(*(values[index] for values in vars(self).values()))
 
-    def put(self, index: np.ndarray, new: Trials) -> None:
+    def put(self, index: np.ndarray, new: TrialRectangles) -> None:
         for values, fresh in zip(vars(self).values(), vars(new).values()):
             values[index] = fresh
 
@@ -43,7 +45,7 @@ class Contact:
     inside: np.ndarray  # its centre is in the part
 
 
-def scan_hull(parts: Parts, trials: Trials) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def scan_hull(parts: Parts, trials: TrialRectangles) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """For each corner (n, 4): the hull edge that it faces, and how far it is past it, as a share of the
     rectangle's reach that way. Also the scale about the origin that brings the rectangle within the hull."""
     diagonal = (trials.a + 1j * trials.b) * trials.axis, (trials.a - 1j * trials.b) * trials.axis
@@ -64,7 +66,7 @@ def scan_hull(parts: Parts, trials: Trials) -> tuple[np.ndarray, np.ndarray, np.
     return edge, (out - room) / reach, 1 / (out / room).max(axis=1)
 
 
-def scan_boundary(chords: Chords, trials: Trials) -> Contact:
+def scan_boundary(chords: Chords, trials: TrialRectangles) -> Contact:
     """Descends the chord tree only where the first contact can be."""
     size = len(trials.part)
     contact = Contact(np.full(size, np.inf), np.zeros(size, dtype=np.intp), np.zeros(size, dtype=bool))
@@ -125,7 +127,7 @@ def _meet(x0: np.ndarray, y0: np.ndarray, x1: np.ndarray, y1: np.ndarray) -> tup
     return scale, ((y0 > 0) != (y1 > 0)) & ((cross > 0) == (dy > 0))
 
 
-def gaps(tail: np.ndarray, head: np.ndarray, trials: Trials) -> np.ndarray:
+def gaps(tail: np.ndarray, head: np.ndarray, trials: TrialRectangles) -> np.ndarray:
     """(5, n): how far each rectangle could grow before a side, or last a corner, meets the segment's way."""
     back = trials.axis.conj()
     tail, head = (tail - trials.center) * back, (head - trials.center) * back

@@ -11,33 +11,35 @@ from .. import ragged
 from ..interrupt import checkpoint
 from ..placement import Placements
 from . import nodes
-from .attempt import Problem
+from .best_so_far import BestSoFar
 from .branch import expand
 from .finish import finish
 from .goals import Goals
+from .inspection import SearchSpace
 from .nodes import Nodes
 from .parts import Outlines, prepare
-from .record import Record
 from .seeds import seed
 
+# Speed.
 _SLOTS = 12  # conditions that a node keeps
 _CONVEX_SLOTS = 8
 _INTRICATE_SLOTS = 20  # a deep search repeats itself when its nodes forget too soon
-_MANY_EDGES = 1500
+_MANY_EDGES = 1500  # a part with more is intricate
 _BLOCK = 3000  # nodes solved at once
 _POOL = 60_000  # with more open nodes than this, later features wait
 _MOST_OPEN = 120_000  # with more than this, a feature clears its weakest nodes first
-_WIDER_SLOTS = (32, 96)
+_WIDER_SLOTS = (32, 96)  # for nodes that stall, in turn
 _LEAST_PER_ROUND = 12  # nodes of one feature
 _MOST_PER_ROUND = 15_000
+_DISC_SQUARE = 4  # area of the square round the unit disc: the promise of a node with no bound yet
 
 
 def largest_rectangles(outlines: Outlines, goals: Goals) -> Placements:
     # Infinite bounds are meaningful here, and a NaN marks a failed solve.
     with np.errstate(all="ignore"):
         parts = prepare(outlines)
-        problem = Problem(parts, goals)
-        record = Record(parts, goals, _SLOTS)
+        space = SearchSpace(parts, goals)
+        so_far = BestSoFar(parts, goals, _SLOTS)
         work = np.zeros(len(goals.enough), dtype=np.intp)
         intricate = np.diff(parts.edges.run_offsets[parts.edges.part_offsets]) > _MANY_EDGES
         kinds = [(intricate, _INTRICATE_SLOTS), (~parts.convex & ~intricate, _SLOTS), (parts.convex, _CONVEX_SLOTS)]
@@ -45,31 +47,31 @@ def largest_rectangles(outlines: Outlines, goals: Goals) -> Placements:
             if chosen.any():
                 pool = nodes.roots(parts, goals, np.flatnonzero(chosen), slots)
                 for width in (slots, *_WIDER_SLOTS):
-                    pool = _search(problem, record, pool.widened(width), work)
-                record.close(pool.part, pool.bound)
-        seed(problem, record, np.flatnonzero(work >= goals.max_work))
-        finish(problem, record)
-        return record.placements()
+                    pool = _search(space, so_far, pool.widened(width), work)
+                so_far.close(pool.part, pool.bound)
+        seed(space, so_far, np.flatnonzero(work >= goals.max_work))
+        finish(space, so_far)
+        return so_far.placements()
 
 
-def _search(problem: Problem, record: Record, pool: Nodes, work: np.ndarray) -> Nodes:
+def _search(space: SearchSpace, so_far: BestSoFar, pool: Nodes, work: np.ndarray) -> Nodes:
     """Returns the nodes that stalled: they may keep dropping and relearning conditions for want of slots."""
-    parts, slots = problem.parts, pool.conditions.shape[1]
+    parts, slots = space.parts, pool.conditions.shape[1]
     stalled = [pool.take(np.arange(0))]
     while len(pool):
-        spent = work[parts.feature[pool.part]] >= problem.goals.max_work
-        settled = np.minimum(pool.bound, parts.area[pool.part]) <= record.needed(pool.part)
+        spent = work[parts.feature[pool.part]] >= space.goals.max_work
+        settled = np.minimum(pool.bound, parts.area[pool.part]) <= so_far.needed(pool.part)
         closed = settled | spent
         stuck = ~closed & (pool.stalls > slots // 2)
         if stuck.any():
             stalled.append(pool.take(np.flatnonzero(stuck)))
-        record.close(pool.part[closed], pool.bound[closed])
-        now, later, quota = _schedule(problem, record, pool, np.flatnonzero(~closed & ~stuck), work)
+        so_far.close(pool.part[closed], pool.bound[closed])
+        now, later, quota = _schedule(space, so_far, pool, np.flatnonzero(~closed & ~stuck), work)
         work += quota
         batches = [pool.take(later)]
         for block in _blocks(quota[quota > 0]):
             checkpoint()
-            batches += expand(problem, record, pool.take(now[block]))
+            batches += expand(space, so_far, pool.take(now[block]))
         del pool  # it can be large, and the join needs as much again
         pool = nodes.join(batches)
         del batches
@@ -77,15 +79,15 @@ def _search(problem: Problem, record: Record, pool: Nodes, work: np.ndarray) -> 
 
 
 def _schedule(
-    problem: Problem, record: Record, pool: Nodes, live: np.ndarray, work: np.ndarray
+    space: SearchSpace, so_far: BestSoFar, pool: Nodes, live: np.ndarray, work: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The nodes to solve now, sorted by feature; those that wait; and each feature's number of solves."""
-    feature = problem.parts.feature[pool.part[live]]
+    feature = space.parts.feature[pool.part[live]]
     counts = np.bincount(feature, minlength=len(work))
-    promise = np.minimum(pool.bound[live], 4) * record.unit_area[pool.part[live]]
+    promise = np.minimum(pool.bound[live], _DISC_SQUARE) * so_far.unit_area[pool.part[live]]
     live = live[np.lexsort((np.where(counts[feature] > _MOST_OPEN, promise, -promise), feature))]
     quota = np.clip(np.minimum(counts // 2, work), _LEAST_PER_ROUND, _MOST_PER_ROUND)
-    quota = np.minimum(np.minimum(quota, counts), problem.goals.max_work - work)
+    quota = np.minimum(np.minimum(quota, counts), space.goals.max_work - work)
     quota[np.cumsum(counts) - counts > _POOL] = 0
     now = ragged.ranks(counts) < np.repeat(quota, counts)
     return live[now], live[~now], quota

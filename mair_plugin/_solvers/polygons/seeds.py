@@ -7,27 +7,32 @@ import numpy as np
 from .. import ragged
 from ..interrupt import checkpoint
 from . import rows, scan
-from .attempt import Problem
+from .best_so_far import BestSoFar
+from .inspection import SearchSpace
 from .polish import polish
-from .record import Record
-from .scan import Trials
+from .scan import TrialRectangles
 
+# Speed.
 _PARTS = 3  # per feature, the largest
 _BEAM = 24
 _SPREAD = 4  # every so many cells of the last beam become a start
 _LEVELS = 24
 _SLOTS = 16
+_ROUNDS = 24  # of polish
+_PARTS_AT_ONCE = 64
+_ROOM_IN_CELLS = 1.5  # the beam stops once its best square is this many times its cells
+
 _QUARTERS = np.array([1 + 1j, -1 + 1j, -1 - 1j, 1 - 1j])
 
 
-def seed(problem: Problem, record: Record, features: np.ndarray) -> None:
+def seed(space: SearchSpace, so_far: BestSoFar, features: np.ndarray) -> None:
     """Grow rectangles from the roomiest spots of each feature."""
-    parts, goals = problem.parts, problem.goals
+    parts, goals = space.parts, space.goals
     part = np.flatnonzero(np.isin(parts.feature, features) & ~parts.convex)
-    part = part[np.lexsort((-parts.area[part] * record.unit_area[part], parts.feature[part]))]
+    part = part[np.lexsort((-parts.area[part] * so_far.unit_area[part], parts.feature[part]))]
     part = part[ragged.places(parts.feature[part]) < _PARTS]
-    for first in range(0, len(part), 64):
-        spots = _roomy_spots(problem, part[first : first + 64])
+    for first in range(0, len(part), _PARTS_AT_ONCE):
+        spots = _roomy_spots(space, part[first : first + _PARTS_AT_ONCE])
         feature = parts.feature[spots.part]
         if goals.angle is None:
             edge = scan.scan_boundary(parts.chords, spots).edge
@@ -39,12 +44,12 @@ def seed(problem: Problem, record: Record, features: np.ndarray) -> None:
         # The unit disc's square keeps the first solves bounded.
         conditions = np.tile(rows.UNUSED, (len(feature), _SLOTS, 1))
         conditions[:, :4] = rows.lines(*[1j ** np.arange(4)] * 2)
-        record.offer(spots, conditions, np.arange(len(feature)))
+        so_far.offer(spots, conditions, np.arange(len(feature)))
         if len(feature):
-            polish(problem, record, spots, conditions, np.ones(len(feature)), rounds=24)
+            polish(space, so_far, spots, conditions, np.ones(len(feature)), _ROUNDS)
 
 
-def _roomy_spots(problem: Problem, part: np.ndarray) -> Trials:
+def _roomy_spots(space: SearchSpace, part: np.ndarray) -> TrialRectangles:
     """Large empty squares, by a beam search down a quadtree. Some thin parts may give none."""
     cells, half = np.zeros((len(part), 1), dtype=complex), 1.0
     found = []
@@ -53,17 +58,17 @@ def _roomy_spots(problem: Problem, part: np.ndarray) -> Trials:
         half /= 2
         cells = (cells[..., None] + half * _QUARTERS).reshape(len(part), -1)
         ones = np.ones(cells.size)
-        squares = Trials(np.repeat(part, cells.shape[1]), cells.ravel(), 0 * ones, ones + 0j, ones, ones)
-        contact = scan.scan_boundary(problem.parts.chords, squares)
+        squares = TrialRectangles(np.repeat(part, cells.shape[1]), cells.ravel(), 0 * ones, ones + 0j, ones, ones)
+        contact = scan.scan_boundary(space.parts.chords, squares)
         room = np.where(contact.inside, contact.scale, -contact.scale).reshape(cells.shape)
         order = np.argsort(-room, axis=1, kind="stable")[:, :_BEAM]
         cells, room = np.take_along_axis(cells, order, axis=1), np.take_along_axis(room, order, axis=1)
         # Stop while the beam still spans several spots.
-        settled = room[:, 0] > 1.5 * half
+        settled = room[:, 0] > _ROOM_IN_CELLS * half
         spots, rank = np.nonzero(settled[:, None] & (room > 0) & (np.arange(room.shape[1]) % _SPREAD == 0))
         found.append((part[spots], cells[spots, rank], room[spots, rank]))
         part, cells = part[~settled], cells[~settled]
         if not len(part):
             break
     part, center, room = (np.concatenate(column) for column in zip(*found))
-    return Trials(part, center, np.zeros(len(part)), np.ones(len(part), dtype=complex), room, room)
+    return TrialRectangles(part, center, np.zeros(len(part)), np.ones(len(part), dtype=complex), room, room)

@@ -17,7 +17,7 @@ from . import rows
 SIDES = np.array([[1, 0, 1, 0], [0, 1, 0, 1], [-1, 0, 1, 0], [0, -1, 0, 1]], dtype=float)
 # "The point is clockwise of the mitre that follows this side."
 _BEFORE_MITRE = (SIDES - np.roll(SIDES, -1, axis=0)) / np.sqrt(2)
-_GRID = 2.0**48  # angles on this grid add exactly, so neighbouring ways leave no gap between them
+_GRID = 2.0**48  # proof: angles on this grid add exactly, so neighbouring ways leave no gap between them
 
 
 @dataclass
@@ -31,7 +31,7 @@ class Ways:
 def ways_past(vertices: np.ndarray, thickness: np.ndarray, low: np.ndarray, high: np.ndarray) -> Ways:
     """Every way past each obstacle at the angles from `low` to `high`, less than a quarter turn apart.
 
-    `vertices` is (n, corners), complex and anticlockwise; two make a segment. The rectangle may reach
+    `vertices` is (n, corners), anticlockwise; two make a segment. The rectangle may reach
     `thickness` into the obstacle.
     """
     following = np.roll(vertices, -1, axis=1)

@@ -9,10 +9,14 @@ import numpy as np
 from ..placement import Placements
 from .body import Body
 from .directed import Directed, Proportions, area_bound, solve_directed
-from .plane import boundary_noise
+from .plane import OWN_NOISE, boundary_noise
 
+# Speed.
 _ROWS_AT_ONCE = 1 << 17
 _TIGHT = 1e-9  # tolerance of a single solve; tight solves cost few more steps, and their multipliers prove more
+_SEARCH_SHARE = 0.99  # of the tolerance
+_NARROWEST = 1e-15  # radians
+_POLISH_ROUNDS = 8
 
 
 @dataclass(frozen=True)
@@ -37,7 +41,7 @@ def search_angles(
 
     Whether the area `needed` can be had is always settled, and the search ends as soon as it has `enough`.
     """
-    size, growth = len(needed), boundary_noise(body) + 1e-13
+    size, growth = len(needed), boundary_noise(body) + OWN_NOISE
     best = Placements(np.full((size, 2), np.nan), np.full((size, 2), np.nan), np.full(size, np.nan), np.zeros(size))
     # Nothing finer than the rounding of the set's own coordinates can be proven.
     tight, tolerance = max(_TIGHT, growth / 4), max(tolerance, min(4 * growth, 0.5))
@@ -52,9 +56,11 @@ def search_angles(
         bound = np.minimum(inherited, np.maximum(*at_ends))
 
         area = _areas(best.half_sides)
-        goal = np.where(area >= enough, np.inf, np.where(area >= needed, area / (1 - 0.99 * tolerance), needed))
+        goal = np.where(
+            area >= enough, np.inf, np.where(area >= needed, area / (1 - _SEARCH_SHARE * tolerance), needed)
+        )
         # Halving cannot help an interval whose bound is already that of its middle.
-        is_open = (bound > goal[owner]) & (bound > at_middle * (1 + tight / 2)) & (spread > 1e-15)
+        is_open = (bound > goal[owner]) & (bound > at_middle * (1 + tight / 2)) & (spread > _NARROWEST)
         work += np.bincount(owner, minlength=size)
         is_open &= (work + 2 * np.bincount(owner[is_open], minlength=size) <= max_work)[owner]
         np.maximum.at(best.bound, owner[~is_open], bound[~is_open])
@@ -96,7 +102,7 @@ def _polish(
     """Zoom in on the best angle, so that a known answer comes back to many digits and not just within tolerance."""
     steps = np.array([-4, -3, -2, -1, 1, 2, 3, 4]) / 5
     owner = questions.repeat(len(steps))
-    for _ in range(8):
+    for _ in range(_POLISH_ROUNDS):
         theta = (best.theta[questions, None] + spread[:, None] * steps).ravel()
         _keep_best(best, _solve(body, theta, proportions.take(owner), tolerance), owner, theta)
         spread = spread / 5

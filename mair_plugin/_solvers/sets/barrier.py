@@ -15,6 +15,7 @@ from ..interrupt import checkpoint
 from .curves import Curve
 from .linear import normal_solver
 
+# Speed.
 MAX_ITERATIONS = 200
 _PATIENCE = 25
 

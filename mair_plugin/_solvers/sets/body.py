@@ -8,7 +8,7 @@ import numpy as np
 
 from .curves import Curve, dot_error
 
-_ENTRIES_AT_ONCE = 1 << 21
+_ENTRIES_AT_ONCE = 1 << 21  # speed
 
 
 @dataclass(frozen=True)

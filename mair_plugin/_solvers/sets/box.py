@@ -15,6 +15,9 @@ from .polytopes import touching_scale
 # The dimensions up to which all 2^d corners are checked; a user's function is called once for each.
 MAX_CORNER_DIMENSION = 16
 MAX_FUNCTION_DIMENSION = 12
+_LOG_MARGIN = 1e-13  # proof: the rounding of one side's logarithm
+# Speed.
+_FEW_CURVES = 8
 _ALL_CORNERS_DIMENSION = 4
 _ROUNDS = 100
 
@@ -42,7 +45,7 @@ def largest_box(body: Body, tolerance: float) -> FoundBox:
     local, dimension = body.centered(), body.dimension
     # The compact form adds unknowns for each quadratic, which many curves with few corners do not repay.
     takes_all = dimension <= _ALL_CORNERS_DIMENSION
-    compact = [] if takes_all and len(local.curves) > 8 else _separable(local.curves)
+    compact = [] if takes_all and len(local.curves) > _FEW_CURVES else _separable(local.curves)
     cornered = [curve for curve in local.curves if not any(curve is other for other in compact)]
     signs = corner_signs(dimension) if cornered else np.empty((0, dimension))
     chosen = [np.arange(len(signs)) if takes_all else np.array([0, len(signs) - 1]) for _ in cornered]
@@ -66,7 +69,7 @@ def largest_box(body: Body, tolerance: float) -> FoundBox:
     share = body.rounding_share(center, center + touching * half_sides)
     half_sides = half_sides * max(1 - share, 0)
     lower, upper = np.nextafter(center - half_sides, center), np.nextafter(center + half_sides, center)
-    return FoundBox(lower, upper, log_bound + dimension * (np.log(2 + 2 * share) + 1e-13))
+    return FoundBox(lower, upper, log_bound + dimension * (np.log(2 + 2 * share) + _LOG_MARGIN))
 
 
 def corner_signs(dimension: int) -> np.ndarray:

@@ -12,7 +12,8 @@ from .curves import Quadratic
 
 EMPTY = "the set is empty: no point satisfies all of its inequalities"
 FLAT = "the set is flat: it has no interior, or is too thin for the precision of its coordinates"
-_ROUNDS = 16
+_ROUNDS = 16  # speed
+# Proof.
 _REACH = 1e10  # a set is empty if it has no point within this many times the distance by which it is missed
 _UNDERFLOW = 1e-280
 _MARGIN = 8  # a point counts as inside when its slacks are this many times their rounding error

@@ -14,7 +14,8 @@ from ..interrupt import checkpoint
 from ..placement import Placements
 from .body import Body, unit
 
-_MOST_ROUNDS = 100
+OWN_NOISE = 1e-13  # proof: added to `boundary_noise` for the rounding of what is done with the boundary
+_MOST_ROUNDS = 100  # speed
 
 
 @dataclass
@@ -67,7 +68,7 @@ def extreme_points(body: Body, directions: np.ndarray) -> tuple[np.ndarray, np.n
         end = (_cross(slopes, wanted[open_]) < 0).astype(int)
         points[end, open_], normals[end, open_] = hits, slopes
     best = points[(points * wanted).sum(-1).argmax(0), np.arange(len(wanted))]
-    share = boundary_noise(body) + 1e-13
+    share = boundary_noise(body) + OWN_NOISE
     support = directions @ body.center + support * np.linalg.norm(directions @ body.axes, axis=1) * (1 + share)
     return body.center + (1 - share) * best @ body.axes.T, support
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from . import barrier
 
-_ENTRIES_AT_ONCE = 1 << 18  # keeps a batch's arrays small enough for the cache, and memory flat
+_ENTRIES_AT_ONCE = 1 << 18  # speed: keeps a batch's arrays small enough for the cache, and memory flat
 
 
 @dataclass

@@ -12,7 +12,7 @@ import numpy as np
 
 from . import cells
 
-_ROUNDING = 1 + 1e-12
+_ROUNDING = 1 + 1e-12  # proof
 
 
 def room(normals: np.ndarray, limits: np.ndarray, multipliers: np.ndarray) -> np.ndarray:

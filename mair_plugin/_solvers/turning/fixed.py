@@ -8,7 +8,7 @@ from ..interrupt import checkpoint
 from ..sets.polytopes import largest_boxes
 from .polytopes import Polytopes, TurnedBoxes, no_boxes
 
-TIGHT = 1e-9  # the tolerance of a last solve, so that round answers come out round
+TIGHT = 1e-9  # speed: the tolerance of a last solve, so that round answers come out round
 
 
 def solve_at(polytopes: Polytopes, rotation: np.ndarray, tolerance: float) -> tuple[TurnedBoxes, np.ndarray]:

@@ -12,6 +12,8 @@ from .refine import refined_rotation
 from .search import search
 from .seeds import free_seeds, upright_seeds
 
+_BALL_MARGIN, _VOLUME_MARGIN = 1e-6, 1e-9  # proof: shares that cover the rounding of the vertices
+# Speed.
 _DEFAULT_WORK = 200_000  # solves
 _DEFAULT_ROW_WORK = 10_000_000  # solves times faces
 _REFINED_SEEDS = 4
@@ -48,7 +50,7 @@ def _in_unit_ball(
     dual = ConvexHull(poles @ whitening)
     vertices = (dual.equations[:, :3] / -dual.equations[:, 3:]) @ whitening.T
     middle = vertices.mean(0)
-    scale = float(np.linalg.norm(vertices - middle, axis=1).max() * (1 + 1e-6))
+    scale = float(np.linalg.norm(vertices - middle, axis=1).max() * (1 + _BALL_MARGIN))
     faces = poles[dual.vertices]
     lengths = np.linalg.norm(faces, axis=1)
     polytope = Polytopes((faces / lengths[:, None])[None], ((1 - faces @ middle) / lengths / scale)[None])
@@ -60,7 +62,7 @@ def _volume_bound(vertices: np.ndarray) -> float:
     if len(vertices) > 1000:
         return 4 * np.pi / 3
     whitened, stretch = np.linalg.qr(vertices)
-    return ConvexHull(whitened, qhull_options="Q12").volume * abs(np.linalg.det(stretch)) * (1 + 1e-9)
+    return ConvexHull(whitened, qhull_options="Q12").volume * abs(np.linalg.det(stretch)) * (1 + _VOLUME_MARGIN)
 
 
 def _seeded(polytope: Polytopes, upright: bool, tolerance: float) -> TurnedBoxes:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-_ROWS_AT_ONCE = 60_000  # summed over a batch: keeps the solver's arrays in the cache
+_ROWS_AT_ONCE = 60_000  # speed: summed over a batch: keeps the solver's arrays in the cache
 
 
 class Polytopes(NamedTuple):

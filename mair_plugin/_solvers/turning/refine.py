@@ -11,6 +11,7 @@ from . import cells
 from .polytopes import Polytopes, TurnedBoxes
 
 _CORNERS = cells.corner_signs(upright=False)
+# Speed.
 _CONTACTS = 200  # pairs of a face and a corner that are watched
 _MAX_TURN = 0.15  # in each coordinate of the Rodrigues vector
 _STEP = 1e-6

@@ -11,6 +11,7 @@ from . import bound, cells
 from .fixed import solve_at
 from .polytopes import Polytopes, TurnedBoxes
 
+# Speed.
 _FEWEST_PER_ROUND = 256  # of one polytope's open cells; a quarter of them when that is more
 _SOLVE_SHARE = 0.05  # of the tolerance, left to each solve
 

@@ -9,6 +9,7 @@ import numpy as np
 from . import cells
 from .polytopes import Polytopes
 
+# Speed.
 _UPRIGHT_FACES = 12
 _FREE_FACES = 12
 _PARALLEL = 1e-6

@@ -13,14 +13,17 @@ from .interior import EMPTY, interior_point
 
 UNBOUNDED = "the set is unbounded"
 _NOT_CONVEX = "the set is not convex, or gradient is not the derivative of value"
+_RADIUS_MARGIN = 1.1  # proof
+# Speed.
 _NEWTON_STEPS = 200
+_CENTRAL = 0.5  # a Newton step this short ends the search; any length below 1 proves a radius
 
 
 class _Escape(Exception):
     """The set seems to go on for ever along `args[0]`."""
 
 
-def survey(shape: Inequalities) -> Body:
+def enclosed_body(shape: Inequalities) -> Body:
     """Raises ValueError for a set that is empty, flat, unbounded or seen not to be convex."""
     shape = _without_constants(shape)
     inside = interior_point(shape)
@@ -60,10 +63,10 @@ def _enclose(shape: Inequalities, point: np.ndarray) -> Body:
         axes, stiffness = _whitening(np.vstack([slopes, *roots]))
         newton = slopes.sum(0) @ axes
         decrement = float(np.linalg.norm(newton))
-        if decrement < 0.5:
+        if decrement < _CENTRAL:
             if stiffness[-1] < 1e-14 * stiffness[0]:
                 raise _Escape(axes[:, -1])
-            radius = 1.1 * (count + np.sqrt(count)) / (1 - decrement)
+            radius = _RADIUS_MARGIN * (count + np.sqrt(count)) / (1 - decrement)
             return Body(shape.normals, shape.limits, shape.curves, point, axes, radius)
         step = -axes @ newton
         rises, squares = slopes @ step, np.zeros(count)

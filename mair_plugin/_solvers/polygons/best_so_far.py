@@ -9,7 +9,7 @@ from . import rows
 from .barrier import ROUNDING
 from .goals import Goals
 from .parts import Parts
-from .scan import Trials
+from .scan import TrialRectangles
 
 _BOUND_MARGIN = 1e-12  # proof: share added to a bound for the rounding of its own few products
 _LEAST_AREA_MARGIN = 1e-14  # proof: far below the slack that `least_area` already has
@@ -18,14 +18,14 @@ SEARCH_SHARE = 0.98  # of the tolerance; the rest is left for making the rectang
 _NOISE = 16 * ROUNDING  # an area in the unit disc that the loosening of the rows alone can give
 
 
-class Record:
+class BestSoFar:
     """Areas here are in map units; those of nodes and trials are in their part's."""
 
     def __init__(self, parts: Parts, goals: Goals, slots: int) -> None:
         size = len(goals.enough)
         self._parts, self._goals = parts, goals
         self.unit_area = parts.scale**2
-        self.best = Trials(
+        self.best = TrialRectangles(
             part=np.zeros(size, dtype=np.intp),
             center=np.zeros(size, dtype=complex),
             angle=np.zeros(size),
@@ -56,7 +56,7 @@ class Record:
         bound = np.minimum(bound, self._parts.area[part]) * self.unit_area[part]
         np.maximum.at(self.closed_bound, self._parts.feature[part], bound)
 
-    def offer(self, inside: Trials, conditions: np.ndarray, node: np.ndarray) -> None:
+    def offer(self, inside: TrialRectangles, conditions: np.ndarray, node: np.ndarray) -> None:
         """Keep each feature's largest rectangle, with the `conditions[node]` that gave it."""
         goals, feature = self._goals, self._parts.feature[inside.part]
         area = inside.area * self.unit_area[inside.part]

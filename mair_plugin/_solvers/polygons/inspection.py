@@ -1,4 +1,4 @@
-"""Solves a batch of nodes, and finds what stands in the way of their rectangles."""
+"""Finds what stands in the way of the rectangles of solved nodes."""
 
 from __future__ import annotations
 
@@ -10,13 +10,17 @@ from . import barrier, rows, scan
 from .goals import Goals
 from .nodes import Nodes
 from .parts import Parts
-from .scan import Contact, Trials
+from .scan import Contact, TrialRectangles
 from .sums import contract
 
+# Speed.
 NEGLIGIBLE = 1e-11  # an intrusion of this share of a side is rounding
+_NORMAL_BINS = 6  # rows are alike if their normals round to the same multiple of one over this
 
 
-class Problem:
+class SearchSpace:
+    """What stays the same throughout a search: the parts, the goals, and the conditions that every node has."""
+
     def __init__(self, parts: Parts, goals: Goals) -> None:
         self.parts, self.goals = parts, goals
         self._standing = goals.conditions(parts.feature, parts.scale)
@@ -27,23 +31,25 @@ class Problem:
 
 
 @dataclass
-class Attempts:
-    """The solved rectangles of some nodes of a batch."""
+class Inspection:
+    """The solved rectangles of some nodes of a batch, and how far each is from fitting."""
 
     node: np.ndarray  # (n,)
-    trials: Trials
-    inside: Trials  # each scaled until it fits; with no area if its centre is outside
+    trials: TrialRectangles
+    inside: TrialRectangles  # each scaled until it fits; with no area if its centre is outside
     past_hull: np.ndarray  # share by which it crosses a hull edge that the node did not know
     past_boundary: np.ndarray  # 1 - its scale at first contact; 1 if its centre is outside, 0 in a convex part
     contact: Contact
 
 
-def attempt(problem: Problem, batch: Nodes, system: rows.Rows, solved: barrier.Solved, node: np.ndarray) -> Attempts:
+def inspect(
+    space: SearchSpace, batch: Nodes, system: rows.Rows, solved: barrier.BarrierSolution, node: np.ndarray
+) -> Inspection:
     """Also readies those nodes for their next solve: it starts here, and knows the hull edges that were crossed."""
-    parts, part, angle = problem.parts, batch.part[node], batch.angle[node]
+    parts, part, angle = space.parts, batch.part[node], batch.angle[node]
     point, axis = solved.point.take(node, -1), system.axis[node]
     center = batch.center[node] + (point[0] + 1j * point[1]) * axis
-    trials = Trials(part, center, angle, axis, *problem.goals.trim(parts.feature[part], point[2], point[3]))
+    trials = TrialRectangles(part, center, angle, axis, *space.goals.trim(parts.feature[part], point[2], point[3]))
     hull_edge, past_hull, scale = scan.scan_hull(parts, trials)
 
     contact = Contact(np.ones(len(node)), np.zeros(len(node), dtype=np.intp), np.ones(len(node), dtype=bool))
@@ -67,7 +73,7 @@ def attempt(problem: Problem, batch: Nodes, system: rows.Rows, solved: barrier.S
     batch.conditions[node] = conditions[np.arange(len(node))[:, None], tightest]
     batch.center[node], batch.sides[node] = center, np.column_stack([trials.a, trials.b])
     past_hull = np.fmax.reduce(past_hull, axis=1, initial=0)
-    return Attempts(node, trials, inside, past_hull, np.where(convex, 0, 1 - scale), contact)
+    return Inspection(node, trials, inside, past_hull, np.where(convex, 0, 1 - scale), contact)
 
 
 def _unknown(parts: Parts, conditions: np.ndarray, hull_edge: np.ndarray, depth: np.ndarray) -> np.ndarray:
@@ -83,6 +89,7 @@ def _unknown(parts: Parts, conditions: np.ndarray, hull_edge: np.ndarray, depth:
 
 def _crowding(matrix: np.ndarray, slack: np.ndarray) -> np.ndarray:
     """A penalty on rows that nearly repeat tighter ones, so that a dense run of edges cannot take every slot."""
-    kind = np.rint(6 * matrix[0]) + 16 * np.rint(6 * matrix[1]) + 256 * np.sign(matrix[2] * matrix[3]).clip(max=0)
+    kind = np.rint(_NORMAL_BINS * matrix[0]) + 1j * np.rint(_NORMAL_BINS * matrix[1])
+    kind += 4 * _NORMAL_BINS * (matrix[2] * matrix[3] < 0)  # mitres are a kind apart
     tighter = ((kind == kind[:, None]) & (slack < slack[:, None])).sum(axis=1)
     return np.maximum(tighter - 1, 0)
