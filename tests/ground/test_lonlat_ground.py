@@ -9,7 +9,7 @@ import mair_plugin as mp
 from examples.sample_parcels import parcels
 from mair_plugin._geometry import geos
 from mair_plugin._ground.crs import Globe
-from mair_plugin._ground.ground import solve_layer, survey
+from mair_plugin._ground.ground import read_ground, solve_layer
 from mair_plugin._ground.planes import LocalPlanes
 from mair_plugin._rectangles.question import ask
 from support.lonlat import GEOD, Site, ground_area, lot, solve
@@ -158,7 +158,9 @@ def test_a_result_does_not_depend_on_its_batch():
 
 
 def test_planar_keeps_degrees():
-    found = solve_layer(geos.array([box(10, 50, 13, 52)]), ask(), survey("EPSG:4326", (10, 50, 13, 52), planar=True))
+    found = solve_layer(
+        geos.array([box(10, 50, 13, 52)]), ask(), read_ground("EPSG:4326", (10, 50, 13, 52), planar=True)
+    )
     assert found.area[0] == pytest.approx(6)
 
 
