@@ -66,7 +66,7 @@ def test_the_barrier_agrees_with_cvxpy():
         limits = [system.matrix[..., node].T @ x <= system.offsets[:, node], x[2:] >= 0]
         problem = cp.Problem(cp.Maximize(cp.geo_mean(x[2:])), limits)
         problem.solve("CLARABEL")
-        area = 4 * problem.value**2 if space.status == "optimal" else 0
+        area = 4 * problem.value**2 if problem.status == "optimal" else 0
         assert solved.bound[node] == pytest.approx(area, rel=1e-5, abs=1e-9)
 
 
