@@ -1,7 +1,8 @@
-"""Shapely on whole arrays: its own ufuncs on version 2, loops on 1.8, which has none."""
+"""Shapely on whole arrays: its own ufuncs on version 2, loops on 1.7 and 1.8, which have none."""
 
 from __future__ import annotations
 
+import ctypes
 import warnings
 from collections.abc import Iterable, Iterator
 from typing import Any
@@ -103,7 +104,18 @@ def invalidity(shapes: np.ndarray) -> list[str]:
 
 
 def make_valid(shapes: np.ndarray) -> np.ndarray:
-    return array(shapely.validation.make_valid(shape) for shape in shapes)
+    return array(map(getattr(shapely.validation, "make_valid", _make_valid_by_geos), shapes))
+
+
+def _make_valid_by_geos(shape: Any) -> Any:
+    """Shapely 1.7 does not bind this function of the GEOS that it loads."""
+    from shapely.geometry.base import geom_factory
+    from shapely.geos import lgeos
+
+    if shape.is_valid:
+        return shape
+    signature = ctypes.CFUNCTYPE(ctypes.c_void_p, ctypes.c_void_p, ctypes.c_void_p)
+    return geom_factory(signature(("GEOSMakeValid_r", lgeos._lgeos))(lgeos.geos_handle, shape._geom))
 
 
 def parts(shapes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
