@@ -179,3 +179,6 @@ def _settled(room: Room, question: Question, features: np.ndarray, placed: Place
         if not len(rows):
             break
     return settled
+
+
+describe_in = result_rows_in  # the name that packing/greedy.py still imports

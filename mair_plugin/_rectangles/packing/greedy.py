@@ -12,7 +12,7 @@ from ..._geometry.shape_index import Nearby
 from ..._solvers import ragged
 from ..._solvers.placement import Placements
 from .. import results
-from ..distances.keep_clear import largest_in, result_rows_in
+from ..distances.keep_clear import describe_in, largest_in
 from ..distances.room import Room
 from ..question import Question
 from ..results import Rectangles
@@ -63,7 +63,7 @@ def pack_in(room: Room, question: Question) -> Rectangles:
     order = np.argsort(features, kind="stable")
     placed, features = placed.take(order), features[order]
 
-    found = result_rows_in(room, question, features, placed if question.is_fit else _by_area(placed, features))
+    found = describe_in(room, question, features, placed if question.is_fit else _by_area(placed, features))
     found.rank = 1 + ragged.places(features)
     unsure = (np.diff(features, append=-1) != 0) & (found.area > 0) & (packing.last_bound[features] > 0)
     found.note[unsure] = results.join_notes(found.note[unsure], MAY_HOLD_MORE)

@@ -11,8 +11,7 @@ from ..._solvers.placement import Placements
 from ..distances.contacts import CORNERS, GRAZE, axes, from_frame, slid
 from ..distances.room import BATCH_PAIRS, Room
 
-INSET = 2 * GRAZE  # proof: in units of rounding, keeps rounded cells off the walls and off each other
-# Speed.
+INSET = 2 * GRAZE  # in units of rounding: keeps rounded cells off the walls and off each other
 _CELLS_PER_WANTED, _SPARE_CELLS = 4, 64
 _BATCH_CELLS = 50_000
 
