@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import re
 import sys
-from importlib import metadata, util
+from importlib import import_module, metadata, util
 from pathlib import Path
 
-OLDEST = {"Shapely": (1, 8), "SciPy": (1, 6), "pyproj": (3, 0)}
+OLDEST = {"Shapely": (1, 7), "SciPy": (1, 5), "pyproj": (3, 0)}
 OS_RELEASE = Path("/etc/os-release")
 FLATPAK_INFO = Path("/.flatpak-info")
 
@@ -29,13 +29,13 @@ def install_advice() -> str:
     old = [name for name in OLDEST if _is_old(name)]
     if old:
         wanted = " and ".join("{} {}.{}".format(name, *OLDEST[name]) for name in old)
-        command = f"{_pip()} --upgrade {' '.join(old).lower()}"
+        command = f"{_pip()} --upgrade {_keeping_numpy([name.lower() for name in old])}"
         return f"The tools need at least {wanted}. In a terminal, run  {command}  and then restart QGIS."
     return ""
 
 
 def install_step(packages: list[str]) -> str:
-    names = " ".join(packages)
+    names = _keeping_numpy(packages)
     if (Path(sys.prefix) / "conda-meta").is_dir():
         return f'In a terminal, run  conda install --prefix "{sys.prefix}" -c conda-forge {names} '
     if sys.platform == "win32":
@@ -49,6 +49,12 @@ def install_step(packages: list[str]) -> str:
     if sys.platform == "linux":  # pip's pyproj brings a second PROJ, which clashes with that of QGIS
         return f"Install your distribution's Python 3 packages for {', '.join(packages)},"
     return f"In a terminal, run  {_pip()} {names} "
+
+
+def _keeping_numpy(packages: list[str]) -> str:
+    """Arguments for pip or conda, which would otherwise replace the NumPy that QGIS's GDAL is built against."""
+    pin = [f"numpy=={import_module('numpy').__version__}"] if _is_present("numpy") else []
+    return " ".join([*packages, *pin])
 
 
 def _is_present(name: str) -> bool:

@@ -49,19 +49,19 @@ class Output:
         kept: QgsFields | None = None,
         repeats: bool = False,
     ) -> None:
-        self._run, self._name = run, name
+        self._run, self._name, self._added = run, name, added
         target = destination_of(run, name)
         form = target.format
         _refuse_to_overwrite_inputs(run, name, target)
         fields = _with_usable_key(run, form.key, run.source.fields() if kept is None else kept, repeats)
-        if form.narrow_integers:
-            fields = _with_shapefile_widths(fields)
         layer = run.layer("INPUT")
         self._edited = list(fields) if layer is not None and layer.isEditable() else []
         wanted = [field.name for field in added]
         names = dict(zip(wanted, free_names(wanted, fields.names())))
         for field in added:
             fields.append(QgsField(names[field.name], _field_type(field.kind)))
+        if form.narrow_integers:
+            fields = _with_shapefile_widths(fields)
         if form.untyped and wkb_type != QgsWkbTypes.Type.NoGeometry:
             wkb_type = QgsWkbTypes.Type.Unknown
         rows_before = max(open_file(target.source).featureCount(), 0) if target.path and target.appends else 0
@@ -88,7 +88,7 @@ class Output:
     ) -> None:
         """Rows, from the values of the kept fields, a column for each added field (NaN is NULL), and geometries."""
         features = []
-        for kept, added, geometry in zip(attributes, zip(*map(_values, columns)), geometries):
+        for kept, added, geometry in zip(attributes, zip(*map(_values, self._added, columns)), geometries):
             if self._edited:
                 kept = list(map(_without_placeholder, self._edited, kept))
             feature = QgsFeature()
@@ -115,16 +115,19 @@ def _geometry(blob: bytes, multipart: bool) -> QgsGeometry:
     return geometry
 
 
-def _values(column: np.ndarray) -> list[Any]:
-    if column.dtype.kind == "f":
-        return np.where(np.isnan(column), np.array(None), column).tolist()
-    return column.tolist()
+def _values(field: Field, column: np.ndarray) -> list[Any]:
+    if column.dtype.kind != "f":
+        return [value.item() if isinstance(value, np.generic) else value for value in column.tolist()]
+    is_null = np.isnan(column)
+    if field.kind is not float:
+        column = np.where(is_null, 0, column).astype(np.int64)
+    return np.where(is_null, np.array(None), column).tolist()
 
 
 def _field_type(kind: type) -> Any:
     if kind is str:
         return _TYPES.QString if hasattr(_TYPES, "QString") else _TYPES.String
-    return _TYPES.Int if kind is int else _TYPES.Double
+    return {int: _TYPES.Int, object: _TYPES.LongLong, float: _TYPES.Double}[kind]  # an object is a feature's id
 
 
 def _without_placeholder(field: QgsField, value: Any) -> Any:

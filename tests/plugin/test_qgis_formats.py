@@ -36,6 +36,17 @@ def drawn(layer):
     return [not feature.geometry().isEmpty() for feature in layer.getFeatures()]
 
 
+def write(destination, wkb_type, geometries, added, columns):
+    """Rows numbered in the field "lot", straight through `Output`. Gives the layer and the log."""
+    parameters = {"INPUT": make_layer([], crs="EPSG:4326", lot=("integer", [])), "OUTPUT": str(destination)}
+    context, log = QgsProcessingContext(), Log()
+    job = import_module("mair.algorithms.run").Run(tool("maair"), parameters, context, log)
+    output = import_module("mair.algorithms.writing").Output(job, "OUTPUT", wkb_type, added)
+    output.write([[row] for row in range(len(geometries))], columns, geometries)
+    job.close()
+    return context.takeResultLayer(job.destinations["OUTPUT"]) or QgsVectorLayer(job.destinations["OUTPUT"]), log
+
+
 def test_no_format_that_qgis_offers_loses_a_row_in_silence(tmp_path):
     lots = make_layer([None, LOT, None, LOT], lot=list("abcd"))
     for suffix in QgsVectorFileWriter.supportedFormatExtensions():
@@ -61,16 +72,23 @@ def test_no_format_that_qgis_offers_loses_a_row_in_silence(tmp_path):
 @pytest.mark.parametrize("suffix", [".fgb", ".kml", ".tab", ".gpkg", ".shp"])
 @pytest.mark.parametrize("wkt", ["LineString (15 50, 16 51)", "MultiPolygonZ (((15 50 1, 16 50 2, 16 51 3, 15 50 1)))"])
 def test_other_kinds_of_output_after_many_rows_without_a_geometry(suffix, wkt, tmp_path):
-    parameters = {"INPUT": make_layer([], crs="EPSG:4326", lot=("integer", [])), "OUTPUT": str(tmp_path / f"a{suffix}")}
-    context, log, geometry = QgsProcessingContext(), Log(), QgsGeometry.fromWkt(wkt)
-    job = import_module("mair.algorithms.run").Run(tool("maair"), parameters, context, log)
-    field = import_module("mair.mair_plugin._terms.fields").RANK
-    output = import_module("mair.algorithms.writing").Output(job, "OUTPUT", geometry.wkbType(), [field])
-    output.write([[row] for row in range(31)], [np.arange(31)], [None] * 30 + [geometry])
-    job.close()
-    *others, last = QgsVectorLayer(job.destinations["OUTPUT"]).getFeatures()
+    geometry, rank = QgsGeometry.fromWkt(wkt), import_module("mair.mair_plugin._terms.fields").RANK
+    layer, log = write(tmp_path / f"a{suffix}", geometry.wkbType(), [None] * 30 + [geometry], [rank], [np.arange(31)])
+    *others, last = layer.getFeatures()
     assert (last["lot"], last.geometry().type()) == (30, geometry.type())
     assert len(others) == 30 or "rows without a geometry (30 of 31)" in losses(log)
+
+
+@pytest.mark.parametrize("suffix", ["", ".gpkg", ".shp"])
+def test_whole_numbers_and_ids_may_be_null(suffix, tmp_path):
+    field = import_module("mair.mair_plugin._terms.fields").Field
+    added = [field("rooms", int, "", may_be_null=True), field("street", object, "")]
+    columns = [np.array([3.0, np.nan]), np.array([np.int64(2**53 + 1), None], dtype=object)]
+    layer, _ = write(
+        tmp_path / f"a{suffix}" if suffix else "memory:", QgsWkbTypes.Type.Polygon, [None] * 2, added, columns
+    )
+    assert (column(layer, "rooms"), column(layer, "street")) == ([3, None], [2**53 + 1, None])
+    assert (type(column(layer, "rooms")[0]), type(column(layer, "street")[0])) == (int, int)
 
 
 def test_what_a_shapefile_cuts_is_named(tmp_path):

@@ -70,7 +70,7 @@ def test_unload_and_reload(plugin):
 
 
 def test_cancel_stops_a_solve_that_is_under_way(monkeypatch):
-    solving, log = import_module("mair.algorithms.solving"), Log()
+    solving, log = import_module("mair.mair_plugin._ground.curved"), Log()
     solve, finished = solving.solve_shapes, []
 
     def cancel_and_solve(*arguments):
@@ -87,8 +87,12 @@ def test_cancel_stops_a_solve_that_is_under_way(monkeypatch):
 @pytest.mark.parametrize("crs", ["EPSG:32633", "EPSG:4326"])
 def test_run_after_run_on_the_worker_threads_of_qgis(crs, project, monkeypatch):
     coordinates, threads = import_module("mair.algorithms.coordinates"), []
-    survey = coordinates.survey
-    monkeypatch.setattr(coordinates, "survey", lambda *given: threads.append(current_thread().name) or survey(*given))
+    read_ground = coordinates.read_ground
+    monkeypatch.setattr(
+        coordinates,
+        "read_ground",
+        lambda *given, **options: threads.append(current_thread().name) or read_ground(*given, **options),
+    )
     layer = project.addMapLayer(make_layer([box(15, 50, 15.001, 50.001)], crs=crs))
     parameters = {"INPUT": layer.id(), "OUTPUT": "memory:"}
     solved, loop = [], QEventLoop()
@@ -156,7 +160,7 @@ def test_the_dialog_shows_the_units_that_the_tool_uses(project):
     assert units() == ["meters"]
     wrappers["PLANAR"].wrappedWidget().setChecked(True)
     assert units() == ["degrees"]
-    # International feet: for US survey feet, QGIS 3.40 shows no unit in any dialog.
+    # International feet: for US read_ground feet, QGIS 3.40 shows no unit in any dialog.
     feet = project.addMapLayer(make_layer([LOT], crs="EPSG:2222"))
     dialog.setParameters({"INPUT": feet})
     assert units() == ["feet"]
