@@ -24,7 +24,7 @@ $(error REQUIRE_QGIS is set, but no Python here can import qgis. Install QGIS, o
 endif
 endif
 
-test: test-library $(if $(OLDEST_PYTHON),test-oldest) $(if $(QGIS_PYTHON),test-qgis test-qgis-shapely2) \
+test: test-library $(if $(OLDEST_PYTHON),test-oldest test-macos) $(if $(QGIS_PYTHON),test-qgis test-qgis-shapely2) \
 	$(if $(DEBIAN13),test-qgis-debian13)
 ifeq ($(QGIS_PYTHON),)
 	@echo "The library's tests passed. The QGIS tests were SKIPPED: no QGIS was found. Install it, or set QGIS_PYTHON."
