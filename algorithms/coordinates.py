@@ -19,7 +19,7 @@ from ..mair_plugin._geometry import geos
 from ..mair_plugin._runs.layers import Ground, read_crs, read_ground
 from ..mair_plugin._terms.option import OptionError
 from .run import Run
-from .writing import geometries_of
+from .writing import geometries_of, restored
 
 
 def ground_of(crs: QgsCoordinateReferenceSystem, extent: QgsRectangle, **options: Any) -> Ground:
@@ -78,25 +78,16 @@ def _transform_to_input(run: Run, name: str) -> QgsCoordinateTransform | None:
             "the input's coordinates."
         )
     if source.isValid() and target.isValid() and source != target:
-        transform = QgsCoordinateTransform(_whole(source), _whole(target), run.context.transformContext())
+        transform = QgsCoordinateTransform(source, target, run.context.transformContext())
         if not transform.isValid():  # QGIS would leave the coordinates as they are
             raise QgsProcessingException(f"{run.label(name)} cannot be reprojected to the input's CRS.")
         return transform
     return None
 
 
-def _whole(crs: QgsCoordinateReferenceSystem) -> QgsCoordinateReferenceSystem:
-    """One that has lost its WKT has lost the means to transform, too."""
-    if crs.toWkt():
-        return crs
-    rebuilt = QgsCoordinateReferenceSystem()
-    rebuilt.createFromProj(crs.toProj(), False)
-    return rebuilt
-
-
 def _true_crs(run: Run, name: str) -> QgsCoordinateReferenceSystem:
     """A layer's CRS; an invalid one where projected coordinates are labelled lon/lat."""
-    crs = run.open_source(name).sourceCrs()
+    crs = restored(run.open_source(name).sourceCrs())
     is_mislabelled = crs.isGeographic() and not ground_of(crs, whole_extent(run, name)).is_lonlat
     return QgsCoordinateReferenceSystem() if is_mislabelled else crs
 

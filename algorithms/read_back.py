@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, nullcontext, suppress
 from itertools import islice
 from typing import Any
 
-from qgis.core import QgsFeature, QgsFields, QgsProcessingException, QgsVectorLayer
+from osgeo import gdal, ogr
+from qgis.core import QgsProcessingException
 
 from .run import Run
 
+_REMEDY = "Free some disk space, or choose a GeoPackage."
 _ROWS_AT_ONCE = 500
 _DIGITS_KEPT = 1e-9  # text formats round a number's last digits, which is no loss to speak of
 
@@ -22,13 +25,11 @@ class Tally:
         self.rows = self.geometries = 0
         self.columns = {position: _Column() for position in positions}
 
-    def add(self, features: Sequence[QgsFeature]) -> None:
-        self.rows += len(features)
-        self.geometries += sum(not feature.geometry().isEmpty() for feature in features)
-        if self.columns and features:
-            values = list(zip(*(feature.attributes() for feature in features)))
-            for position, column in self.columns.items():
-                column.add(values[position])
+    def add(self, rows: Sequence[Any], geometries: int) -> None:
+        self.rows += len(rows)
+        self.geometries += geometries
+        for position, column in self.columns.items():
+            column.add([row[position] for row in rows])
 
 
 class _Column:
@@ -63,57 +64,79 @@ def _is_filled(value: Any) -> bool:
     return value is not None and not (hasattr(value, "isNull") and value.isNull())
 
 
-def open_file(source: str) -> QgsVectorLayer:
-    options = QgsVectorLayer.LayerOptions(loadDefaultStyle=False)
-    options.skipCrsValidation = True  # which may open a dialog
-    return QgsVectorLayer(source, "", "ogr", options)
+@contextmanager
+def _layer_of(source: str) -> Iterator[Any]:
+    """None if it cannot be opened. By GDAL, because a CRS that QGIS reads on a worker thread later loses its WKT."""
+    path, _, table = source.partition("|layername=")
+    with getattr(gdal, "ExceptionMgr", nullcontext)():
+        dataset = None
+        with suppress(RuntimeError):
+            dataset = gdal.OpenEx(path, gdal.OF_VECTOR)
+        yield None if dataset is None else dataset.GetLayer(table or 0)
 
 
-def check_file(run: Run, name: str, fields: QgsFields, written: Tally, rows_before: int) -> None:
+def count_rows(source: str) -> int:
+    with _layer_of(source) as layer:
+        return 0 if layer is None else layer.GetFeatureCount()
+
+
+def _tally_of(layer: Any, positions: Sequence[int]) -> Tally:
+    tally, features = Tally(positions), iter(layer.GetNextFeature, None)
+    with suppress(RuntimeError):  # a broken file then comes out short
+        while chunk := list(islice(features, _ROWS_AT_ONCE)):  # no checkpoint: a cancelled run is checked too
+            shapes = (feature.GetGeometryRef() for feature in chunk)
+            rows = [{position: feature.GetField(position) for position in positions} for feature in chunk]
+            tally.add(rows, sum(shape is not None and not shape.IsEmpty() for shape in shapes))
+    return tally
+
+
+def check_file(run: Run, name: str, fields: list[str], written: Tally, rows_before: int) -> None:
     """Warns of what the format cannot hold, and raises where results are missing."""
     if not written.rows:
         return
-    label, layer = run.label(name), open_file(run.destinations[name])
-    places = {position: _place(fields, position, layer.fields()) for position in written.columns}
-    stored = Tally([place for place in places.values() if place >= 0])
-    features = layer.getFeatures()
-    while chunk := list(islice(features, _ROWS_AT_ONCE)):  # no checkpoint: a cancelled run's rows are checked too
-        stored.add(chunk)
+    label = run.label(name)
+    with _layer_of(run.destinations[name]) as layer:
+        if layer is None:
+            raise QgsProcessingException(f"{label} is incomplete: the file cannot be read back. {_REMEDY}")
+        names, key = [field.GetName() for field in layer.schema], layer.GetFIDColumn().casefold()
+        places = {at: _place(fields, at, names) for at in written.columns if fields[at].casefold() != key}
+        stored = _tally_of(layer, [place for place in places.values() if place >= 0])
+        is_table = layer.GetGeomType() == ogr.wkbNone
 
     missing = written.rows + rows_before - stored.rows
-    if (missing > 0 and missing != written.rows - written.geometries) or (
-        layer.isSpatial() and stored.geometries < written.geometries
-    ):
+    lacks_geometries = stored.geometries < written.geometries
+    if (missing > 0 and missing != written.rows - written.geometries) or (lacks_geometries and not is_table):
         raise QgsProcessingException(
-            f"{label} is incomplete: {written.rows + rows_before:,} rows were written, and the file has "
-            f"{stored.rows:,}, of which {stored.geometries:,} have a geometry. "
-            "Free some disk space, or choose a GeoPackage."
+            f"{label} is incomplete: of {written.rows + rows_before:,} rows the file has {stored.rows:,}, and "
+            f"{stored.geometries:,} with a geometry. {_REMEDY}"
         )
     losses = []
     if missing > 0:
         losses.append(f"left out the rows without a geometry ({missing:,} of {written.rows:,})")
-    if stored.geometries < written.geometries:
+    if lacks_geometries:
         losses.append(f"left out {written.geometries - stored.geometries:,} of {written.geometries:,} geometries")
     changed: dict[str, list[str]] = {}
     for position, place in places.items():
-        old, column = fields[position].name(), written.columns[position]
+        old, column = fields[position], written.columns[position]
         if place < 0:
             change = "lost values" if column.filled else ""
         else:
             change = "" if missing else column.changes_in(stored.columns[place])
-            if (new := layer.fields()[place].name()).casefold() != old.casefold():
-                changed.setdefault("changed the name", []).append(f'"{old}" to "{new}"')
+            if names[place].casefold() != old.casefold():
+                changed.setdefault("changed the name", []).append(f'"{old}" to "{names[place]}"')
         if change:
             changed.setdefault(change, []).append(f'"{old}"')
-    losses += [f"{change} of {', '.join(names)}" for change, names in changed.items()]
+    losses += [f"{change} of {', '.join(which)}" for change, which in changed.items()]
     if losses:
         run.feedback.pushWarning(f"The file format of {label} {'; '.join(losses)}. A GeoPackage has no such limit.")
 
 
-def _place(fields: QgsFields, position: int, stored: QgsFields) -> int:
+def _place(fields: list[str], position: int, stored: list[str]) -> int:
     """Where a field is in the file; negative if nowhere. A format that changes names puts its own fields first."""
-    place = stored.lookupField(fields[position].name())
-    if place >= 0:
-        return place
+    if fields[position] in stored:
+        return stored.index(fields[position])
+    fields, stored = ([name.casefold() for name in names] for names in (fields, stored))
+    if fields[position] in stored:
+        return stored.index(fields[position])
     place = position + len(stored) - len(fields)
-    return place if place >= 0 and fields.lookupField(stored[place].name()) < 0 else -1
+    return place if place >= 0 and stored[place] not in fields else -1

@@ -9,6 +9,8 @@ from typing import Any
 import numpy as np
 from qgis.core import (
     Qgis,
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransform,
     QgsFeature,
     QgsFeatureRequest,
     QgsFeatureSink,
@@ -24,7 +26,7 @@ from qgis.PyQt import QtCore, sip
 from ..mair_plugin._geometry import geos
 from ..mair_plugin._terms.fields import Field, free_names
 from .output_formats import Destination, destination_of
-from .read_back import Tally, check_file, open_file
+from .read_back import Tally, check_file, count_rows
 from .reading import features_of, next_chunk
 from .run import Run
 from .styles import Style, style_on_load
@@ -64,9 +66,10 @@ class Output:
             fields = _with_shapefile_widths(fields)
         if form.untyped and wkb_type != QgsWkbTypes.Type.NoGeometry:
             wkb_type = QgsWkbTypes.Type.Unknown
-        rows_before = max(open_file(target.source).featureCount(), 0) if target.path and target.appends else 0
+        rows_before = count_rows(target.source) if target.path and target.appends else 0
+        crs = restored(run.source.sourceCrs())
         self._sink, destination = run.tool.parameterAsSink(
-            run.parameters, name, run.context, fields, wkb_type, run.source.sourceCrs(), layerOptions=form.options
+            run.parameters, name, run.context, fields, wkb_type, crs, layerOptions=form.options
         )
         if self._sink is None:
             raise QgsProcessingException(run.tool.invalidSinkError(run.parameters, name))
@@ -74,7 +77,7 @@ class Output:
         self._written = None
         if target.path and form.readable:
             self._written = Tally([] if form.keeps_values or target.appends else range(len(fields)))
-            run.at_end.callback(check_file, run, name, fields, self._written, rows_before)
+            run.at_end.callback(check_file, run, name, fields.names(), self._written, rows_before)
         if form.rounds_coordinates:
             run.feedback.pushWarning(
                 f"The file format of {run.label(name)} rounds coordinates, so a stored result may cross its boundary."
@@ -87,19 +90,32 @@ class Output:
         self, attributes: Iterable[list[Any]], columns: Sequence[np.ndarray], geometries: Iterable[QgsGeometry | None]
     ) -> None:
         """Rows, from the values of the kept fields, a column for each added field (NaN is NULL), and geometries."""
-        features = []
+        rows, features = [], []
         for kept, added, geometry in zip(attributes, zip(*map(_values, self._added, columns)), geometries):
             if self._edited:
                 kept = list(map(_without_placeholder, self._edited, kept))
             feature = QgsFeature()
-            feature.setAttributes([*kept, *added])
+            rows.append([*kept, *added])
+            feature.setAttributes(rows[-1])
             if geometry is not None:
                 feature.setGeometry(geometry)
             features.append(feature)
         if not (self._sink.addFeatures(features, QgsFeatureSink.Flag.FastInsert) and self._sink.flushBuffer()):
             raise QgsProcessingException(f"Could not write {self._run.label(self._name)}: {self._sink.lastError()}")
         if self._written is not None:
-            self._written.add(features)
+            drawn = sum(not feature.geometry().isEmpty() for feature in features)
+            self._written.add(rows, drawn)
+
+
+def restored(crs: QgsCoordinateReferenceSystem) -> QgsCoordinateReferenceSystem:
+    """A CRS loses its WKT when the thread that made it ends, and can then be neither written nor transformed."""
+    if not crs.isValid() or crs.toWkt():
+        return crs
+    forms = (crs.authid(), f"PROJ:{crs.toProj()}")
+    # The caches would hand back the same CRS, and transforms made from it that move nothing.
+    QgsCoordinateReferenceSystem.invalidateCache()
+    QgsCoordinateTransform.invalidateCache()
+    return next((made for made in map(QgsCoordinateReferenceSystem, forms) if made.toWkt()), crs)
 
 
 def geometries_of(shapes: np.ndarray, dimension: int = 2, multipart: bool = False) -> list[QgsGeometry | None]:

@@ -118,5 +118,5 @@ def test_cancel_keeps_the_finished_chunks():
     log = Log()
     log.progressChanged.connect(lambda percent: percent and log.cancel())
     found = run("mvair", make_layer(houses(600), "MultiPolygonZ"), log)
-    assert 0 < len(found["status"]) < 500
+    assert len(found["status"]) == 500
     assert any("Cancelled" in warning for warning in log.warnings)

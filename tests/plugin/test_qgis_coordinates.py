@@ -1,16 +1,18 @@
 """Lon/lat, mislabelled and distorted layers in QGIS, and second layers in another CRS."""
 
 import json
+from concurrent.futures import ThreadPoolExecutor
+from importlib import import_module
 
 import numpy as np
 import pytest
 from pyproj import Geod, Transformer
-from qgis.core import QgsProcessingException
+from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingException
 from shapely import affinity
 from shapely.geometry import LineString, MultiPolygon, Point, box, mapping
 from shapely.ops import transform
 
-from support.plugin import make_layer, run, shapes
+from support.plugin import make_layer, run, shapes, wait_until
 
 pytestmark = pytest.mark.usefixtures("plugin")
 
@@ -104,3 +106,50 @@ def test_an_exclusion_that_cannot_be_reprojected_is_not_dropped_silently():
     lot = make_layer([box(0, 0, 10, 10)], crs=f"PROJ:{far_side}")
     with pytest.raises(QgsProcessingException, match="cannot be reprojected"):
         run("mair", lot, EXCLUDE=make_layer([Point(170, 0)], "Point", "EPSG:4326"))
+
+
+@pytest.fixture
+def without_wkt():
+    """Makes a layer whose CRS has lost its WKT, by being first made on a thread that has ended."""
+
+    def make(shape, crs):
+        QgsCoordinateReferenceSystem.invalidateCache()
+        with ThreadPoolExecutor(1) as thread:
+            made = thread.submit(QgsCoordinateReferenceSystem, crs).result()
+        layer = make_layer([shape], shape.geom_type, "")
+        layer.setCrs(made)
+        wait_until(lambda: not layer.crs().toWkt(), seconds=3)
+        return layer
+
+    yield make
+    QgsCoordinateReferenceSystem.invalidateCache()
+
+
+@pytest.mark.parametrize("suffix", [".gpkg", ".shp"])
+def test_a_lonlat_crs_without_its_wkt_is_solved_in_metres_and_written(suffix, without_wkt, tmp_path):
+    outcome = run("mair", without_wkt(lonlat(LOT), "EPSG:4258"), SETBACK=3, OUTPUT=str(tmp_path / f"out{suffix}"))
+    assert outcome["width"] == pytest.approx([100 / SCALE - 6], rel=1e-3)
+    assert outcome.layer().crs().authid() == "EPSG:4258"
+
+
+def test_a_projected_crs_without_its_wkt_is_reprojected_for_kml(without_wkt, tmp_path):
+    outcome = run("maair", without_wkt(LOT, "EPSG:25833"), OUTPUT=str(tmp_path / "out.kml"))
+    assert outcome.shapes[0].bounds == pytest.approx(lonlat(LOT).bounds, abs=1e-5)
+
+
+@pytest.mark.parametrize("lost", ["input", "second"])
+def test_second_layers_meet_a_crs_without_its_wkt(lost, without_wkt):
+    tree = Point(X + 150, Y + 50)
+    if lost == "input":
+        trees, lot = make_layer([tree], "Point"), without_wkt(lonlat(LOT), "EPSG:4258")
+    else:
+        lot, trees = make_layer([LOT]), without_wkt(lonlat(tree), "EPSG:4258")
+    assert run("maair", lot, EXCLUDE=trees, CLEARANCE=30)["area"] == pytest.approx([12_000], rel=3e-3)
+
+
+def test_lonlat_that_cannot_be_read_is_refused(monkeypatch):
+    monkeypatch.setattr(import_module("mair.algorithms.coordinates"), "_forms_of", lambda crs: ["unreadable"])
+    lots = make_layer([box(10, 50, 12, 51)], crs="EPSG:4326")
+    with pytest.raises(QgsProcessingException, match="cannot be read"):
+        run("maair", lots)
+    assert run("maair", lots, PLANAR=True)["area"] == pytest.approx([2])

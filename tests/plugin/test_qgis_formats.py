@@ -17,6 +17,7 @@ from qgis.core import (
     QgsVectorLayer,
     QgsWkbTypes,
 )
+from qgis.PyQt.QtCore import QDate
 from shapely.geometry import box
 
 from support.plugin import Log, column, make_layer, near, run, save, tool
@@ -98,6 +99,24 @@ def test_what_a_shapefile_cuts_is_named(tmp_path):
     assert 'cut the text of "deed"' in said
 
 
+@pytest.mark.parametrize("suffix", [".shp", ".geojson", ".gml", ".kml", ".sqlite", ".fgb", ".xlsx", ".csv"])
+def test_ordinary_values_are_not_taken_for_a_loss(suffix, tmp_path):
+    columns = {
+        "fid": [4, 9],
+        "name": ["Łódź & <b> ", None],
+        "code": ["007", ""],
+        "dated": ["2020-02-29", None],
+        "real": [0.125, None],
+        "day": ("date", [QDate(2020, 2, 29), None]),
+        "flag": ("boolean", [False, True]),
+        "blank": ("string", [None, None]),
+    }
+    if suffix == ".kml":
+        del columns["day"]  # GDAL 3.6 does not read it back
+    log = run("maair", make_layer([LOT, LOT], **columns), OUTPUT=str(tmp_path / f"out{suffix}")).log
+    assert not [name for name in [*columns, "area", "note"] if f'"{name}"' in losses(log)], losses(log)
+
+
 def test_mapinfo_is_said_to_round_and_to_have_no_null(tmp_path):
     outcome = run("maair", make_layer([LOT, None]), OUTPUT=str(tmp_path / "out.tab"))
     assert outcome["status"] == ["optimal", "empty"]
@@ -105,15 +124,16 @@ def test_mapinfo_is_said_to_round_and_to_have_no_null(tmp_path):
     assert 'filled in the NULLs of "width"' in losses(outcome.log)
 
 
-def test_a_file_that_is_cut_short_fails_the_run(tmp_path, monkeypatch):
-    path, read_back = tmp_path / "out.geojson", import_module("mair.algorithms.read_back")
-    open_file = read_back.open_file
+@pytest.mark.parametrize("suffix", [".geojson", ".shp", ".fgb", ".gpkg"])
+def test_a_file_that_is_cut_short_fails_the_run(suffix, tmp_path, monkeypatch):
+    path, writing = tmp_path / f"out{suffix}", import_module("mair.algorithms.writing")
+    check_file = writing.check_file
 
-    def cut_and_open(source):
-        path.write_bytes(path.read_bytes()[:600])
-        return open_file(source)
+    def cut_and_check(*arguments):
+        path.write_bytes(path.read_bytes()[: path.stat().st_size * 2 // 3])
+        check_file(*arguments)
 
-    monkeypatch.setattr(read_back, "open_file", cut_and_open)
+    monkeypatch.setattr(writing, "check_file", cut_and_check)
     with pytest.raises(QgsProcessingException, match="incomplete"):
         run("maair", make_layer([LOT] * 5), OUTPUT=str(path))
 
