@@ -57,7 +57,9 @@ def build_parser() -> argparse.ArgumentParser:
         formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,  # so that a new flag never breaks a script
     )
-    parser.add_argument("input", metavar="IN", help="A local file in any vector format of GDAL's, or GeoParquet.")
+    parser.add_argument(
+        "input", metavar="IN", help="A local file in any vector format of GDAL's, GeoParquet, CityJSON or CityGML."
+    )
     parser.add_argument("output", metavar="OUT", help="The file to write; its ending chooses the format.")
     parser.add_argument("--version", action="version", version=f"mair {__version__}")
     tools = parser.add_argument_group("instead of rectangles")
@@ -80,6 +82,9 @@ def _add_file_flags(group: Any) -> None:
     group.add_argument("--layer", metavar="NAME", help="The layer of IN, if it has several.")
     group.add_argument("--crs", help="The CRS of IN, if it names none or the wrong one: EPSG:4326.")
     group.add_argument("--encoding", type=_encoding, help="The text encoding of IN, if it does not say: cp1250.")
+    group.add_argument(
+        "--lod", type=_level, metavar="LEVEL", help="A city model's level of detail: 1, 2.2. Default: the highest."
+    )
     group.add_argument("--output-layer", metavar="NAME", help="The layer's name in OUT. Default: the file's name.")
     group.add_argument("--overwrite", action="store_true", help="Replace OUT; in a GeoPackage, only that one layer.")
     group.add_argument(
@@ -119,6 +124,13 @@ def _jobs(text: str) -> int:
         return count_jobs(number_or_name(text))
     except ValueError as error:
         raise argparse.ArgumentTypeError(str(error).removeprefix("jobs ")) from error
+
+
+def _level(text: str) -> float:
+    match = re.fullmatch(r"(?:lod)?\s*([0-4](\.\d)?)", text.strip().replace(",", "."), re.IGNORECASE)
+    if match is None:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a level of detail, such as 1 or 2.2")
+    return float(match[1])
 
 
 def _encoding(name: str) -> str:

@@ -53,7 +53,7 @@ def run(arguments: Namespace, past_stopping: Callable[[], None]) -> str:
     output = format_of(path)
 
     with ExitStack() as cleanup:
-        layer, second_layers = _open_input(arguments, cleanup), _open_second_layers(arguments, tool, cleanup)
+        layer, second_layers = _open_input(arguments, tool, cleanup), _open_second_layers(arguments, tool, cleanup)
         inputs = [layer, *second_layers.values()]
         destinations = [
             DatabaseDestination(path, arguments.output_layer, arguments.overwrite, inputs, cleanup)
@@ -91,12 +91,21 @@ def run(arguments: Namespace, past_stopping: Callable[[], None]) -> str:
     )
 
 
-def _open_input(arguments: Namespace, cleanup: ExitStack) -> Layer:
+def _open_input(arguments: Namespace, tool: Tool, cleanup: ExitStack) -> Layer:
     try:
         crs = None if arguments.crs is None else read_crs(arguments.crs).to_wkt()
     except ValueError as error:
         raise UsageError(f"--crs must name a CRS, such as EPSG:4326, not {arguments.crs!r}") from error
-    layer = open_layer(Request(local_path(arguments.input), cleanup, arguments.layer, encoding=arguments.encoding))
+    request = Request(
+        local_path(arguments.input),
+        cleanup,
+        arguments.layer,
+        encoding=arguments.encoding,
+        crs=arguments.crs,
+        lod=arguments.lod,
+        wants_polygons="group" not in tool.options,  # a tool that groups rows also takes points and tables
+    )
+    layer = open_layer(request)
     layer.crs = crs or _readable_crs(layer)
     return layer
 
@@ -108,7 +117,10 @@ def _open_second_layers(arguments: Namespace, tool: Tool, cleanup: ExitStack) ->
         name = option.name
         path, chosen = local_path(getattr(arguments, name)), getattr(arguments, f"{name}_layer")
         needs_fields = option.layer.fields or any(name in other.field_of for other in given)
-        layer = open_layer(Request(path, cleanup, chosen, f"{flag(name)}-layer", geometry_only=not needs_fields))
+        request = Request(
+            path, cleanup, chosen, f"{flag(name)}-layer", geometry_only=not needs_fields, wants_polygons=False
+        )
+        layer = open_layer(request)
         if not layer.has_geometry:
             raise CommandError(f"{path}, given with {flag(name)}, has no geometries")
         layer.crs = _readable_crs(layer)

@@ -56,6 +56,7 @@ class Layer:
     read: Callable[[int], Iterator[Chunk]]  # from the start, at most so many rows at a time
     has_geometry: bool = True
     key: str | None = None  # the attribute that is the file's primary key
+    has_levels: bool = False  # of detail, as a city model has
 
     def chunks(self, size: int) -> Iterator[Chunk]:
         """The whole layer, `size` rows at a time, or fewer where the geometries are large."""

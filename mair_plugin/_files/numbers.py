@@ -8,15 +8,17 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
 
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from .errors import warn
 
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")  # 2.400 and 1,500
 _WITH_MARK = {
-    mark: re.compile(rf"[+-]?(\d*|[1-9]\d{{0,2}}([{other} ']\d{{3}})+)([{mark}]\d*)?([eE][+-]?\d+)?")
+    mark: re.compile(rf"[+-]?((\d+|[1-9]\d{{0,2}}([{other} ']\d{{3}})+)([{mark}]\d*)?|[{mark}]\d+)([eE][+-]?\d+)?")
     for mark, other in (".,", ",.")
 }
-_TYPOGRAPHY = str.maketrans("\xa0\u202f\u2009\u2019\u2212", "   '-")
+_FULL_WIDTH = {ord(letter) + 0xFEE0: ord(letter) for letter in "0123456789+-.,"}
+_TYPOGRAPHY = {**str.maketrans("\xa0\u202f\u2009\u2019\u2212", "   '-"), **_FULL_WIDTH}
 
 
 class TextNumbers:
@@ -32,10 +34,13 @@ class TextNumbers:
         text = _tidy(value)
         either = _EITHER.fullmatch(text) if isinstance(value, str) else None
         if either is None:
-            return _number(text, next(iter(_marks_of(text)), None))
+            try:
+                return float(text)
+            except ValueError:
+                return _number(text, next((mark for mark in ".," if _WITH_MARK[mark].fullmatch(text)), None))
         # 1,500 can be left as no number, so it waits for more than one value, which may be a slip.
         mark = self._mark_of(field, witnesses=1 if either[1] == "." else 2)
-        number = math.nan if mark is None and either[1] == "," else _number(text, mark or ".")
+        number = _number(text, mark or ("." if either[1] == "." else None))
         if mark != either[1] and field not in self._warned:
             self._warned.add(field)
             if mark is None:
@@ -57,16 +62,8 @@ def _tidy(value: object) -> str:
     return str(value).translate(_TYPOGRAPHY).strip(" \t\"'")
 
 
-def _marks_of(text: str) -> list[str]:
-    """The decimal marks with which the text is a number."""
-    return [mark for mark, pattern in _WITH_MARK.items() if pattern.fullmatch(text)]
-
-
 def _number(text: str, mark: str | None) -> float:
-    try:
-        return float(text if mark is None else re.sub(rf"[^\deE+{mark}-]", "", text).replace(",", "."))
-    except ValueError:
-        return math.nan
+    return math.nan if mark is None else float(re.sub(rf"[^\deE+{mark}-]", "", text).replace(",", "."))
 
 
 def _learn(tables: Iterable[pa.Table]) -> dict[str, Counter[str]]:
@@ -76,7 +73,11 @@ def _learn(tables: Iterable[pa.Table]) -> dict[str, Counter[str]]:
     for table in tables:
         for name, column in zip(table.column_names, table.columns):
             if pa.types.is_string(column.type) or pa.types.is_large_string(column.type):
-                for found in map(_marks_of, filter(None, map(_tidy, column.drop_null().to_pylist()))):
-                    lead[name] += 1 if found else -1
-                    marks[name].update(found if len(found) == 1 else ())
+                texts = pc.utf8_trim_whitespace(pc.replace_substring_regex(column.drop_null(), "[\xa0\u202f]", " "))
+                texts = texts.filter(pc.not_equal(texts, ""))
+                point, comma = (
+                    pc.match_substring_regex(texts, f"^(?:{_WITH_MARK[mark].pattern})$").to_numpy() for mark in ".,"
+                )
+                lead[name] += 2 * (point | comma).sum() - len(texts)
+                marks[name] += Counter({".": int((point & ~comma).sum()), ",": int((comma & ~point).sum())})
     return {name: found for name, found in marks.items() if lead[name] >= 0}

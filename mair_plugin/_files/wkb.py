@@ -32,6 +32,15 @@ def from_geojson(geometry: Any) -> bytes | None:
         return UNREADABLE
 
 
+def from_faces(faces: list[list[np.ndarray]]) -> bytes:
+    """A MultiPolygon Z. Each face is a list of closed rings, shaped (points, 3)."""
+    pieces = [struct.pack("<BII", 1, 1006, len(faces))]
+    for rings in faces:
+        pieces.append(struct.pack("<BII", 1, 1003, len(rings)))
+        pieces += [struct.pack("<I", len(ring)) + ring.astype("<f8", copy=False).tobytes() for ring in rings]
+    return b"".join(pieces)
+
+
 def iso_wkb(shapes: np.ndarray, dimension: int) -> np.ndarray:
     """With Z marked as GeoParquet wants it, which Shapely 1.8 cannot do."""
     if dimension == 2:

@@ -180,3 +180,17 @@ def test_wkb_with_z_is_of_the_iso_kind():
     blob, missing = iso_wkb([solid, None], 3)
     assert struct.unpack_from("<BIIBI", blob) == (1, 1006, 1, 1, 1003) and missing is None
     assert struct.unpack_from("<6d", blob, 22) == (0, 0, 1, 1, 0, 2)
+
+
+def test_spaces_around_a_groups_value():
+    rows = [f"{run},{heat},{load}" for run, heat, load in zip(["A", " A", "A ", "A\xa0"], "0220", "0033")]
+    Path("in.csv").write_text("\n".join(["run,heat,load", *rows]), encoding="utf-8")
+    assert solved("in.csv", *TABLE, "--group", "run").volume.tolist() == pytest.approx([6], rel=2e-3)
+
+
+def test_a_sheet_of_notes_and_blank_rows_are_passed_over():
+    table = pa.table({"run": ["a", "a", None, "a", "a"], "heat": [0, 2, None, 2, 0], "load": [0, 0, None, 3, 3]})
+    pyogrio.write_arrow(table, "in.xlsx", layer="trials")
+    pyogrio.write_arrow(pa.table({"note": ["Measured", "in May"]}), "in.xlsx", layer="Read me", append=True)
+    assert len(pyogrio.list_layers("in.xlsx")) == 2
+    assert solved("in.xlsx", *TABLE, "--group", "run").volume.tolist() == pytest.approx([6], rel=2e-3)

@@ -12,7 +12,8 @@ from subprocess import PIPE
 
 import pytest
 
-from mair_plugin._cli import rectangles
+from mair_plugin._ground import curved
+from mair_plugin._runs import chunks
 from support.command import attempt, files_limited_to, geojson, gpd, here, lots, mair, pyogrio, refusal, save, snapshot  # noqa: F401
 
 pytestmark = pytest.mark.usefixtures("here")
@@ -91,15 +92,15 @@ def test_other_layers_and_tables_of_a_database_survive(name):
 
 
 def break_second_chunk(monkeypatch, action):
-    solve = rectangles.solve_shapes
+    solve = curved.solve_shapes
 
     def breaking(shapes, *rest):
         if shapes.inner[0].equals(lots()[1]):
             action()
         return solve(shapes, *rest)
 
-    monkeypatch.setattr(rectangles, "_MOST_FEATURES", 1)
-    monkeypatch.setattr(rectangles, "solve_shapes", breaking)
+    monkeypatch.setattr(chunks, "MOST_FEATURES", 1)
+    monkeypatch.setattr(curved, "solve_shapes", breaking)
 
 
 @pytest.mark.parametrize(

@@ -12,8 +12,14 @@ import pytest
 from shapely.geometry import GeometryCollection, LineString, Point, Polygon, box
 
 from examples.sample_parcels import parcels
-from mair_plugin._files.readers.gdal import KEEPS_TIME_ZONES
 from support.command import UTM, geojson, gpd, here, lots, mair, pa, pyogrio, refusal, save, save_arrow, solved  # noqa: F401
+
+from mair_plugin._files.columns import TimeZones  # isort: skip
+from mair_plugin._files.readers.gdal import KEEPS_TIME_ZONES  # isort: skip
+from mair_plugin._files.writers.content import Content  # isort: skip
+from mair_plugin._files.writers.formats import format_of  # isort: skip
+from mair_plugin._geometry import geos  # isort: skip
+from mair_plugin._ground.crs import read_crs  # isort: skip
 
 pq = pytest.importorskip("pyarrow.parquet")
 pytestmark = pytest.mark.usefixtures("here")
@@ -266,3 +272,25 @@ def test_a_worldwide_shapefile_that_starts_with_a_null():
     save("in.gpkg", [None, box(-170, 0, -169.99, 0.01), box(170, 0, 170.01, 0.01)], crs="EPSG:4326")
     mair("in.gpkg", "out.shp", "--angle", "0")
     assert gpd.read_file("out.shp").geom_type[1:].tolist() == ["Polygon", "Polygon"]
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize("ending", [*FORMATS, "kml", "gml", "xlsx"])
+@pytest.mark.parametrize(("kind", "rows"), [("LineString", 2), ("LineString", 0), (None, 2)])
+def test_lines_and_tables_can_be_written(ending, kind, rows):
+    table = pa.table({"side": ["front", "rear"]})
+    lines = geos.array(LineString(lot.exterior) if kind else None for lot in lots(2))
+    crs = read_crs(UTM) if kind else None
+    content = Content("out", table.schema, iter([(table, lines)] * (rows > 0)), crs, kind, None, TimeZones())
+    Path("new").mkdir()
+    path = Path(f"new/out.{ending}").absolute()
+    format_of(path).write(path, content)
+    if rows and ending in ("gpkg", "sqlite", "fgb", "gml", "csv", "geojson"):
+        assert pyogrio.read_arrow(path, layer="out")[1]["side"].to_pylist() == ["front", "rear"]
+    assert any(path.parent.iterdir())
+
+
+def test_a_table_is_added_to_an_sqlite_file():
+    Path("in.csv").write_text("a,b\n0,0\n2,0\n0,3\n2,3\n")
+    mair("in.csv", save("town.sqlite"), "--output-layer", "best", "--box", "--dimensions", "a,b")
+    assert query("town.sqlite", "SELECT round(volume, 1) FROM best") == [(6,)]

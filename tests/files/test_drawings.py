@@ -25,7 +25,7 @@ def heavy(points, flags=1):
 def drawing(entities, block="", encoding="utf-8"):
     blocks = f"0|SECTION|2|BLOCKS|0|BLOCK|2|B|10|0|20|0|{block}0|ENDBLK|0|ENDSEC|"
     text = f"0|SECTION|2|HEADER|0|ENDSEC|{blocks}0|SECTION|2|ENTITIES|{entities}0|ENDSEC|0|EOF|"
-    Path("in.dxf").write_bytes(text.replace("|", "\r\n").encode(encoding))
+    Path("in.dxf").write_bytes(text.replace("|", " \r\n").encode(encoding))
     return "in.dxf"
 
 

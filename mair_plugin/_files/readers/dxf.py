@@ -29,6 +29,7 @@ _Entity = list[tuple[int, str]]  # group codes and their values, starting with c
 _X, _Y, _Z, _ELEVATION, _RADIUS, _BULGE, _FLAGS, _COUNT = 10, 20, 30, 38, 40, 42, 70, 90
 _X_SCALE, _Y_SCALE, _NAME = 41, 42, 2
 _CLOSED, _NOT_FLAT = 1, 4 | 8 | 16 | 64  # a polyline's flags; the second: a spline, 3D, or a mesh
+_TEXTS = (1, 3)  # the codes whose spaces count
 _REPEATS = 3
 _CLOSING_GAP = 1e-12  # of the coordinates: GDAL computes the two ends of an ellipse apart
 _LINE, _POLYGON, _ARCS, _COMPOUND, _CURVE_POLYGON = 2, 3, 8, 9, 10  # in WKB
@@ -84,7 +85,7 @@ def _entities(file: Path, request: Request) -> Iterator[_Entity]:
                 if entity[0][1] == "EOF":
                     break
             elif entity:
-                entity.append((code, value))
+                entity.append((code, value if code in _TEXTS else value.strip(" \t")))
     yield entity or [(0, "EOF")]
 
 

@@ -14,6 +14,9 @@ from ..errors import CommandError
 from ..layer import Layer
 from ..local import head, scratch_folder
 from . import markup, shapefile
+from .city.citygml import CityGml, is_citygml
+from .city.cityjson import CityJson, is_cityjson
+from .city.model import open_city
 from .damage import check_whole
 from .delimited import open_delimited
 from .dxf import open_dxf
@@ -26,7 +29,8 @@ from .text import as_utf8, marked_encoding
 
 _DELIMITED = (".csv", ".tsv", ".psv", ".txt", ".wkt")
 _JSON = (".geojson", ".json", ".geojsonl", ".geojsons", ".geojsonseq", ".jsonl", ".ndjson", ".topojson")
-_JSON_FEATURES = re.compile(r'[\s\x1e[]*\{\s*".*"(Feature|features|Topology|CityJSON)', re.DOTALL)
+_CITY_JSON = (".cityjson", ".cityjsonl", ".cjseq")
+_JSON_FEATURES = re.compile(r'[\s\x1e[]*\{\s*".*"(Feature|features"|geometry"|Topology|CityJSON)', re.DOTALL)
 # Esri JSON, TopoJSON and JSON-FG, which are left to GDAL.
 _OTHER_JSON = re.compile(
     rb'"esriGeometry\w+"|"(fieldAliases|rings|arcs|conformsTo)"\s*:\s*[{\[]|"type"\s*:\s*"Topology"'
@@ -41,7 +45,10 @@ def open_layer(request: Request) -> Layer:
         raise CommandError(f"{request.path} does not exist")
     if not request.path.is_file() and not request.path.is_dir():
         raise CommandError(f"{request.path} is not a regular file; the input is read more than once, so save it first")
-    return _open(request.path, request)
+    layer = _open(request.path, request)
+    if request.lod is not None and not layer.has_levels:
+        raise CommandError(f"--lod is for CityJSON and CityGML, and {request.path} is neither")
+    return layer
 
 
 def _open(file: Path, request: Request) -> Layer:
@@ -58,7 +65,7 @@ def _open(file: Path, request: Request) -> Layer:
     if suffix == ".gz" and not file.stem.lower().endswith(".tar"):
         return _open(_gunzip(file, request), request)
     text = start.decode(marked_encoding(start) or "utf-8", "ignore")
-    if suffix in _JSON or (suffix in _DELIMITED and _JSON_FEATURES.match(text)):
+    if suffix in (*_JSON, *_CITY_JSON) or (suffix in _DELIMITED and _JSON_FEATURES.match(text)):
         return _open_json(as_utf8(file, request), request)
     if suffix in _DELIMITED:
         return open_delimited(file, request)
@@ -66,6 +73,8 @@ def _open(file: Path, request: Request) -> Layer:
         raise _only_points(request)
     if markup.is_xml(text):
         file = markup.plain_copy(file, request)
+        if is_citygml(file):
+            return open_city(CityGml(file, request), request)
     if suffix == ".dxf":
         return open_dxf(file, request)
     check_whole(file, request)
@@ -80,6 +89,8 @@ def _open_json(file: Path, request: Request) -> Layer:
     start = head(file)
     if _POINTER.search(start.decode(errors="ignore")):
         raise _only_points(request)
+    if file.suffix.lower() in _CITY_JSON or is_cityjson(start):
+        return open_city(CityJson(file, request), request)
     if file.suffix.lower() == ".topojson" or _OTHER_JSON.search(start):
         return open_gdal(file, request)
     return open_geojson(file, request)
@@ -99,7 +110,10 @@ def _open_folder(folder: Path, request: Request) -> Layer:
         if not any(part.startswith((".", "__MACOSX")) for part in path.relative_to(folder).parts)
     ]
     found = [path for path in members if path.suffix.lower() in _IN_ARCHIVES]
-    for suffixes in ((".csv", ".tsv", ".json"), (*_JSON, ".dxf", ".xml")):  # which are often only there to explain
+    for suffixes in (
+        (".csv", ".tsv", ".json"),
+        (*_JSON, *_CITY_JSON, ".dxf", ".xml", ".citygml"),
+    ):  # which are often only there to explain
         found = found or [path for path in members if path.suffix.lower() in suffixes]
     if found and all(path.suffix.lower() in _PARQUET for path in found):
         return open_parquet(folder, request)

@@ -18,6 +18,8 @@ class Request:
     layer_flag: str = "--layer"
     encoding: str | None = None
     geometry_only: bool = False  # a reader may then leave the attributes out
+    crs: str | None = None  # in place of the one that the file names; it can decide the order of the axes
+    lod: float | None = None  # a city model's level of detail; None for each building's highest
     wants_polygons: bool = True  # among several geometry columns; otherwise the file's main one is taken
 
     def choose(self, names: Sequence[str], what: str = "layer") -> str:

@@ -10,17 +10,19 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
+import pyogrio
 
 from ..columns import convert_each
 from ..layer import SCAN_ROWS, Chunk, Layer
-from ..local import scratch_folder
+from ..local import gdal_path, scratch_folder
 from .delimited import open_delimited
-from .gdal import open_gdal
+from .gdal import open_gdal, reading
 from .request import Request
 
 
 def open_sheet(file: Path, request: Request) -> Layer:
     """The sheet is laid out as a CSV would be. Where GDAL agrees, its reading is kept, since that has the types."""
+    request = replace(request, layer=request.layer or _only_table(file, request))
     plain = open_gdal(file, request)
     cells = open_gdal(file, replace(request, geometry_only=False), headers="DISABLE", field_types="STRING")
     copy = scratch_folder(request.cleanup) / "sheet.csv"
@@ -33,7 +35,7 @@ def open_sheet(file: Path, request: Request) -> Layer:
     has_no_header = all(_is_number(name) for name in laid_out.schema.names) and not laid_out.has_geometry
     is_agreed = {*laid_out.schema.names} <= {*plain.schema.names}
     if has_no_header or (is_agreed and not (laid_out.has_geometry and request.wants_polygons)):
-        return plain
+        return replace(plain, read=lambda size: map(_without_blank_rows, plain.read(size)))
     chunks = list(laid_out.read(SCAN_ROWS))
     table = convert_each(pa.concat_tables([laid_out.schema.empty_table(), *(c.attributes for c in chunks)]), _typed)
     wkb = np.concatenate([np.full(0, None), *(chunk.wkb for chunk in chunks)])
@@ -42,6 +44,22 @@ def open_sheet(file: Path, request: Request) -> Layer:
         return (Chunk(table.slice(start, size), wkb[start : start + size]) for start in range(0, len(wkb), size))
 
     return replace(laid_out, name=plain.name, schema=table.schema, read=read)
+
+
+def _only_table(file: Path, request: Request) -> str | None:
+    """The one sheet that has more than a column of notes."""
+    with reading(request):
+        path = gdal_path(file, request.cleanup)
+        names = [name for name, _ in pyogrio.list_layers(path)]
+        tables = [name for name in names if len(names) > 1 and len(pyogrio.read_info(path, layer=name)["fields"]) > 1]
+    return tables[0] if len(tables) == 1 else None
+
+
+def _without_blank_rows(chunk: Chunk) -> Chunk:
+    filled = np.zeros(len(chunk.wkb), dtype=bool)
+    for column in chunk.attributes.columns:
+        filled |= column.is_valid().to_numpy()
+    return Chunk(chunk.attributes.filter(filled), chunk.wkb[filled])
 
 
 def _is_number(text: str) -> bool:

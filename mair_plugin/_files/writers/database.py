@@ -53,10 +53,13 @@ def _refuse_to_wait(status: int, remaining: int, total: int) -> None:
 
 
 def _copy_layer(source: Path, name: str, target: Path) -> None:
-    info = pyogrio.read_info(str(source))
+    info = pyogrio.read_info(str(source), layer=name)
     reading = {"datetime_as_string": True} if KEEPS_TIME_ZONES else {}
     options = {"OVERWRITE": True, "FID": info["fid_column"], "GEOMETRY_NAME": info["geometry_name"] or None}
-    with pyogrio.open_arrow(str(source), return_fids=True, **reading) as (meta, stream), warnings.catch_warnings():
+    with (
+        pyogrio.open_arrow(str(source), layer=name, return_fids=True, **reading) as (meta, stream),
+        warnings.catch_warnings(),
+    ):
         warnings.filterwarnings("ignore", "'crs' was not provided")
         pyogrio.write_arrow(
             stream,

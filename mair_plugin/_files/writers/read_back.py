@@ -33,16 +33,29 @@ def read_back(file: Path, driver: str, content: Content, geometries: int) -> int
             warnings.simplefilter("ignore")
             for part in file.parent.iterdir():
                 check_whole(part, Request(part, cleanup))
-            if driver in _TILES or "r" not in pyogrio.list_drivers()[driver]:
+            reader = "LIBKML" if driver == "KML" else driver  # the plain one passes over rows without a geometry
+            if driver in _TILES or "r" not in pyogrio.list_drivers().get(reader, ""):
                 return None
             file = file if file.exists() else file.with_suffix(".dbf")  # a Shapefile without geometries
             if driver not in _KEEP_EVERYTHING and not len(pyogrio.list_layers(str(file))):
                 return 0
-            with pyogrio.open_arrow(str(file), use_pyarrow=True, batch_size=_BATCH_ROWS) as (meta, batches):
+            layer = content.name if driver == "SQLite" else None  # which does not list plain tables
+            with pyogrio.open_arrow(str(file), layer=layer, use_pyarrow=True, batch_size=_BATCH_ROWS) as (
+                meta,
+                batches,
+            ):
                 counts = [(len(batch), len(batch) - batch.columns[-1].null_count) for batch in batches]
         if driver == "GPKG":
             check_index(file, content.name)
-    except (CommandError, DataSourceError, DataLayerError, OSError, pa.ArrowException, sqlite3.Error) as error:
+    except (
+        CommandError,
+        DataSourceError,
+        DataLayerError,
+        OSError,
+        IndexError,
+        pa.ArrowException,
+        sqlite3.Error,
+    ) as error:
         raise incomplete() from error
     if driver in _KEEP_EVERYTHING and (
         len(meta["fields"]) < len(content.schema) - (content.key is not None)

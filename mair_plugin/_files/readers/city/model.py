@@ -1,0 +1,199 @@
+"""What CityJSON and CityGML share: objects with parts and levels of detail, and the layer that is made of them."""
+
+from __future__ import annotations
+
+import json
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from ...._geometry import geos
+from ...._terms.fields import free_names
+from ...errors import CommandError
+from ...layer import Chunk, Layer
+from ...local import scratch_folder
+from ...wkb import UNREADABLE, from_faces
+from ..json_columns import column_of, field_of, kind_of
+from ..request import Request
+from .reference import Reference
+
+Face = list[np.ndarray]  # its outer ring and its holes, each shaped (points, 3) and closed or not
+MakeFaces = Callable[[], list[Face]]
+BUILDING = "Building"
+# Types that cover the ground and have no inside, or only gather others.
+_NO_SOLIDS = (
+    *("CityObjectGroup", "LandUse", "PlantCover", "ReliefFeature", "TINRelief", "WaterBody"),
+    *("Railway", "Road", "Square", "Track", "TransportationComplex", "TransportSquare", "Waterway"),
+)
+_DAMAGE = (ValueError, TypeError, LookupError, AttributeError, OverflowError, RecursionError)
+_CHUNK_BYTES = 8_000_000
+
+
+@dataclass
+class Part:
+    """An object without its parts, or one of those."""
+
+    attributes: dict[str, Any]
+    levels: dict[float, MakeFaces]  # only the chosen level is worked out
+
+
+@dataclass
+class CityObject:
+    identifier: str | None
+    parts: list[Part]  # the object itself first
+
+
+@dataclass
+class Model:
+    """A file's objects. The other fields are filled as they are read."""
+
+    file: Path
+    request: Request
+    types: set[str] = field(default_factory=set)  # of the outermost objects
+    crs_name: str | None = None
+
+    def objects(self, kind: str) -> Iterator[CityObject]:
+        """Those of one type, in any letter case."""
+        raise NotImplementedError
+
+    def mend_links(self) -> bool:
+        """Whether reading again would now find geometry that was missing."""
+        return False
+
+
+def open_city(model: Model, request: Request) -> Layer:
+    rows = _Rows(model, request.layer or BUILDING)
+    if not rows.count:
+        candidates = sorted(model.types if request.layer else model.types - set(_NO_SOLIDS))
+        if not candidates:
+            held = f"it holds only {', '.join(sorted(model.types))}" if model.types else "it holds no city objects"
+            raise CommandError(f"{request.path} has no usable solid: {held}")
+        rows = _Rows(model, request.choose(candidates, "object type"))
+    if model.mend_links():
+        rows = _Rows(model, rows.kind)
+    rows.check_usable()
+    return Layer(request.path, rows.kind, rows.reference.crs, rows.schema(), rows.read, has_levels=True)
+
+
+def placed(faces: list[Face], matrix: Any, origin: np.ndarray) -> list[Face]:
+    """A template's faces, under a 4 by 4 matrix and then moved to a point."""
+    matrix = np.array(matrix, dtype=float).reshape(4, 4)
+    return [[ring @ matrix[:3, :3].T + matrix[:3, 3] + origin for ring in face] for face in faces]
+
+
+class _Rows:
+    """The objects of one type, parsed once into a temporary file, since a layer is read several times."""
+
+    def __init__(self, model: Model, kind: str) -> None:
+        self.kind, self.count, self._request = kind, 0, model.request
+        self._model, self._file = model, scratch_folder(model.request.cleanup) / "rows"
+        self._levels: set[float] = set()
+        self._kinds: dict[str, set[str | None]] = defaultdict(set)
+        self._has_faces = self._has_height = False
+        with self._file.open("wb") as stream:
+            for found in model.objects(kind):
+                self.count += 1
+                attributes = _attributes(found.parts)
+                for name, value in attributes.items():
+                    self._kinds[name].add(kind_of(value))
+                self._levels.update(level for part in found.parts for level in part.levels)
+                level, makers = _chosen_level(found.parts, self._request.lod)
+                wkb = self._wkb(makers, level or 0)
+                stream.write(json.dumps([len(wkb), found.identifier, level, attributes]).encode() + b"\n" + wkb)
+
+    @cached_property
+    def reference(self) -> Reference:
+        return Reference(self._model.crs_name, self._request)
+
+    def check_usable(self) -> None:
+        path, lod = self._request.path, self._request.lod
+        if self._has_height or (
+            self._has_faces and (lod is not None or self._request.layer or self._request.geometry_only)
+        ):
+            return
+        levels = ", ".join(f"{level:g}" for level in sorted(self._levels))
+        if not self._levels:
+            reason = f"no {self.kind} has surfaces"
+        elif lod is not None and _best(self._levels, lod) is None:
+            reason = f"no {self.kind} has the level of detail {lod:g}; there is {levels}"
+        elif self._has_faces:
+            reason = f"every {self.kind} is a footprint. To solve those as polygons, give --lod {max(self._levels):g}"
+        else:
+            reason = f"the surfaces of every {self.kind} are missing or damaged"
+        raise CommandError(f"{path} has no usable solid: {reason}")
+
+    def schema(self) -> pa.Schema:
+        identifier, level = free_names(["id", "lod"], self._kinds)
+        attributes = [field_of(name, kinds) for name, kinds in self._kinds.items()]
+        return pa.schema([(identifier, pa.string()), (level, pa.float64()), *attributes])
+
+    def read(self, size: int) -> Iterator[Chunk]:
+        schema = self.schema()
+        with self._file.open("rb") as stream:
+
+            def until_full() -> Iterator[tuple[list[Any], bytes | None]]:
+                end = stream.tell() + _CHUNK_BYTES
+                while stream.tell() < end and (line := stream.readline()):
+                    length, *own, attributes = json.loads(line)
+                    yield [*own, *map(attributes.get, self._kinds)], stream.read(length) or None
+
+            while batch := list(islice(until_full(), size)):
+                columns = [column_of([row[at] for row, _ in batch], column) for at, column in enumerate(schema)]
+                yield Chunk(pa.table(columns, schema=schema), geos.array(wkb for _, wkb in batch))
+
+    def _wkb(self, makers: list[MakeFaces], level: float) -> bytes:
+        """Empty without faces. A building with a damaged part is damaged, since the rest would prove a false bound."""
+        try:
+            faces = [face for make in makers for face in map(_closed, make()) if face]
+        except _DAMAGE:
+            return UNREADABLE
+        if not faces:
+            return b""
+        points = np.concatenate([face[0] for face in faces])
+        self._has_faces = True
+        self._has_height |= bool(np.ptp(points[:, 2]) > 0) and level >= 1
+        if self.reference.is_north_first(points[0]):
+            faces = [[ring[:, [1, 0, 2]] for ring in face] for face in faces]
+        return from_faces(faces)
+
+
+def _closed(face: Face) -> Face:
+    """Without rings that have no area for want of points; empty if the outer one is such."""
+    rings = [ring if ring[:1].tolist() == ring[-1:].tolist() else np.concatenate([ring, ring[:1]]) for ring in face]
+    return [ring for ring in rings if len(ring) >= 4] if rings and len(rings[0]) >= 4 else []
+
+
+def _attributes(parts: list[Part]) -> dict[str, Any]:
+    """The object's own, and those on which all its parts agree."""
+    own, *others = (part.attributes for part in parts)
+    first = others[0] if others else {}
+    shared = {name: value for name, value in first.items() if all(other.get(name) == value for other in others)}
+    return {**own, **{name: value for name, value in shared.items() if name not in own}}
+
+
+def _best(levels: Collection[float], wanted: float | None) -> float | None:
+    """The highest; a whole number that is not there itself stands for its refinements, as 2 does for 2.2."""
+    if wanted in levels:
+        return wanted
+    return max((level for level in levels if wanted is None or level // 1 == wanted), default=None)
+
+
+def _chosen_level(parts: list[Part], wanted: float | None) -> tuple[float | None, list[MakeFaces]]:
+    """The whole object's coarser shape would cover its parts' finer ones. A part that has no finer keeps its own."""
+    bests = [_best(part.levels, wanted) for part in parts]
+    top = max((level for level in bests if level is not None), default=None)
+    if top is None:
+        return None, []
+    lowest = top if bests[0] == top else min(top, 1)
+    return top, [
+        part.levels[level]
+        for index, (part, level) in enumerate(zip(parts, bests))
+        if level is not None and level >= (lowest if index else top)
+    ]
