@@ -9,6 +9,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 import numpy as np
+from shapely.geometry import Point
 
 from .._geometry import geos, geos_groups
 from .._geometry.clean import clean
@@ -118,6 +119,17 @@ class Atlas:
         chart = chart_of_part[paths.part_of_point]
         drawn = replace(paths, points=self.planes.project(paths.points, chart) + self.shift[chart])
         return drawn.built(), greatest(sags / pieces**2, feature, self.size)
+
+    def draw_points(self, points: np.ndarray, feature: np.ndarray) -> np.ndarray:
+        """Complex lon/lat points, each on the chart of the nearest part of its feature."""
+        lonlat, chart = np.column_stack([points.real, points.imag]), self._first_chart[feature]
+        parts = geos.parts(self.features.whole)[0]
+        for row in np.flatnonzero(self._first_chart[feature + 1] - chart > 1):
+            own = np.flatnonzero(self._feature_of_part == feature[row])
+            copies = [Point(lonlat[row, 0] + turns * self.globe.turn, lonlat[row, 1]) for turns in (0, -1, 1)]
+            distance = np.min([geos.measure("distance", parts[own], copy) for copy in copies], axis=0)
+            chart[row] = self._chart_of_part[own[distance.argmin()]]
+        return (self.planes.project(lonlat, chart) + self.shift[chart]) @ [1, 1j] if len(points) else points
 
     def flatten(self, sag: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The features in metres, and how far each one's boundary may be from the true one."""

@@ -12,6 +12,8 @@ import numpy as np
 
 from .._geometry.reading import Shapes
 from .._rectangles import results
+from .._rectangles.around import with_cover
+from .._rectangles.planar import indexed
 from .._rectangles.question import Question
 from .._rectangles.results import Rectangles
 from .._terms.fields import INVALID, LIMIT, NO_FIT, OPTIMAL
@@ -40,9 +42,10 @@ def solve_shapes(shapes: Shapes, question: Question, ground: Ground) -> Rectangl
 
 def _solve_between(inner: np.ndarray, outer: np.ndarray, question: Question, ground: Ground) -> Rectangles:
     # The two searches and the sliver between the polygons share the tolerance.
-    tight = replace(question, tolerance=max(question.tolerance / 3, OPTIONS["tolerance"].minimum))
-    found = solve_layer(inner, tight, ground)
-    around = results.take(solve_layer(outer, replace(tight, count=1), ground), found.feature)
+    tight = replace(indexed(question), tolerance=max(question.tolerance / 3, OPTIONS["tolerance"].minimum))
+    # A point between the polygons may lie in the feature, so the rectangle covers it and the bound does not ask that.
+    found = solve_layer(inner, with_cover(tight, outer), ground)
+    around = results.take(solve_layer(outer, replace(with_cover(tight, inner), count=1), ground), found.feature)
     first = found.rank == 1
     found.area_max[first] = np.fmax(found.area_max, around.area_max)[first]
     undecided = first & (found.status == NO_FIT) & (around.status != NO_FIT)

@@ -12,6 +12,7 @@ from .._rectangles.limits import asked_sides
 from .._rectangles.placed_rows import NOT_PROVEN
 from .._rectangles.question import Question
 from .._rectangles.results import Rectangles
+from .._solvers.placement import Placements
 from .._terms.fields import LIMIT, OPTIMAL
 from . import writing
 from .atlas import ROUNDING, Atlas
@@ -78,6 +79,9 @@ def write_back(
     geometry, half_sides, bow, margin = _draw_in(found, asked, atlas, center, chart, inset, allowed_sag, guarded)
 
     shortfall = _shortfall(2 * half_sides, asked)
+    if asked.cover is not None:
+        drawn = Placements(center + atlas.shift[chart], half_sides, np.radians(90 - found.angle), found.area_max)
+        shortfall = np.fmax(shortfall, asked.cover.shortfall(drawn) + bow)
     if not question.is_fit:
         # A written side may bow inwards. The fields are those of a true rectangle that is inside either way.
         pace, flat_half_sides = _pace(found, asked), np.column_stack([found.height, found.width]) / 2

@@ -12,12 +12,15 @@ from typing import Any
 
 import numpy as np
 
+from .._geometry import geos_groups
 from .._geometry.shape_index import Nearby
 from .._rectangles import results
+from .._rectangles.around import cover_of, with_cover
 from .._rectangles.limits import report_limits
 from .._rectangles.planar import indexed, merged, screened, solve_as_measured
 from .._rectangles.question import Question
 from .._rectangles.results import Rectangles
+from .._solvers import ragged
 from .._terms.fields import INVALID, LIMIT, NO_FIT
 from . import neighbours
 from .atlas import Atlas
@@ -44,7 +47,9 @@ def solve_lonlat(shapes: np.ndarray, question: Question, globe: Globe) -> Rectan
     found = screened(cleaned, faults)
     usable = np.flatnonzero(found.status == "")
     if len(usable):
-        solved = _solve(join(cleaned.shapes[usable], globe), question.take(usable), globe)
+        features = join(cleaned.shapes[usable], globe)
+        asked = with_cover(question.take(usable), features.whole, (0, -globe.turn, globe.turn))
+        solved = _solve(features, asked, globe)
         found = merged(found, usable, solved)
     found.note = results.join_notes(cleaned.note[found.feature], found.note)
     return report_limits(found, question)
@@ -132,6 +137,9 @@ class _Flat:
             asked = np.nan_to_num(question.values(name, size))
             if asked.any():
                 changes[name] = np.where(asked > 0, np.maximum(asked + change, least * asked), 0)
+        if question.cover is not None:  # a side that bows, or that keeps a ratio, moves in by more
+            ratio = np.fmax(np.fmax(question.values("max_ratio", size), question.values("min_ratio", size)), 1)
+            changes["cover"] = question.cover.deeper(2 * grow * ratio)
         exclude = None if self.exclude is None else self.exclude.take(features)
         found = solve_as_measured(self.shapes[features], replace(question, **changes), exclude=exclude)
         return replace(found, feature=features[found.feature])
@@ -145,6 +153,10 @@ def _flatten(atlas: Atlas, question: Question, sag: np.ndarray) -> _Flat:
         error = np.maximum(error, their_error + atlas.rounding)
     if question.parallel_to is not None:
         question = replace(question, angle=neighbours.street_azimuths(atlas, shapes, question.parallel_to, sag))
+    if question.cover is not None:
+        owner = ragged.owners(question.cover.offsets)
+        points = atlas.draw_points(question.cover.points, owner)
+        question = replace(question, cover=cover_of(points, owner, geos_groups.bounds(shapes)))
     setback, clearance, spacing = (question.values(name, atlas.size) for name in ("setback", "clearance", "spacing"))
     distortion = stretch(atlas.arc + clearance / atlas.globe.major) - 1
     question = replace(question, spacing=spacing * (1 + distortion), exclude=None, parallel_to=None)

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from .._geometry import geos
 from .._solvers.interrupt import checkpoint
 from .._solvers.placement import Placements
+from .around import still_covers
 from .limits import least_sides
 from .question import Question
 
@@ -30,6 +33,8 @@ def contain(shapes: np.ndarray, placements: Placements, question: Question) -> n
         sides, inset = solved[pending], margin[pending, None]
         sides = sides * (1 - inset / (sides.min(axis=1, keepdims=True) if keep_ratio else sides))
         left = ((sides > np.maximum(inset, step[pending, None])) & (np.sort(sides) >= least[pending])).all(axis=1)
+        if question.cover is not None:
+            left &= still_covers(question.take(pending), replace(placements.take(pending), half_sides=sides))
         placements.half_sides[pending] = np.where(left[:, None], sides, np.nan)
         pending = pending[left]
         trial = geos.polygons(placements.take(pending).corners())

@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
+from .._geometry import geos
 from .._sets.convex_set import ConvexSet, body_of
 from .._solvers.geometric.sets import solve_curved
 from .._solvers.placement import Placements
@@ -14,8 +17,10 @@ from .._solvers.sets.plane import outline, pull_inside
 from .._terms.fields import INVALID
 from .._terms.options import OPTIONS
 from . import results
+from .around import cover_of
 from .limits import least_sides, report_limits, size_slack
 from .placed_rows import result_rows
+from .planar import indexed
 from .question import Question
 from .results import Rectangles
 from .set_sandwich import keeps_distances, solve_between_polygons, with_parallel_angle
@@ -29,9 +34,10 @@ def solve_set(convex_set: ConvexSet, question: Question, size: int) -> Rectangle
     if question.longest_edge and body.curves:
         raise ValueError("angle must be a number for a curved set, which has no longest_edge")
     faults = question.faults(size)
+    question = _with_own_points(convex_set, body, question, size).long_side_first()
     if question.parallel_to is not None:
         question = with_parallel_angle(body, question)
-    if not body.curves or keeps_distances(question):
+    if not body.curves or keeps_distances(question) or question.cover:
         return report_limits(solve_between_polygons(body, question, size), question)
 
     found, usable = results.blank(size), np.flatnonzero(faults == "")
@@ -39,6 +45,16 @@ def solve_set(convex_set: ConvexSet, question: Question, size: int) -> Rectangle
     if len(usable):
         results.put(found, usable, _solve_curved(body, question.take(usable), len(usable)))
     return report_limits(found, question)
+
+
+def _with_own_points(convex_set: ConvexSet, body: Body, question: Question, size: int) -> Question:
+    if question.around is None:
+        return question
+    points, ring = geos.paths(indexed(question).around.shapes)[0], outline(body, 1e-2).outer
+    points = points[convex_set.contains(points)] if len(points) else points
+    bounds = np.concatenate([ring.min(axis=0), ring.max(axis=0)])
+    cover = cover_of(points @ [1, 1j], np.zeros(len(points), dtype=np.intp), bounds[None])
+    return replace(question, around=None, cover=cover.take(np.zeros(size, dtype=np.intp)))
 
 
 def _solve_curved(body: Body, question: Question, size: int) -> Rectangles:
@@ -105,7 +121,7 @@ def _proportions(question: Question, shortest: np.ndarray, slack: np.ndarray, lo
 def _intervals(question: Question, theta: np.ndarray | None, size: int) -> Intervals:
     """Where the first side may point. Once the sides differ, that takes half a turn and not a quarter."""
     if theta is not None:
-        turns = np.array([0, np.pi / 2] if question.limits_shape and not question.is_fit else [0])
+        turns = np.array([0, np.pi / 2] if question.limits_sides and not question.lengthwise else [0])
         middle = (theta[:, None] - turns).ravel()
         return Intervals(np.arange(size).repeat(len(turns)), middle, np.zeros(len(middle)))
     count = min(_FIRST_INTERVALS, question.max_work)

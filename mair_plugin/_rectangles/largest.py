@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from .._geometry import geos
+from .._geometry.directions import longest_edge
 from .._geometry.outlines import Barriers, dented_share, outlines_of
 from .._solvers import ragged
 from .._solvers.geometric.polygons import prefers_geometric, solve_convex
@@ -13,6 +16,7 @@ from .._solvers.polygons.best_so_far import SEARCH_SHARE
 from .._solvers.polygons.goals import Goals
 from .._solvers.polygons.parts import Outlines
 from .._solvers.polygons.search import largest_rectangles
+from .._solvers.sliding import centred
 from .._terms.fields import NO_FIT
 from .containment import contain
 from .limits import size_slack
@@ -24,15 +28,18 @@ _AREA_RANGE = (1e-300, 1e300)  # keeps an asked area positive and finite
 # Speed.
 _BATCH_VERTICES = 400_000  # bounds the memory of one search
 _FEATURE_WEIGHT = 20  # what a feature costs beside its vertices, in vertices
+_SQUARE_WORK = 500  # solves, outside max_work, to find a place for a size that is square to its feature
 _DENTS_SHARE = 0.01  # of the tolerance: the geometric solver may take a polygon with such dents as its hull
 
 
 def largest(shapes: np.ndarray, question: Question) -> Rectangles:
-    """Honours the angle, size, ratios, min_width, tolerance, solver and max_work; setbacks are not its concern."""
+    """Honours the direction, size, shape, cover and search options; setbacks are not its concern."""
     placements = place(shapes, question)
     geometry = contain(shapes, placements, question)
     found = result_rows(placements, geos.measure("area", shapes), question, geometry)
-    found.note[found.status == NO_FIT] = f"no rectangle meets the {'size' if question.is_fit else 'min_width'}"
+    limits = {"size": question.is_fit, "min_width": np.any(question.min_width), "points to cover": question.cover}
+    named = " and ".join(name for name, applies in limits.items() if applies)
+    found.note[found.status == NO_FIT] = f"no rectangle meets the {named or 'options'}"
     return found
 
 
@@ -41,7 +48,20 @@ def place(shapes: np.ndarray, question: Question, barriers: Barriers | None = No
     placements = Placements.none(len(shapes))
     for batch in ragged.batches(geos.count_vertices(shapes) + _FEATURE_WEIGHT, _BATCH_VERTICES):
         own = _barriers_of(barriers, np.arange(batch.start, batch.stop), len(shapes))
-        placements.put(batch, _place_batch(shapes[batch], question.take(batch), own))
+        solve = _place_size if question.is_fit and not question.is_pack else _place_batch
+        placements.put(batch, solve(shapes[batch], question.take(batch), own))
+    return placements
+
+
+def _place_size(shapes: np.ndarray, question: Question, barriers: Barriers | None) -> Placements:
+    """Square to the feature's longest edge wherever that fits, as a person would put it."""
+    if question.angle is not None:
+        return _place_batch(shapes, question, barriers)
+    square = replace(question, angle=longest_edge(shapes), max_work=min(question.max_work, _SQUARE_WORK))
+    placements = _search(outlines_of(shapes, barriers), square, len(shapes), either_way=True)
+    rest = np.flatnonzero(~(placements.area > 0))
+    if len(rest):
+        placements.put(rest, _place_batch(shapes[rest], question.take(rest), _barriers_of(barriers, rest, len(shapes))))
     return placements
 
 
@@ -60,6 +80,8 @@ def _place_batch(shapes: np.ndarray, question: Question, barriers: Barriers | No
     placements.put(
         geometric, solve_convex(points, offsets, theta, SEARCH_SHARE * question.tolerance, question.max_work)
     )
+    if not question.is_pack:
+        placements = centred(outlines, placements)
     rest = np.flatnonzero(~geometric)
     if len(rest):
         outlines = outlines_of(shapes[rest], _barriers_of(barriers, rest, len(shapes)))
@@ -87,9 +109,11 @@ def _barriers_of(barriers: Barriers | None, features: np.ndarray, size: int) -> 
     return barriers[0][owner >= 0], owner[owner >= 0]
 
 
-def _search(outlines: Outlines, question: Question, size: int) -> Placements:
-    goals = _goals(question, outlines, size)
+def _search(outlines: Outlines, question: Question, size: int, either_way: bool = False) -> Placements:
+    goals = _goals(question, outlines, size, either_way)
     placements = largest_rectangles(outlines, goals)
+    if not question.is_pack:  # where room is to be left for more, the middle is the worst place
+        placements = centred(outlines, placements, _leeway(goals, placements))
     if question.is_fit:
         fits = goals.suffices(slice(None), placements.area)
         asked = np.column_stack([question.values("height", size), question.values("width", size)]) / 2
@@ -100,12 +124,23 @@ def _search(outlines: Outlines, question: Question, size: int) -> Placements:
     return placements
 
 
+def _leeway(goals: Goals, placed: Placements) -> np.ndarray | None:
+    """How far each rectangle may move each way, and still cover its points."""
+    if goals.cover is None:
+        return None
+    features = np.arange(len(placed.theta))
+    reach = goals.cover.reach(features, placed.center @ [1, 1j], np.exp(1j * placed.theta))
+    with np.errstate(invalid="ignore"):
+        sides = goals.covering_sides(features, *placed.half_sides.T)
+    return np.maximum(np.tile(sides, 2) - np.roll(reach, 2, axis=1), 0)
+
+
 def _quarter_turns(question: Question, size: int) -> np.ndarray | None:
     """The asked azimuths, anticlockwise from x."""
     return None if question.angle is None else 1 - question.values("angle", size) % 180 / 90
 
 
-def _goals(question: Question, outlines: Outlines, size: int) -> Goals:
+def _goals(question: Question, outlines: Outlines, size: int, either_way: bool) -> Goals:
     min_width = question.values("min_width", size)
     magnitude = np.zeros(size)
     np.maximum.at(magnitude, outlines.feature, np.maximum.reduceat(np.abs(outlines.hull), outlines.hull_offsets[:-1]))
@@ -121,7 +156,7 @@ def _goals(question: Question, outlines: Outlines, size: int) -> Goals:
     else:
         greatest = np.nan_to_num(question.values("max_ratio", size), nan=np.inf)
         least = question.values("min_ratio", size)
-        least = np.where(least > 1, least, 1 / greatest)
+        least = np.where(least > 1, least, 1.0 if question.lengthwise else 1 / greatest)
         enough, slack = np.full(size, np.inf), size_slack(min_width, magnitude)
     return Goals(
         angle=_quarter_turns(question, size),
@@ -130,7 +165,9 @@ def _goals(question: Question, outlines: Outlines, size: int) -> Goals:
         min_width=min_width,
         enough=enough,
         slack=slack,
-        either_way=not question.is_fit,
+        either_way=either_way or not (question.is_fit or question.lengthwise),
         tolerance=question.tolerance,
         max_work=question.max_work,
+        cover=question.cover and question.cover.outermost(),
+        roomy=not question.is_pack,
     )

@@ -13,6 +13,7 @@ from .._geometry.shape_index import Nearby, ShapeIndex
 from .._solvers import ragged
 from .._terms.fields import INVALID
 from . import results
+from .around import check_points, with_cover
 from .distances.keep_clear import largest_in, result_rows_in
 from .distances.room import Room, room_of
 from .largest import largest
@@ -33,6 +34,8 @@ def indexed(question: Question) -> Question:
         layer = getattr(question, name)
         if layer is not None and not isinstance(layer, ShapeIndex):
             changes[name] = ShapeIndex(layer, name, lines_only=name == "parallel_to")
+    if "around" in changes:
+        check_points(changes["around"].shapes)
     return replace(question, **changes) if changes else question
 
 
@@ -53,7 +56,7 @@ def solve_as_measured(shapes: np.ndarray, question: Question, exclude: Nearby | 
     usable = np.flatnonzero(found.status == "")
     if len(usable):
         shapes = cleaned.shapes[usable]
-        question = _with_angles(shapes, question.take(usable))
+        question = _with_angles(shapes, with_cover(question.take(usable), shapes).long_side_first())
         exclusions = question.exclude if exclude is None else exclude.take(usable)
         found = merged(found, usable, _solve(shapes, question, exclusions))
     noted = np.flatnonzero((cleaned.note != "")[found.feature])

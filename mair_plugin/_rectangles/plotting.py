@@ -30,6 +30,7 @@ def plot_profile(
     setback: PerFeature | None = 0.0,
     exclude: Layer = None,
     clearance: PerFeature | None = 0.0,
+    around: Layer = None,
     tolerance: float | None = 1e-3,
     max_work: int | None = 500_000,
     solver: Solver | None = "auto",

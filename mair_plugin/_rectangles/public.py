@@ -30,6 +30,7 @@ def mair(
     setback: PerFeature | None = 0.0,
     exclude: Layer = None,
     clearance: PerFeature | None = 0.0,
+    around: Layer = None,
     tolerance: float | None = 1e-3,
     max_work: int | None = 500_000,
     solver: Solver | None = "auto",
@@ -45,6 +46,7 @@ def mair(
     - `min_width`, `min_area`: the least short side and area.
     - `setback`: the distance kept from every boundary, holes too.
     - `exclude`, `clearance`: geometries to keep clear of, and by how much.
+    - `around`: points; the rectangle covers all that lie in the geometry, or the status is "no_fit".
     - `tolerance`: stop once the area is proven to be within this share of the largest possible.
     - `max_work`: the most solves spent on one rectangle. Past it the status is "limit", and the bound is still true.
     - `solver`: the method for convex geometries.
@@ -70,6 +72,7 @@ def maair(
     setback: PerFeature | None = 0.0,
     exclude: Layer = None,
     clearance: PerFeature | None = 0.0,
+    around: Layer = None,
     tolerance: float | None = 1e-3,
     max_work: int | None = 500_000,
     solver: Solver | None = "auto",
@@ -90,6 +93,7 @@ def maair_fdir(
     angle: PerFeature | None = None,
     *,
     parallel_to: Layer = None,
+    lengthwise: bool | None = False,
     min_ratio: PerFeature | None = None,
     max_ratio: PerFeature | None = None,
     min_width: PerFeature | None = 0.0,
@@ -97,6 +101,7 @@ def maair_fdir(
     setback: PerFeature | None = 0.0,
     exclude: Layer = None,
     clearance: PerFeature | None = 0.0,
+    around: Layer = None,
     tolerance: float | None = 1e-3,
     max_work: int | None = 500_000,
     solver: Solver | None = "auto",
@@ -106,7 +111,8 @@ def maair_fdir(
     """The largest rectangle with a side at a given azimuth. Input and options as for `mair`.
 
     `angle` is in degrees clockwise from north: a number, one per geometry, or "longest_edge". In its place,
-    `parallel_to` takes lines, and each geometry follows the nearest.
+    `parallel_to` takes lines, and each geometry follows the nearest. With `lengthwise`, it is the long side
+    that follows the direction.
 
     >>> from shapely.geometry import box
     >>> round(maair_fdir(box(0, 0, 2, 2), 45).area, 6)
@@ -124,9 +130,11 @@ def fit(
     angle: PerFeature | None = None,
     *,
     parallel_to: Layer = None,
+    lengthwise: bool | None = False,
     setback: PerFeature | None = 0.0,
     exclude: Layer = None,
     clearance: PerFeature | None = 0.0,
+    around: Layer = None,
     tolerance: float | None = 1e-3,
     max_work: int | None = 500_000,
     solver: Solver | None = "auto",
@@ -152,6 +160,7 @@ def pack(
     *,
     angle: PerFeature | None = None,
     parallel_to: Layer = None,
+    lengthwise: bool | None = False,
     width: PerFeature | None = None,
     height: PerFeature | None = None,
     spacing: PerFeature | None = 0.0,
@@ -191,6 +200,7 @@ def area_profile(
     setback: PerFeature | None = 0.0,
     exclude: Layer = None,
     clearance: PerFeature | None = 0.0,
+    around: Layer = None,
     tolerance: float | None = 1e-3,
     max_work: int | None = 500_000,
     solver: Solver | None = "auto",

@@ -7,6 +7,7 @@ from typing import Any, Union
 
 import numpy as np
 
+from .._solvers.cover import Cover
 from .._terms.option import OptionError, Takes, checked_values
 from .._terms.options import LONGEST_EDGE, OPTIONS
 
@@ -37,6 +38,9 @@ class Question:
     longest_edge: bool = False
     exclude: Any = None  # geometries to keep clear of, in the features' coordinates
     parallel_to: Any = None  # lines, of which the nearest gives each feature's direction
+    lengthwise: bool = False
+    around: Any = None  # points, until `with_cover` has shared them out
+    cover: Cover | None = None
 
     @property
     def is_fit(self) -> bool:
@@ -48,8 +52,19 @@ class Question:
 
     @property
     def limits_shape(self) -> bool:
-        has_ratio = self.min_ratio is not None or self.max_ratio is not None
-        return self.is_fit or has_ratio or bool(np.any(self.min_width))
+        """Whether a rectangle that is shrunk may no longer answer the question."""
+        has_points = self.around is not None or self.cover is not None
+        return self.is_fit or self.limits_sides or self.lengthwise or has_points
+
+    @property
+    def limits_sides(self) -> bool:
+        return self.min_ratio is not None or self.max_ratio is not None or bool(np.any(self.min_width))
+
+    def long_side_first(self) -> Question:
+        """With `lengthwise`, a size whose height, which follows the direction, is its long side."""
+        if not self.lengthwise or self.width is None or self.height is None:
+            return self
+        return replace(self, width=np.minimum(self.width, self.height), height=np.maximum(self.width, self.height))
 
     def varying(self) -> dict[str, np.ndarray]:
         """The options that have one value per feature."""
@@ -62,7 +77,7 @@ class Question:
 
     def take(self, features: np.ndarray | slice) -> Question:
         chosen: dict[str, Any] = {name: values[features] for name, values in self.varying().items()}
-        return replace(self, **chosen)
+        return replace(self, **chosen, cover=self.cover and self.cover.take(features))
 
     def check_size(self, size: int) -> None:
         for name, values in self.varying().items():
@@ -98,9 +113,13 @@ def _check_together(question: Question) -> None:
         raise OptionError(f"`min_ratio` must be from 1 to `max_ratio` ({high}), not {low}")
     if (question.width is None) != (question.height is None):
         raise OptionError("a size needs both a width and a height")
-    if question.is_fit and replace(question, width=None).limits_shape:
+    if question.is_fit and question.limits_sides:
         raise OptionError("a fixed size cannot be combined with `min_ratio`, `max_ratio` or `min_width`")
     if question.parallel_to is not None and (question.longest_edge or question.angle is not None):
         raise OptionError("give either `angle` or `parallel_to`, not both")
+    if question.lengthwise and question.angle is None and question.parallel_to is None and not question.longest_edge:
+        raise OptionError("`lengthwise` needs a direction: `angle` or `parallel_to`")
+    if question.around is not None and question.is_pack:
+        raise OptionError("`around` is for one rectangle a feature, so `count` must be 1")
     if question.solver == "geometric" and question.limits_shape:
-        raise OptionError("`solver` must be auto or barrier with a size, `min_ratio`, `max_ratio` or `min_width`")
+        raise OptionError("`solver` must be auto or barrier with a size, ratio or width, `lengthwise` or `around`")

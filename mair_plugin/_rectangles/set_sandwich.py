@@ -41,7 +41,7 @@ def solve_between_polygons(body: Body, question: Question, size: int) -> Rectang
     """Refine the polygons until their answers agree to the tolerance."""
     question, margin = indexed(question), 2 * boundary_noise(body) + 1e-15
     # Distances and asked sizes do not grow with the polygon, so even a polytope's outer one needs its own solve.
-    is_sized = question.is_fit or np.any(question.min_width) or np.any(question.min_area)
+    is_sized = question.is_fit or np.any(question.min_width) or np.any(question.min_area) or question.cover
     if not (body.curves or is_sized or keeps_distances(question)):
         return _in_polytope(body, question, size, margin)
     finer, gap = replace(question, tolerance=question.tolerance / 3), max(question.tolerance / 16, _FINEST_GAP)

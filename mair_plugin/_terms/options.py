@@ -42,6 +42,22 @@ OPTIONS = table(
         takes=Takes.LAYER,
         layer=LayerUse("line"),
     ),
+    Option(
+        "lengthwise",
+        "The long side follows the direction",
+        "Hold the long side to the direction. Otherwise either pair of sides may follow it.",
+        Topic.DIRECTION,
+        False,
+        Takes.FLAG,
+    ),
+    Option(
+        "around",
+        "Points to cover",
+        "The rectangle covers all of these points that lie in its feature, or the status is no_fit.",
+        Topic.POSITION,
+        takes=Takes.LAYER,
+        layer=LayerUse("point"),
+    ),
     distance("width", "Width", "One side of the rectangle that must fit.", Topic.SIZE, None, above_minimum=True),
     distance(
         "height",

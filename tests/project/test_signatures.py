@@ -24,7 +24,7 @@ PLAIN = {
     "maair": (*ONE, Topic.DIRECTION),
     "maair_fdir": ONE,
     "fit": (Topic.SHAPE, Topic.SEVERAL),
-    "pack": (),
+    "pack": (Topic.POSITION,),
     "area_profile": (*ONE, Topic.DIRECTION),
     "plot_profile": (*ONE, Topic.DIRECTION),
 }

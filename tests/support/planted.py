@@ -201,6 +201,15 @@ def angle(rng, case):
     return {"angle": 90 - np.degrees(np.angle(case.axis))}
 
 
+def lengthwise(rng, case):
+    return angle(rng, case) | {"lengthwise": True}
+
+
+def around(rng, case):
+    spots = rng.uniform(-1, 1, (2, rng.integers(1, 8))) ** rng.choice([1, 0])
+    return {"around": [Point(point) for point in xy(case.at(spots[0] + 1j * spots[1] * rng.choice([-1, 1])))]}
+
+
 def setback(rng, case):
     return {"setback": case.room_to(case.shape.boundary)}
 
@@ -220,7 +229,8 @@ def min_area(rng, case):
 # Each group with the chance that it is used.
 OPTIONS = (
     (0.75, (size, size, min_width, max_ratio, min_ratio, width_and_ratios, geometric)),
-    (0.4, (angle,)),
+    (0.4, (angle, angle, lengthwise)),
+    (0.15, (around,)),
     (0.35, (setback,)),
     (0.15, (exclude,)),
     (0.15, (min_area,)),
@@ -252,6 +262,12 @@ def keeps_distances(case, row):
     return row.geometry is None or all(row.geometry.distance(shape) >= distance for shape, distance in kept)
 
 
+def covers_points(case, row):
+    left, bottom, right, top = case.shape.bounds
+    allowed = 5e-9 * np.hypot(right - left, top - bottom) + 300 * np.spacing(np.abs(case.shape.bounds).max())
+    return row.geometry is None or all(row.geometry.distance(at) <= allowed for at in case.options.get("around", []))
+
+
 def fields_meet_limits(case, row):
     limits = {"width": row.width, "height": row.height, "min_width": row.width, "min_area": row.area}
     return row.geometry is None or all(value >= case.options.get(name, 0) for name, value in limits.items())
@@ -273,6 +289,7 @@ CHECKS = (
     status_is_earned,
     is_inside,
     keeps_distances,
+    covers_points,
     fields_meet_limits,
     fields_describe_geometry,
 )
@@ -286,8 +303,8 @@ def draw(rng):
         axis = rng.choice([1, 1j, np.exp(2j * np.pi * rng.random())], p=[0.2, 0.1, 0.7])
         case = Case([], rng.choice(PLACES) + rng.integers(2) * height * rng.normal(), axis, height, width)
         margin = 16 * case.digit + rng.integers(2) * width * 10 ** rng.uniform(-3, 0)
-        around = replace(case, height=height + 2 * margin, width=width + 2 * margin)
-        case = replace(case, parts=[[around.at(rng.choice(SHELLS)(rng))]])
+        grown = replace(case, height=height + 2 * margin, width=width + 2 * margin)
+        case = replace(case, parts=[[grown.at(rng.choice(SHELLS)(rng))]])
         if case.is_sound():
             break
     for flaw in rng.choice(FLAWS, rng.integers(5)):
@@ -300,6 +317,8 @@ def batch(seed, count, max_work):
     """Cases that all have the same kinds of options, so that one call can solve them."""
     rng = np.random.default_rng(seed)
     kinds = [rng.choice(group) for chance, group in OPTIONS if rng.random() < chance]
+    if geometric in kinds and (lengthwise in kinds or around in kinds):
+        kinds.remove(geometric)
     shared = {"tolerance": rng.choice([1e-2, 1e-3, 1e-6]), "max_work": max_work}
     cases = []
     while len(cases) < count:

@@ -16,6 +16,7 @@ from ..._geometry import geos, geos_groups
 from ..._solvers.placement import Placements
 from ..._terms.fields import NO_FIT
 from ..._terms.options import OPTIONS
+from ..around import still_covers
 from ..largest import place
 from ..limits import asked_sides, least_sides, size_slack
 from ..placed_rows import result_rows
@@ -69,6 +70,7 @@ def _why_not(room: Room, question: Question, features: np.ndarray) -> list[str]:
         "min_area": is_set("min_area"),
         "setback": is_set("setback"),
         "exclusions": np.isin(features, room.obstacles.owner),
+        "points to cover": question.cover.applies[features] if question.cover else np.zeros(len(features), dtype=bool),
     }
     named = ([name for name, applies in zip(causes, row) if applies] for row in zip(*causes.values()))
     return [f"no rectangle meets the {' and '.join(names) or 'options'}" for names in named]
@@ -144,10 +146,17 @@ def _true_bound(
     # The search allows for sides that are short by half their slack. Past that, it is asked for shorter ones.
     past_slack = (sides[:, 0] > 0) & (2 * error > sides[:, 0] * size_slack(sides[:, 0], magnitude) / 2)
     is_unknown = np.isinf(error) | (past_slack & (4 * error > sides[:, 0]))
+    # To keep its ratio, a rectangle's long sides may have to move in further.
+    moved = error * np.fmax(question.values("max_ratio", len(error)), 1)
+    if question.cover is not None:
+        past_slack |= question.cover.applies & (moved > question.cover.slack / 2)
     again, bound = np.flatnonzero(past_slack & ~is_unknown), bound.copy()
     if len(again):
         names = ("width", "height") if question.is_fit else ("min_width",)
-        eased: dict[str, Any] = {name: question.values(name, len(error))[again] - 2 * error[again] for name in names}
+        eased: dict[str, Any] = {
+            name: np.maximum(question.values(name, len(error)) - 2 * error, 0)[again] for name in names
+        }
+        eased["cover"] = question.cover and question.cover.deeper(-moved).take(again)
         bound[again] = _place_in(room, regions[again], features[again], replace(question.take(again), **eased)).bound
     if question.is_fit:
         return np.where((is_unknown | (bound > 0))[:, None], sides, 0).prod(axis=1)
@@ -168,10 +177,14 @@ def _settled(room: Room, question: Question, features: np.ndarray, placed: Place
     rows = np.arange(len(features))
     for inset in _INSETS:
         half = placed.half_sides[rows] - inset * rounding[rows, None]
+        if question.lengthwise:
+            half[:, 1] = half.min(axis=1)
         short, long = np.sort(half, axis=1).T
         short, long = np.fmin(short, long / low[rows]), np.fmin(long, short * high[rows])
         half = np.where(half[:, :1] >= half[:, 1:], np.column_stack([long, short]), np.column_stack([short, long]))
         large_enough = (2 * short > required[rows, 0]) & (2 * long > required[rows, 1]) & (short > rounding[rows])
+        if question.cover is not None:
+            large_enough &= still_covers(question.take(features[rows]), replace(placed.take(rows), half_sides=half))
         rows, half = rows[large_enough], half[large_enough]
         admitted = room.admits(geos.polygons(replace(placed.take(rows), half_sides=half).corners()), features[rows])
         settled.half_sides[rows[admitted]] = half[admitted]

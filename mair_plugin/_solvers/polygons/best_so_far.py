@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..placement import Placements
-from . import rows
+from . import covering, rows
 from .barrier import ROUNDING
 from .goals import Goals
 from .parts import Parts
@@ -63,6 +63,8 @@ class BestSoFar:
         width = 2 * np.minimum(inside.a, inside.b) * self._parts.scale[inside.part]
         wide_enough = width >= goals.min_width[feature] * (1 - goals.slack[feature])
         better = np.flatnonzero((area > self.best_area[feature]) & wide_enough)
+        if goals.cover is not None:
+            better = better[covering.shortfall(self._parts, goals, inside.take(better)) <= 1]
         better = better[np.argsort(-area[better], kind="stable")]
         feature, first = np.unique(feature[better], return_index=True)
         better, area = better[first], area[better[first]]
@@ -79,7 +81,7 @@ class BestSoFar:
         best, scale = self.best, self._parts.scale[self.best.part]
         center = self._parts.origin[best.part] + best.center * scale
         bound = np.maximum(self.closed_bound, self.best_area)
-        # Every part holds some rectangle, so only an asked size or width can rule them all out.
+        # Every part holds some rectangle, so only an asked size, width or point can rule them all out.
         np.maximum.at(bound, self._parts.feature, np.minimum(ROUNDING, self._parts.area) * self.unit_area)
         return Placements(
             center=np.column_stack([center.real, center.imag]),

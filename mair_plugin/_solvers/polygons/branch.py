@@ -80,9 +80,9 @@ def _solve(space: SearchSpace, so_far: BestSoFar, batch: Nodes, system: Rows) ->
     start = np.maximum(batch.sides, np.minimum(needed, 1)[:, None] / 4)  # no useful half side is shorter
     # Going on below what is needed gives multipliers that rule out more of the neighbouring angles.
     give_up = _WELL_BELOW * needed if goals.angle is None else needed
-    # A rectangle at its least width cannot be scaled down to fit, so it needs every digit.
+    # A rectangle at its least width, or against a point, cannot be scaled down to fit, so it needs every digit.
     # A convex part in a fixed direction is usually settled by one exact solve, which saves polishing it.
-    if goals.min_width.any() or (goals.angle is not None and space.parts.convex[batch.part[0]]):
+    if goals.min_width.any() or goals.cover or (goals.angle is not None and space.parts.convex[batch.part[0]]):
         return barrier.solve(system, start, barrier.EXACT, give_up)
     precision = barrier.EXACT if np.isfinite(goals.enough).any() else _SOLVE_SHARE * goals.tolerance
     return barrier.solve(system, start, precision, give_up, to_beat=needed)

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from . import covering
 from .best_so_far import BestSoFar
 from .inspection import SearchSpace
 from .polish import SETTLED, polish
@@ -18,20 +19,25 @@ _WIDENED_SHARE = 0.99  # of the tolerance, that a widened rectangle's gap may us
 
 
 def finish(space: SearchSpace, so_far: BestSoFar) -> None:
-    headroom = np.minimum(so_far.closed_bound / so_far.best_area - 1, 1)
-    rough = np.flatnonzero((so_far.best_area > 0) & (headroom > SETTLED) & np.isinf(space.goals.enough))
+    goals = space.goals
+    is_sized = np.isfinite(goals.enough)
+    headroom = np.where(is_sized, 1, np.minimum(so_far.closed_bound / so_far.best_area - 1, 1))
+    may_grow = ~is_sized | (goals.roomy & goals.suffices(slice(None), so_far.best_area))
+    rough = np.flatnonzero((so_far.best_area > 0) & (headroom > SETTLED) & may_grow)
     for first in range(0, len(rough), _BLOCK):
         feature = rough[first : first + _BLOCK]
         polish(space, so_far, so_far.best.take(feature), so_far.best_conditions[feature], headroom[feature], _ROUNDS)
-    if space.goals.min_width.any():
+    if goals.min_width.any() or goals.cover:
         _widen(space, so_far)
 
 
 def _widen(space: SearchSpace, so_far: BestSoFar) -> None:
-    """The search lets a width fall short by a rounding error; make that up wherever there is room."""
+    """The search lets a side fall short of a width or a point by a rounding error; make that up where there is room."""
     parts, goals, best = space.parts, space.goals, so_far.best
-    strict = replace(goals, min_width=goals.min_width * (1 + 2 * goals.slack))
-    narrow = np.flatnonzero(2 * np.minimum(best.a, best.b) * parts.scale[best.part] < strict.min_width)
+    cover = goals.cover and goals.cover.deeper(2 * goals.cover.slack)
+    strict = replace(goals, min_width=goals.min_width * (1 + 2 * goals.slack), cover=cover)
+    is_narrow = 2 * np.minimum(best.a, best.b) * parts.scale[best.part] < strict.min_width
+    narrow = np.flatnonzero(is_narrow | (covering.shortfall(parts, strict, best) > 1))
     if not len(narrow):
         return
     start, conditions = best.take(narrow), so_far.best_conditions[narrow]
@@ -39,5 +45,6 @@ def _widen(space: SearchSpace, so_far: BestSoFar) -> None:
     wider = BestSoFar(parts, strict, conditions.shape[1])
     polish(SearchSpace(parts, strict), wider, start, conditions, np.zeros(len(narrow)), _ROUNDS)
     bound = np.maximum(so_far.closed_bound, so_far.best_area)
-    still_proven = np.flatnonzero(wider.best_area > bound * (1 - _WIDENED_SHARE * goals.tolerance))
+    needed = np.where(np.isfinite(goals.enough), goals.enough, bound * (1 - _WIDENED_SHARE * goals.tolerance))
+    still_proven = np.flatnonzero(wider.best_area > needed)
     best.put(still_proven, wider.best.take(still_proven))

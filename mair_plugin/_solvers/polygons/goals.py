@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..cover import Cover
 from . import rows
 
 _SYMMETRIC = 1e-15  # proof: two ratio limits whose product is this close to 1 are each other's inverse
@@ -24,6 +25,8 @@ class Goals:
     either_way: bool  # with a given angle, side a may also lie across it
     tolerance: float
     max_work: int
+    cover: Cover | None = None
+    roomy: bool = False  # a size that fits is then grown as far as it will go there, to leave room all round
 
     @property
     def directed(self) -> np.ndarray:
@@ -35,11 +38,18 @@ class Goals:
     def least_area(self) -> np.ndarray:
         """No rectangle that meets the goals is smaller."""
         narrowest = (self.min_width * (1 - 2 * self.slack)) ** 2 * np.maximum(self.least_ratio, 1)
+        if self.cover is not None:
+            narrowest = np.maximum(narrowest, self.cover.sliver * self.cover.applies)
         return np.where(np.isfinite(self.enough), self.enough * (1 - self.slack), narrowest)
 
     def suffices(self, feature: np.ndarray | slice, area: np.ndarray) -> np.ndarray:
         """Looser than `least_area`, so that every search ends with one answer or the other."""
         return area >= self.enough[feature] * (1 - 2 * self.slack[feature])
+
+    def covering_sides(self, feature: np.ndarray, a: np.ndarray, b: np.ndarray) -> np.ndarray:
+        """(n, 2): the half sides that must reach the points. A rectangle above the asked size will be cut to it."""
+        ratio, enough = self.greatest_ratio[feature], self.enough[feature]
+        return np.fmin(np.column_stack([a, b]), np.sqrt(np.column_stack([enough * ratio, enough / ratio])) / 2)
 
     def conditions(self, feature: np.ndarray, scale: np.ndarray) -> np.ndarray:
         """(parts, k, FIELDS): what holds in every node of a part."""

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from . import barrier, rows, scan
+from . import barrier, covering, rows, scan
 from .goals import Goals
 from .nodes import Nodes
 from .parts import Parts
@@ -26,8 +26,11 @@ class SearchSpace:
         self._standing = goals.conditions(parts.feature, parts.scale)
 
     def rows_of(self, batch: Nodes) -> rows.Rows:
-        conditions = np.concatenate([batch.conditions, self._standing[batch.part]], axis=1)
-        return rows.rows_at(conditions, batch.center, batch.angle, np.where(batch.angle < batch.high, 1.0, -1.0))
+        conditions = [batch.conditions, self._standing[batch.part]]
+        if self.goals.cover is not None:
+            conditions.append(covering.conditions(self.parts, self.goals, self.goals.cover, batch.part, batch.angle))
+        lean = np.where(batch.angle < batch.high, 1.0, -1.0)
+        return rows.rows_at(np.concatenate(conditions, axis=1), batch.center, batch.angle, lean)
 
 
 @dataclass

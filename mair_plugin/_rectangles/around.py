@@ -1,0 +1,57 @@
+"""Shares out the points of `around` among the features that they lie in."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from shapely.geometry import Point
+
+from .._geometry import geos, geos_groups
+from .._solvers import ragged
+from .._solvers.cover import Cover
+from .._solvers.placement import Placements
+from .._terms.option import OptionError
+from .question import Question
+
+# Proof: a `no_fit` or a bound holds even if the points may lie outside by half the slack.
+_SLACK = 1e-9  # of the feature's extent...
+_SLACK_ULPS = 64  # ...and these units in the last place of its coordinates
+_SLACKS_IN_ALL = 3  # as for a size
+
+
+def with_cover(question: Question, shapes: np.ndarray, shifts: Sequence[float] = (0,)) -> Question:
+    """The question with each shape's points in place of its indexed `around`. A point may be moved along x."""
+    if question.around is None:
+        return question
+    bounds, points, owners = geos_groups.bounds(shapes), [], []
+    for shift in shifts:
+        near = question.around.near(bounds - [shift, 0, shift, 0])
+        moved = geos.paths(near.shapes)[0] + [shift, 0]
+        inside = geos.holds(
+            "covers", shapes[near.owner], geos.array(map(Point, moved.tolist())) if shift else near.shapes
+        )
+        points.append(moved[inside] @ [1, 1j])
+        owners.append(near.owner[inside])
+    return replace(question, around=None, cover=cover_of(np.concatenate(points), np.concatenate(owners), bounds))
+
+
+def check_points(shapes: np.ndarray) -> None:
+    if (geos.type_ids(shapes) != geos.POINT).any():
+        raise OptionError("`around` must hold points alone; for other shapes, extract their vertices first")
+
+
+def cover_of(points: np.ndarray, owner: np.ndarray, bounds: np.ndarray) -> Cover:
+    """Complex `points`, for features with these bounds."""
+    extent = np.nan_to_num(np.hypot(*(bounds[:, 2:] - bounds[:, :2]).T))
+    slack = _SLACK * extent + _SLACK_ULPS * np.spacing(np.nan_to_num(np.abs(bounds).max(axis=1)))
+    offsets = ragged.offsets_of(np.bincount(owner, minlength=len(bounds)))
+    return Cover(points[np.argsort(owner, kind="stable")], offsets, np.zeros(len(bounds)), slack, slack * extent)
+
+
+def still_covers(question: Question, placed: Placements) -> np.ndarray:
+    """Whether each feature's rectangle, however it was cut back, covers its points to within rounding."""
+    if question.cover is None:
+        return np.ones(len(placed.theta), dtype=bool)
+    return ~(question.cover.shortfall(placed) > _SLACKS_IN_ALL * question.cover.slack)

@@ -1,0 +1,115 @@
+"""Moves each rectangle that can slide to the middle of its travel. It changes no size, so no proof rests on it."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from . import ragged
+from .placement import Placements
+from .polygons.parts import Outlines
+
+_TOUCHING = 1e-7  # of the long half side
+_GRAZE, _GRAZE_ULPS = 1e-10, 4  # a wall may enter by this share of the long half side, and these units of rounding
+_PARALLEL = 1e-6  # radians, or more where an edge is too short for its direction to be known that well
+
+
+def centred(outlines: Outlines, placed: Placements, leeway: np.ndarray | None = None) -> Placements:
+    """`leeway` (n, 4) limits the move along the rectangle's first axis and its three quarter turns."""
+    tail, head, feature = _edges(outlines)
+    center, axis = placed.center[:, 0] + 1j * placed.center[:, 1], np.exp(1j * placed.theta)
+    back = axis.conj()[feature]
+    tail, head = (tail - center[feature]) * back, (head - center[feature]) * back
+    digit, long = np.spacing(np.abs(center)), placed.half_sides.max(axis=1)
+    with np.errstate(all="ignore"):  # a feature without a rectangle has NaN throughout, and touches nothing
+        normals, gaps = _separations(tail, head, *placed.half_sides[feature].T)
+        touching = (_TOUCHING * long + 2 * _GRAZE_ULPS * digit)[feature]
+        direction = _free_directions(normals, gaps, touching, feature, digit[feature] / np.abs(head - tail), len(axis))
+        edges = np.flatnonzero(direction[feature] != 0)
+        if not len(edges):
+            return placed
+        tail, head, feature = tail[edges], head[edges], feature[edges]
+        graze = _GRAZE * long + _GRAZE_ULPS * digit
+        np.maximum.at(graze, feature, -2 * gaps[:, edges].max(axis=0))
+        half_sides = (placed.half_sides - graze[:, None])[feature]
+        first, last = _collisions(tail, head, half_sides[:, 0], half_sides[:, 1], direction[feature])
+        forth, back = np.full((2, len(axis)), np.inf)
+        np.minimum.at(forth, feature[(first < last) & (last > 0)], first[(first < last) & (last > 0)])
+        np.minimum.at(back, feature[(first < last) & (first < 0)], -last[(first < last) & (first < 0)])
+        if leeway is not None:
+            speeds = (direction[:, None] * (-1j) ** np.arange(4)).real
+            forth = np.minimum(forth, np.where(speeds > _PARALLEL, leeway / speeds, np.inf).min(axis=1))
+            back = np.minimum(back, np.where(speeds < -_PARALLEL, -leeway / speeds, np.inf).min(axis=1))
+        moves = np.isfinite(forth + back) & (np.abs(forth - back) > _TOUCHING * long + 4 * graze)
+        center = center + np.where(moves & (np.minimum(forth, back) > -graze), (forth - back) / 2, 0) * direction * axis
+    return replace(placed, center=np.column_stack([center.real, center.imag]))
+
+
+def _edges(outlines: Outlines) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The tail, head and feature of everything that a rectangle may not cross."""
+    hull_part, ring_part = (
+        ragged.owners(outlines.hull_offsets),
+        outlines.ring_part[ragged.owners(outlines.ring_offsets)],
+    )
+    is_wall = (np.bincount(outlines.ring_part, minlength=len(outlines.feature)) == 0)[hull_part]
+    hull_heads = outlines.hull[ragged.successors(outlines.hull_offsets)]
+    ring_heads = outlines.rings[ragged.successors(outlines.ring_offsets)]
+    return (
+        np.concatenate([outlines.hull[is_wall], outlines.rings, outlines.barriers[:, 0]]),
+        np.concatenate([hull_heads[is_wall], ring_heads, outlines.barriers[:, 1]]),
+        outlines.feature[np.concatenate([hull_part[is_wall], ring_part, outlines.barrier_part])],
+    )
+
+
+def _across(tail: np.ndarray, head: np.ndarray) -> np.ndarray:
+    """A unit normal of each edge; for a point, any unit vector."""
+    return np.where(head == tail, 1, 1j * (head - tail) / np.abs(head - tail))
+
+
+def _separations(tail: np.ndarray, head: np.ndarray, a: np.ndarray, b: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """(3, edges): the outward normals that can part an edge from the rectangle about 0, and the gap along each."""
+    across, middle = _across(tail, head), (tail + head) / 2
+    distance, extent = (middle * across.conj()).real, (head - tail) / 2
+    normals = np.stack([np.sign(middle.real), 1j * np.sign(middle.imag), across * np.sign(distance)])
+    return normals, np.stack(
+        [
+            np.abs(middle.real) - np.abs(extent.real) - a,
+            np.abs(middle.imag) - np.abs(extent.imag) - b,
+            np.abs(distance) - np.abs(across.real) * a - np.abs(across.imag) * b,
+        ]
+    )
+
+
+def _free_directions(
+    normals: np.ndarray, gaps: np.ndarray, touching: np.ndarray, feature: np.ndarray, blur: np.ndarray, size: int
+) -> np.ndarray:
+    """For each feature, a direction along its contacts that none of them blocks both ways; 0 if there is none."""
+    edges = np.flatnonzero(gaps.max(axis=0) < touching)
+    normals, parts = normals[:, edges], gaps[:, edges] > -touching[edges]
+    normal = normals[parts.argmax(axis=0), np.arange(len(edges))]  # a side's, where the edge lies along one
+    blur = _PARALLEL + 4 * blur[edges]
+    # An edge that ends at a corner can be passed in more ways than one, so it says nothing.
+    is_sure = ~(parts & (np.abs(normals - normal) > blur)).any(axis=0)
+    normal, blur, feature = normal[is_sure], blur[is_sure], feature[edges[is_sure]]
+    order = np.lexsort((np.angle(normal), feature))
+    normal, blur, feature = normal[order], blur[order], feature[order]
+    following = ragged.successors(ragged.offsets_of(np.bincount(feature, minlength=size)))
+    opening = np.angle(normal[following]) - np.angle(normal) + 2 * np.pi * (following <= np.arange(len(normal)))
+    free = opening > np.pi - blur - blur[following]
+    direction = np.zeros(size, dtype=complex)
+    direction[feature[free]] = 1j * normal[free]
+    return direction
+
+
+def _collisions(
+    tail: np.ndarray, head: np.ndarray, a: np.ndarray, b: np.ndarray, direction: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The distances along `direction` between which the rectangle would cross each edge; in falling order if none."""
+    first, last = np.full(len(a), -np.inf), np.full(len(a), np.inf)
+    for normal in (np.ones(len(a)), np.full(len(a), 1j), _across(tail, head)):
+        ends = np.stack([(tail * normal.conj()).real, (head * normal.conj()).real])
+        reach = np.abs(normal.real) * a + np.abs(normal.imag) * b
+        times = np.stack([ends.min(axis=0) - reach, ends.max(axis=0) + reach]) / (direction * normal.conj()).real
+        first, last = np.fmax(first, times.min(axis=0)), np.fmin(last, times.max(axis=0))
+    return first, last
