@@ -101,3 +101,13 @@ def test_a_polytope_never_rules_out_its_own_size(far):
     lot = mp.ConvexSet.hull(np.array([[0, 0], [3, 4], [-5, 10], [-8, 6]]) + far)
     assert mp.fit(lot, 5, 10).status != "no_fit"
     assert mp.mair(lot, min_width=5).area_max >= 50
+
+
+def test_a_lot_with_a_long_hairline_spike_gets_its_rectangle():
+    lot = Polygon([(0, 0), (40, 0), (40, 30), (20 + 1e-9, 30), (1e8, 3e9), (20, 30), (0, 30)])
+    assert mp.mair(lot).area > 0
+
+
+def test_a_thin_size_meets_its_own_area():
+    lot = affinity.rotate(box(3e9, 1e9, 3e9 + 700, 1e9 + 0.5), 31)
+    assert mp.fit(lot, 0.5, 700, min_area=350).status == "fits"

@@ -48,7 +48,9 @@ def largest_in(room: Room, question: Question) -> Placements:
 
 def _least_area(room: Room, question: Question) -> np.ndarray:
     min_area = question.values("min_area", len(room))
-    return min_area * (1 - 2 * size_slack(np.sqrt(min_area), room.magnitude))
+    least = min_area * (1 - 2 * size_slack(np.sqrt(min_area), room.magnitude))
+    # A fixed size is judged by the area asked, since a thin one's allowance is a larger share than a square's.
+    return np.where(question.values("width", len(room)) * question.values("height", len(room)) >= least, 0, least)
 
 
 def result_rows_in(room: Room, question: Question, features: np.ndarray, placed: Placements) -> Rectangles:

@@ -13,9 +13,10 @@ from .scan import TrialRectangles
 
 _BOUND_MARGIN = 1e-12  # proof: share added to a bound for the rounding of its own few products
 _LEAST_AREA_MARGIN = 1e-14  # proof: far below the slack that `least_area` already has
-# Speed: closing a node early keeps its bound.
+# Speed.
 SEARCH_SHARE = 0.98  # of the tolerance; the rest is left for making the rectangle fit in rounded coordinates
 _NOISE = 16 * ROUNDING  # an area in the unit disc that the loosening of the rows alone can give
+_BODY_SHARE = 1 / 16  # of a concave part's area: what may be a real lot at the end of a hairline spike
 
 
 class BestSoFar:
@@ -39,13 +40,12 @@ class BestSoFar:
         self._least_area = goals.least_area
         self._needed = self._least_area.copy()
         # A strip across the part, one unit in the last place wide: no coordinates could hold a thinner rectangle.
-        self._hairline = 2 * np.spacing(np.abs(parts.origin)) / parts.scale + _NOISE
+        strip = 2 * np.spacing(np.abs(parts.origin)) / parts.scale + _NOISE
+        self._negligible = np.where(parts.convex, strip, np.minimum(strip, _BODY_SHARE * parts.area))
 
     def needed(self, part: np.ndarray) -> np.ndarray:
         """A node whose bound is no more than this needs no further work."""
-        feature, unit_area = self._parts.feature[part], self.unit_area[part]
-        in_noise = np.where(np.isinf(self._goals.enough[feature]), self.best_area[feature] / unit_area + _NOISE, 0)
-        return np.maximum(self._needed[feature] / unit_area, np.maximum(in_noise, self._hairline[part]))
+        return np.maximum(self._needed[self._parts.feature[part]] / self.unit_area[part], self._negligible[part])
 
     def known(self, part: np.ndarray) -> np.ndarray:
         """The final bound will cover this area, so smaller rectangles may be lost from the search."""

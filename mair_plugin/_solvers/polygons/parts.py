@@ -13,6 +13,7 @@ from .pockets import Edges
 
 _DISC_MARGIN = 1e-12  # proof: keeps rounded vertices within the unit disc
 _SUBNORMAL = 2.0**-600  # proof: a shorter edge is scaled up before its direction is taken
+_SLIVER_SHARE, _SLIVER_ULPS = 1e-10, 8  # speed: area over radius, in radii and in units in the last place
 
 
 @dataclass
@@ -37,6 +38,7 @@ class Parts:
     scale: np.ndarray  # map units per unit
     area: np.ndarray
     convex: np.ndarray
+    is_sliver: np.ndarray  # so thin that rounding may keep a search from ever closing its gap
     hull_offsets: np.ndarray  # (parts + 1,)
     hull_vertex: np.ndarray  # start of each hull edge, by rising bearing
     hull_bearing: np.ndarray
@@ -82,6 +84,7 @@ def prepare(outlines: Outlines) -> Parts:
         scale=scale,
         area=outlines.area / scale**2,
         convex=np.bincount(ring_part, minlength=count) == 0,
+        is_sliver=outlines.area < scale * (_SLIVER_SHARE * scale + _SLIVER_ULPS * np.spacing(np.abs(origin))),
         hull_offsets=offsets,
         hull_vertex=vertex[order],
         hull_bearing=bearing[order],

@@ -31,6 +31,7 @@ _MOST_OPEN = 120_000  # with more than this, a feature clears its weakest nodes 
 _WIDER_SLOTS = (32, 96)  # for nodes that stall, in turn
 _LEAST_PER_ROUND = 12  # nodes of one feature
 _MOST_PER_ROUND = 15_000
+_SLIVER_WORK = 200  # solves of a feature after which its slivers are closed, with the bounds that they have
 _DISC_SQUARE = 4  # area of the square round the unit disc: the promise of a node with no bound yet
 
 
@@ -59,7 +60,8 @@ def _search(space: SearchSpace, so_far: BestSoFar, pool: Nodes, work: np.ndarray
     parts, slots = space.parts, pool.conditions.shape[1]
     stalled = [pool.take(np.arange(0))]
     while len(pool):
-        spent = work[parts.feature[pool.part]] >= space.goals.max_work
+        done = work[parts.feature[pool.part]]
+        spent = (done >= space.goals.max_work) | (parts.is_sliver[pool.part] & (done >= _SLIVER_WORK))
         settled = np.minimum(pool.bound, parts.area[pool.part]) <= so_far.needed(pool.part)
         closed = settled | spent
         stuck = ~closed & (pool.stalls > slots // 2)
