@@ -8,7 +8,7 @@ from typing import Any
 
 from qgis.core import QgsProcessingFeedback
 
-from ..mair_plugin._terms.fields import FITS, LIMIT, NO_FIT, OPTIMAL, STATUSES
+from ..mair_plugin._terms.fields import FITS, LABELLED, LIMIT, NO_FIT, OPTIMAL, STATUSES
 
 SOLVED_COUNT = "SOLVED_COUNT"
 UNSOLVED_COUNT = "UNSOLVED_COUNT"
@@ -55,7 +55,7 @@ class Summary:
                 line += f" {self._noted[status]:,} with a note, such as {self._examples[status]}."
             if status == LIMIT:
                 line += " A larger work budget or tolerance may finish the proof."
-            push = feedback.pushInfo if status in (OPTIMAL, FITS, NO_FIT) else feedback.pushWarning
+            push = feedback.pushInfo if status in (OPTIMAL, FITS, LABELLED, NO_FIT) else feedback.pushWarning
             push(line)
         if _REPAIRED in self._examples:
             feedback.pushWarning(f"{self._noted[_REPAIRED]:,} repaired first, such as {self._examples[_REPAIRED]}.")

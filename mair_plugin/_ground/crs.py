@@ -11,6 +11,8 @@ import numpy as np
 # In degrees. Real layers overshoot a little: half a raster cell past a pole, a coast drawn on past 360.
 _LONGITUDE_LIMIT = 370.0
 _LATITUDE_LIMIT = 90.5
+_SCALE_SPACING = 50_000.0  # metres; over half of it, the scale of Web Mercator changes by under 1%
+_MOST_SCALE_NODES = 100  # each way
 
 
 @dataclass(frozen=True)
@@ -86,3 +88,34 @@ def area_scale(crs: Any, bounds: np.ndarray) -> float:
     areas = np.abs([geod.polygon_area_perimeter(*ring)[0] for ring in zip(lon * globe.degrees, lat * globe.degrees)])
     scales = side**2 / areas[areas > 0]
     return float(scales[np.abs(np.log(scales)).argmax()]) if len(scales) else 1.0
+
+
+@dataclass(frozen=True)
+class MapScale:
+    """Metres on the ground in one unit of a planar CRS, at the nodes of a grid over a layer."""
+
+    nodes: np.ndarray  # (k, 2)
+    metres: np.ndarray  # (k,)
+
+
+def map_scale(crs: Any, bounds: np.ndarray) -> MapScale:
+    """From the CRS's unit alone where the projection cannot be undone."""
+    import pyproj
+
+    unit = crs.axis_info[0].unit_conversion_factor if crs.axis_info else 1.0
+    nominal = MapScale(np.zeros((1, 2)), np.array([unit]))
+    globe = globe_of(crs.geodetic_crs) if crs.is_projected and np.isfinite(bounds).all() else None
+    if globe is None:
+        return nominal
+    counts = np.clip((bounds[2:] - bounds[:2]) * unit / _SCALE_SPACING, 2, _MOST_SCALE_NODES).astype(int)
+    x, y = (grid.ravel() for grid in np.meshgrid(*map(np.linspace, bounds[:2], bounds[2:], counts)))
+    try:
+        to_lonlat = pyproj.Transformer.from_crs(crs, crs.geodetic_crs, always_xy=True)
+        here, east, north = (
+            np.array(to_lonlat.transform(x + dx, y + dy)) * globe.degrees for dx, dy in ((0, 0), (1, 0), (0, 1))
+        )
+    except pyproj.exceptions.ProjError:
+        return nominal
+    metres = np.sqrt(globe.geod.inv(*here, *east)[2] * globe.geod.inv(*here, *north)[2])
+    known = metres > 0
+    return MapScale(np.column_stack([x, y])[known], metres[known]) if known.any() else nominal

@@ -11,7 +11,7 @@ import numpy as np
 from .._rectangles.planar import solve_planar
 from .._rectangles.question import Question
 from .._rectangles.results import Rectangles
-from .crs import Globe, area_scale, globe_of, read_crs
+from .crs import Globe, MapScale, area_scale, globe_of, map_scale, read_crs
 from .rectangles import solve_lonlat
 
 # Well beyond what national grids and UTM zones do.
@@ -25,6 +25,7 @@ class Ground:
     globe: Globe | None = None  # None for planar coordinates
     warnings: list[str] = field(default_factory=list)
     may_cut: bool = False  # whether a rectangle may come back cut at the antimeridian, as a MultiPolygon
+    scale: MapScale | None = field(default=None, compare=False)  # of planar coordinates that have a CRS
 
     @property
     def is_lonlat(self) -> bool:
@@ -42,7 +43,7 @@ def read_ground(crs: Any, bounds: Sequence[float] | np.ndarray | None, planar: b
     extent = np.full(4, np.nan) if bounds is None else np.asarray(bounds, dtype=float)
     globe = globe_of(crs)
     if globe is None:
-        return Ground(warnings=_distortion_warnings(crs, extent))
+        return Ground(warnings=_distortion_warnings(crs, extent), scale=map_scale(crs, extent))
     if globe.holds(extent):
         return Ground(globe, may_cut=not extent[2] - extent[0] <= globe.turn / 2)
     xmin, ymin, xmax, ymax = extent

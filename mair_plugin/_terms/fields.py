@@ -10,6 +10,7 @@ OPTIMAL = "optimal"
 LIMIT = "limit"
 FITS = "fits"
 NO_FIT = "no_fit"
+LABELLED = "labelled"
 EMPTY = "empty"
 NOT_POLYGON = "not_polygon"
 INVALID = "invalid"
@@ -19,6 +20,7 @@ STATUSES = {
     OPTIMAL: "proven to be within the tolerance of the largest possible",
     LIMIT: "not proven to the tolerance; a result, if given, is inside, and the bound is still true",
     FITS: "the asked size fits, and the geometry is a placement",
+    LABELLED: "a line of a lot's boundary; where its side is unknown, the note says why",
     NO_FIT: "proven that nothing meets the size, width or setback",
     EMPTY: "no geometry, or no area",
     NOT_POLYGON: "points or lines",
