@@ -164,6 +164,7 @@ def _goals(question: Question, outlines: Outlines, size: int, either_way: bool) 
         greatest_ratio=greatest,
         min_width=min_width,
         enough=enough,
+        to_beat=question.values("to_beat", size),
         slack=slack,
         either_way=either_way or not (question.is_fit or question.lengthwise),
         tolerance=question.tolerance,

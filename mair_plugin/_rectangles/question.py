@@ -41,6 +41,7 @@ class Question:
     lengthwise: bool = False
     around: Any = None  # points, until `with_cover` has shared them out
     cover: Cover | None = None
+    to_beat: PerFeature = 0.0  # no option: an area at or below which a search may end with its bound alone
 
     @property
     def is_fit(self) -> bool:
@@ -68,7 +69,7 @@ class Question:
 
     def varying(self) -> dict[str, np.ndarray]:
         """The options that have one value per feature."""
-        return {name: getattr(self, name) for name in _PER_FEATURE if np.ndim(getattr(self, name))}
+        return {name: getattr(self, name) for name in (*_PER_FEATURE, "to_beat") if np.ndim(getattr(self, name))}
 
     def values(self, name: str, size: int) -> np.ndarray:
         """One option for each of `size` features; NaN where it is not set."""
@@ -89,7 +90,7 @@ class Question:
         self.check_size(size)
         notes = np.full(size, "", dtype=object)
         notes[self.values("min_ratio", size) > self.values("max_ratio", size)] = "min_ratio is above max_ratio"
-        for name, values in self.varying().items():
+        for name, values in replace(self, to_beat=0.0).varying().items():
             option = OPTIONS[name]
             notes[~option.allows(values)] = f"{name} must be {option.valid_range}"
             notes[np.isnan(values)] = f"{name} is NULL or not a number"

@@ -38,7 +38,7 @@ class BestSoFar:
         self.best_area = np.zeros(size)
         self.closed_bound = np.zeros(size)
         self._least_area = goals.least_area
-        self._needed = self._least_area.copy()
+        self._needed = np.maximum(self._least_area, goals.to_beat)
         # A strip across the part, one unit in the last place wide: no coordinates could hold a thinner rectangle.
         strip = 2 * np.spacing(np.abs(parts.origin)) / parts.scale + _NOISE
         self._negligible = np.where(parts.convex, strip, np.minimum(strip, _BODY_SHARE * parts.area))
@@ -75,7 +75,7 @@ class BestSoFar:
         self.best_conditions[feature, conditions.shape[1] :] = rows.UNUSED
         beaten = np.where(np.isinf(goals.enough[feature]), area / (1 - SEARCH_SHARE * goals.tolerance), 0)
         beaten[goals.suffices(feature, area)] = np.inf
-        self._needed[feature] = np.maximum(beaten, self._least_area[feature])
+        self._needed[feature] = np.maximum(beaten, self._needed[feature])
 
     def placements(self) -> Placements:
         best, scale = self.best, self._parts.scale[self.best.part]

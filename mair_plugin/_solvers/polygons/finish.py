@@ -23,7 +23,7 @@ def finish(space: SearchSpace, so_far: BestSoFar) -> None:
     is_sized = np.isfinite(goals.enough)
     headroom = np.where(is_sized, 1, np.minimum(so_far.closed_bound / so_far.best_area - 1, 1))
     may_grow = ~is_sized | (goals.roomy & goals.suffices(slice(None), so_far.best_area))
-    rough = np.flatnonzero((so_far.best_area > 0) & (headroom > SETTLED) & may_grow)
+    rough = np.flatnonzero((so_far.best_area > goals.to_beat) & (headroom > SETTLED) & may_grow)
     for first in range(0, len(rough), _BLOCK):
         feature = rough[first : first + _BLOCK]
         polish(space, so_far, so_far.best.take(feature), so_far.best_conditions[feature], headroom[feature], _ROUNDS)

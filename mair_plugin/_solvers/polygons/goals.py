@@ -27,6 +27,7 @@ class Goals:
     max_work: int
     cover: Cover | None = None
     roomy: bool = False  # a size that fits is then grown as far as it will go there, to leave room all round
+    to_beat: np.ndarray | float = 0.0  # an area: nodes that cannot exceed it are closed, and keep their bounds
 
     @property
     def directed(self) -> np.ndarray:
