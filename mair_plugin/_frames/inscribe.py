@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from .._terms.types import Layer, PerFeature, Solver, Unknown
+from .._terms.types import Layer, Layout, PerFeature, Solver, Unknown
 from .._tools.rectangles import TOOL
 from .run import run_on_frame
 
@@ -22,6 +22,8 @@ def inscribe(
     parallel_to: Layer = None,
     lengthwise: bool | None = False,
     spacing: PerFeature | None = 0.0,
+    row_spacing: PerFeature | None = None,
+    layout: Layout | None = None,
     min_ratio: PerFeature | None = None,
     max_ratio: PerFeature | None = None,
     min_width: PerFeature | None = 0.0,
@@ -43,7 +45,7 @@ def inscribe(
 
     - `angle`: the azimuth of a side, or "longest_edge". Any direction by default.
     - `size`: (width, height), to ask whether that size fits.
-    - `count`: up to this many rectangles per feature, a row each, with a `rank`.
+    - `count`: up to this many rectangles per feature, a row each, with a `rank`; or "all", for as many as fit.
     - `planar`: take the coordinates as they are. Otherwise lon/lat layers are solved on the ground, in metres.
     - `jobs`: processes to use; -1 is one per core.
     - `progress`: show a progress bar.

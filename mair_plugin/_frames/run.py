@@ -5,12 +5,11 @@ from __future__ import annotations
 import warnings
 from typing import Any
 
-import numpy as np
-
 from .._runs.jobs import prepare
 from .._runs.parallel import count_jobs
 from .._runs.plans import Tool
 from .._terms.option import Takes, options_among, refuse_unknown, spell
+from .._terms.options import with_sides
 from .lazy import LazySource, is_lazy
 from .source import FrameSource, as_frame
 from .tables import solved_frame
@@ -21,7 +20,9 @@ def run_on_frame(tool: Tool, frame_name: str, arguments: dict[str, Any]) -> Any:
     frame, given = arguments[frame_name], options_among(arguments, frame_name)
     jobs, progress = count_jobs(given.pop("jobs", 1)), given.pop("progress", False)
     if "size" in arguments:
-        given = _with_sides(given)
+        if "width" in given or "height" in given:
+            raise ValueError("give a width and a height as size=(width, height)")
+        given = with_sides(given)
     options = tool.options
     refuse_unknown(options, given)
     for name, value in given.items():
@@ -37,15 +38,3 @@ def run_on_frame(tool: Tool, frame_name: str, arguments: dict[str, Any]) -> Any:
     if isinstance(source, LazySource):
         return source.solved(job, given)
     return solved_frame(job, source.frame, jobs, progress)
-
-
-def _with_sides(given: dict[str, Any]) -> dict[str, Any]:
-    if "width" in given or "height" in given:
-        raise ValueError("give a width and a height as size=(width, height)")
-    size = given.pop("size")
-    if size is None:
-        return given
-    halves = list(size) if np.iterable(size) and not isinstance(size, (str, bytes, set, dict)) else []
-    if len(halves) != 2 or any(half is None for half in halves):
-        raise ValueError(f"size must be (width, height), each a number above 0 or a column name, not {size!r}")
-    return {**given, "width": halves[0], "height": halves[1]}

@@ -48,11 +48,13 @@ def _solve_between(inner: np.ndarray, outer: np.ndarray, question: Question, gro
     around = results.take(solve_layer(outer, replace(with_cover(tight, inner), count=1), ground), found.feature)
     first = found.rank == 1
     found.area_max[first] = np.fmax(found.area_max, around.area_max)[first]
+    found.count_max = np.maximum(found.count_max, around.count_max)
     undecided = first & (found.status == NO_FIT) & (around.status != NO_FIT)
     found.status[undecided], found.note[undecided] = LIMIT, "too close to a curved boundary to decide"
     if not question.is_fit:
         solved = np.isin(found.status, [OPTIMAL, LIMIT]) & np.isfinite(found.area)
         found.gap[solved] = 1 - found.area[solved] / found.area_max[solved]
         found.status[solved] = np.where(found.gap[solved] <= question.tolerance, OPTIMAL, LIMIT).tolist()
-    found.note[~first] = results.join_notes(found.note[~first], "the bound is for the curves as short straight edges")
+        later = ~first
+        found.note[later] = results.join_notes(found.note[later], "the bound is for the curves as short straight edges")
     return found

@@ -30,6 +30,7 @@ from .rectangle_rows import RESOLUTION, TOO_CLOSE, WrittenRows, write_back
 from .seams import Joined, clean_lonlat, join
 
 _LARGEST_ARC = np.radians(85)
+_ONE_LAYOUT = 10_000  # metres: parts this near share a plane, so that a row or a grid runs on through them
 _TOO_LARGE = "too large for one map: it spans about a hemisphere, with any clearance; split it, or solve it as planar"
 # Speed: the error that a sag leaves is measured, and allowed for.
 _FIRST_SAG, _FINER_SAG = 0.01, 0.02  # of the tolerance, times area over diameter
@@ -63,6 +64,7 @@ def _within_reason(question: Question, globe: Globe) -> Question:
         setback=np.minimum(question.setback, circumference),
         clearance=0.0 if question.exclude is None else np.minimum(question.clearance, circumference),
         spacing=np.minimum(question.spacing, circumference) if question.is_pack else 0.0,
+        row_spacing=None if question.row_spacing is None else np.minimum(question.row_spacing, circumference),
     )
 
 
@@ -89,7 +91,9 @@ def _solve(features: Joined, question: Question, globe: Globe) -> Rectangles:
 
 def _atlas(features: Joined, question: Question, globe: Globe) -> Atlas:
     size = len(features.whole)
-    return Atlas(features, globe, question.values("spacing", size), question.values("clearance", size))
+    spacing = np.fmax(question.values("spacing", size), question.values("row_spacing", size))
+    spacing = np.maximum(spacing, _ONE_LAYOUT * question.is_regular)
+    return Atlas(features, globe, spacing, question.values("clearance", size))
 
 
 def _first_sag(atlas: Atlas, question: Question) -> np.ndarray:
@@ -98,7 +102,8 @@ def _first_sag(atlas: Atlas, question: Question) -> np.ndarray:
     if not question.is_fit:
         return sag
     side = np.minimum(question.values("width", atlas.size), question.values("height", atlas.size))
-    return np.clip(sag, *np.outer(_SAG_OF_SIDE, side))
+    sag = np.clip(sag, *np.outer(_SAG_OF_SIDE, side))
+    return np.minimum(sag, RESOLUTION / 20) if question.is_pack else sag  # some panel always rests on the boundary
 
 
 def _finer_sag(atlas: Atlas, question: Question, best: WrittenRows, features: np.ndarray) -> np.ndarray:
@@ -140,6 +145,9 @@ class _Flat:
         if question.cover is not None:  # a side that bows, or that keeps a ratio, moves in by more
             ratio = np.fmax(np.fmax(question.values("max_ratio", size), question.values("min_ratio", size)), 1)
             changes["cover"] = question.cover.deeper(2 * grow * ratio)
+        if question.is_fit and question.is_pack:  # the pitch stays, or the bound would be for another grid
+            for name in ("spacing", "row_spacing")[: 1 + (question.row_spacing is not None)]:
+                changes[name] = np.maximum(question.values(name, size) - 2 * grow, 0)
         exclude = None if self.exclude is None else self.exclude.take(features)
         found = solve_as_measured(self.shapes[features], replace(question, **changes), exclude=exclude)
         return replace(found, feature=features[found.feature])
@@ -160,6 +168,8 @@ def _flatten(atlas: Atlas, question: Question, sag: np.ndarray) -> _Flat:
     setback, clearance, spacing = (question.values(name, atlas.size) for name in ("setback", "clearance", "spacing"))
     distortion = stretch(atlas.arc + clearance / atlas.globe.major) - 1
     question = replace(question, spacing=spacing * (1 + distortion), exclude=None, parallel_to=None)
+    if question.row_spacing is not None:
+        question = replace(question, row_spacing=question.row_spacing * (1 + distortion))
     drift = np.maximum(setback, clearance) * distortion
     return _Flat(shapes, exclude, question, error, drift, atlas.diameter)
 
@@ -187,7 +197,9 @@ def _solve_at_sag(atlas: Atlas, question: Question, sag: np.ndarray) -> tuple[Wr
             retried = flat.solve(short, grow, ease=np.zeros(atlas.size))
             complete = np.bincount(retried.feature, retried.area > 0, atlas.size) >= wanted
             retried = results.take(retried, complete[retried.feature])
-            retried.area_max = eased.area_max[np.searchsorted(eased.feature, retried.feature)]
+            first = np.searchsorted(eased.feature, retried.feature)
+            retried.area_max = eased.area_max[first]
+            retried.count_max = np.maximum(eased.count_max[first], np.bincount(retried.feature)[retried.feature])
             written = write_back(retried, atlas, question, sag, inset, guarded)
             features = np.unique(retried.feature)
             best = _better(best, features, written.take(features))
@@ -209,7 +221,9 @@ def _make_bounds_true(rows: Rectangles, flat: _Flat) -> None:
     rows.area_max = rows.area_max + (4 * error * height if scaled else 2 * error * (height + np.sqrt(crude)))
 
     side = np.minimum(question.values("width", size), question.values("height", size))[rows.feature]
-    not_eased_enough = (rows.status == NO_FIT) & (2 * error > (1 - _LEAST_EASED) * side)
+    not_eased_enough = 2 * error > (1 - _LEAST_EASED) * side
+    rows.count_max[not_eased_enough] = np.nan
+    not_eased_enough &= rows.status == NO_FIT
     rows.status[not_eased_enough], rows.note[not_eased_enough] = LIMIT, TOO_CLOSE
 
 

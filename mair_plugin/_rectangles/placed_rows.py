@@ -14,6 +14,7 @@ from .results import Rectangles
 NOTHING_FITS = "no rectangle meets the options"
 NOT_PROVEN = "not proven to the tolerance: max_work, or the precision of the coordinates, ran out"
 NONE_FOUND = "none found and none ruled out: max_work, or the precision of the coordinates, ran out"
+CUT_SHORT = "more would fit: the count cut this feature short"
 
 
 def result_rows(

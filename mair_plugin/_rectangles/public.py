@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any, TypeVar
 
 import numpy as np
@@ -10,7 +10,8 @@ import numpy as np
 from .._geometry import geos
 from .._sets.convex_set import ConvexSet
 from .._terms.option import options_among
-from .._terms.types import Layer, PerFeature, Solver, Unknown
+from .._terms.options import with_sides
+from .._terms.types import Layer, Layout, PerFeature, Solver, Unknown
 from . import results
 from .in_sets import solve_set
 from .planar import solve_planar
@@ -18,6 +19,7 @@ from .question import Question, ask
 from .results import Rectangles
 
 Given = TypeVar("Given")
+_OF_PACK = ("count", "layout", "row_spacing")
 
 
 def mair(
@@ -161,9 +163,12 @@ def pack(
     angle: PerFeature | None = None,
     parallel_to: Layer = None,
     lengthwise: bool | None = False,
+    size: Sequence[PerFeature] | None = None,
     width: PerFeature | None = None,
     height: PerFeature | None = None,
     spacing: PerFeature | None = 0.0,
+    row_spacing: PerFeature | None = None,
+    layout: Layout | None = None,
     min_ratio: PerFeature | None = None,
     max_ratio: PerFeature | None = None,
     min_width: PerFeature | None = 0.0,
@@ -182,11 +187,17 @@ def pack(
     This is greedy: another arrangement may cover more. Beside `mair`'s options it takes `angle` and `spacing`.
     The result always holds arrays, with a row per rectangle; `feature` and `rank` say which it is.
 
+    - `count`: a number, or "all" for as many as fit, which needs a size or a `min_area`.
+    - `size`: (width, height), to lay panels of that size. `width` and `height` say the same.
+    - `layout`: "grid", "rows" along the width, or "free": the best rows, then whatever else fits. With "grid" or
+      "rows" in a given direction, no such layout holds more than `count_max`.
+    - `row_spacing`: the least gap between rows; by default `spacing`. It makes "rows" the default layout.
+
     >>> from shapely.geometry import Polygon
     >>> pack(Polygon([(0, 0), (10, 0), (10, 4), (4, 4), (4, 8), (0, 8)]), 2, angle=0).area.round(6).tolist()
     [40.0, 16.0]
     """
-    return _solve(geometry, ask(**arguments(locals(), refused=())))
+    return _solve(geometry, ask(**with_sides(arguments(locals(), refused=()))))
 
 
 def area_profile(
@@ -215,7 +226,7 @@ def area_profile(
     >>> area_profile(box(0, 0, 2, 2), [0, 45]).round(6).tolist()
     [4.0, 2.0]
     """
-    options = arguments(locals(), "angles", refused=("angle", "parallel_to", "count"))
+    options = arguments(locals(), "angles", refused=("angle", "parallel_to", *_OF_PACK))
     azimuths = np.asarray(angles, dtype=float)
     if not np.isfinite(azimuths).all():
         raise ValueError("angles must be finite numbers")
@@ -233,7 +244,7 @@ def area_profile(
 
 
 def arguments(
-    given: dict[str, Any], *not_options: str, refused: Iterable[str] = ("angle", "width", "height", "count")
+    given: dict[str, Any], *not_options: str, refused: Iterable[str] = ("angle", "width", "height", *_OF_PACK)
 ) -> dict[str, Any]:
     """The options among a public function's `locals()`. `refused` would turn its question into another's."""
     for name in set(refused) & set(given["unknown"]):

@@ -9,7 +9,7 @@ import numpy as np
 
 from .._solvers.cover import Cover
 from .._terms.option import OptionError, Takes, checked_values
-from .._terms.options import LONGEST_EDGE, OPTIONS
+from .._terms.options import ALL, FREE, LONGEST_EDGE, OPTIONS, ROWS
 
 PerFeature = Union[float, np.ndarray]  # one number, or one per feature
 LAYER_OPTIONS = tuple(name for name, option in OPTIONS.items() if option.takes is Takes.LAYER)
@@ -23,13 +23,15 @@ class Question:
     angle: PerFeature | None
     width: PerFeature | None
     height: PerFeature | None
-    count: PerFeature
+    count: PerFeature  # infinite for "all"
     min_ratio: PerFeature | None
     max_ratio: PerFeature | None
     min_width: PerFeature
     setback: PerFeature
     clearance: PerFeature
     spacing: PerFeature
+    row_spacing: PerFeature | None
+    layout: str
     min_area: PerFeature
     tolerance: float
     solver: str
@@ -49,7 +51,12 @@ class Question:
 
     @property
     def is_pack(self) -> bool:
-        return np.ndim(self.count) > 0 or self.count != 1
+        return np.ndim(self.count) > 0 or self.count != 1 or self.is_regular
+
+    @property
+    def is_regular(self) -> bool:
+        """Whether a grid or rows are asked for, and nothing beside them."""
+        return self.layout != FREE
 
     @property
     def limits_shape(self) -> bool:
@@ -103,6 +110,9 @@ def ask(**options: Any) -> Question:
     longest_edge = isinstance(values["angle"], str) and values["angle"] == LONGEST_EDGE
     if longest_edge:
         values["angle"] = None
+    if isinstance(values["count"], str) and values["count"] == ALL:
+        values["count"] = np.inf
+    values["layout"] = values["layout"] or (FREE if values["row_spacing"] is None else ROWS)
     question = Question(**values, longest_edge=longest_edge)
     _check_together(question)
     return question
@@ -116,6 +126,11 @@ def _check_together(question: Question) -> None:
         raise OptionError("a size needs both a width and a height")
     if question.is_fit and question.limits_sides:
         raise OptionError("a fixed size cannot be combined with `min_ratio`, `max_ratio` or `min_width`")
+    if not question.is_fit and (question.is_regular or question.row_spacing is not None):
+        raise OptionError("`row_spacing`, and a `layout` of rows or grid, need a size: a width and a height")
+    is_endless = np.ndim(question.count) == 0 and question.count == np.inf
+    if is_endless and not (question.is_fit or np.ndim(question.min_area) or question.min_area):
+        raise OptionError("a `count` of as many as fit needs a size or a `min_area`")
     if question.parallel_to is not None and (question.longest_edge or question.angle is not None):
         raise OptionError("give either `angle` or `parallel_to`, not both")
     if question.lengthwise and question.angle is None and question.parallel_to is None and not question.longest_edge:

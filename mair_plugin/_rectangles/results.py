@@ -61,6 +61,7 @@ class Rectangles(Generic[Given]):
     note: _Text = _required()
     rank: _Count = _required()  # 1 for a feature's largest rectangle
     feature: _Count = _required()  # position of the row's feature in the input
+    count_max: _Number = _required(default=np.nan)  # the default serves pickles that were made without it
 
 
 _COLUMNS = tuple(column.name for column in fields(Rectangles))
@@ -75,6 +76,7 @@ def blank(size: int) -> Rectangles:
         note=np.full(size, "", dtype=object),
         rank=np.ones(size, dtype=np.intp),
         feature=np.arange(size),
+        count_max=np.full(size, np.nan),
     )
 
 

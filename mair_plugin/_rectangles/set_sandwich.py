@@ -74,6 +74,9 @@ def _polygon(body: Body, ring: np.ndarray, scale: float) -> np.ndarray:
 
 def _prove(found: Rectangles, outer: np.ndarray, question: Question) -> None:
     """Give each row the bound of the outer polygon, less the rectangles that rank before it."""
+    if question.is_regular:
+        around = solve_as_measured(outer.repeat(found.feature[-1] + 1), replace(question, count=1))
+        found.count_max = np.maximum(found.count_max, around.count_max[found.feature])
     rows = np.flatnonzero(np.isin(found.status, [OPTIMAL, LIMIT, NO_FIT]))
     if not len(rows):
         return

@@ -61,6 +61,9 @@ RECTANGLE_FIELDS = (
     Field("note", str, "what was repaired, or why there is no result"),
 )
 RANK = Field("rank", int, "1 for the largest rectangle of a feature, 2 for the next, and so on")
+COUNT_MAX = Field(
+    "count_max", int, "proven, for a grid or rows in a given direction: no such layout holds more", may_be_null=True
+)
 
 
 def free_names(wanted: Iterable[str], taken: Iterable[str]) -> list[str]:

@@ -4,16 +4,34 @@ from __future__ import annotations
 
 from typing import Any
 
+import numpy as np
+
 from .fields import Unit
 from .option import LayerUse, Option, Takes, Topic, Word, table
 
 LONGEST_EDGE = "longest_edge"
+ALL = "all"
+LAYOUTS = FREE, ROWS, GRID = ("free", "rows", "grid")
 SOLVERS = ("auto", "barrier", "geometric")
 
 
 def distance(name: str, label: str, help: str, topic: Topic, default: float | None = 0.0, **more: Any) -> Option:
     """A length that can vary by feature."""
     return Option(name, label, help, topic, default, minimum=0, per_feature=True, unit=Unit.LENGTH, **more)
+
+
+def with_sides(given: dict[str, Any]) -> dict[str, Any]:
+    """A function's options, with its `size` as a width and a height."""
+    given = dict(given)
+    size = given.pop("size")
+    if size is None:
+        return given
+    if given.get("width") is not None or given.get("height") is not None:
+        raise ValueError("give either size, or width and height")
+    sides = list(size) if np.iterable(size) and not isinstance(size, (str, bytes, set, dict)) else []
+    if len(sides) != 2 or any(side is None for side in sides):
+        raise ValueError(f"size must be (width, height), each a number above 0 or a column name, not {size!r}")
+    return {**given, "width": sides[0], "height": sides[1]}
 
 
 OPTIONS = table(
@@ -77,9 +95,28 @@ OPTIONS = table(
         minimum=1,
         maximum=10_000,
         per_feature=True,
+        words=(
+            Word(ALL, "Or as many as fit", "As many as fit. Needs a size or a minimum area.", check_box="COUNT_ALL"),
+        ),
     ),
     distance(
         "spacing", "Spacing between rectangles", "Distance kept between the rectangles of one feature.", Topic.SEVERAL
+    ),
+    distance(
+        "row_spacing",
+        "Spacing between rows",
+        "The least gap between rows of a fixed size; by default the spacing.",
+        Topic.SEVERAL,
+        None,
+    ),
+    Option(
+        "layout",
+        "Layout of a fixed size",
+        "grid: one grid. rows: rows along the width, in which rectangles may slide. free: the best rows, then "
+        "whatever else fits. By default free, or rows with a row spacing.",
+        Topic.SEVERAL,
+        takes=Takes.CHOICE,
+        choices=LAYOUTS,
     ),
     Option(
         "min_ratio",

@@ -11,33 +11,49 @@ import numpy as np
 
 from .._rectangles.question import Question, ask
 from .._runs.plans import Drawn, Plan, Rows, Task, Tool
-from .._terms.fields import EMPTY, FITS, INVALID, LIMIT, NO_FIT, NOT_POLYGON, OPTIMAL, RANK, RECTANGLE_FIELDS, Field
+from .._terms.fields import (
+    COUNT_MAX,
+    EMPTY,
+    FITS,
+    INVALID,
+    LIMIT,
+    NO_FIT,
+    NOT_POLYGON,
+    OPTIMAL,
+    RANK,
+    RECTANGLE_FIELDS,
+    Field,
+)
 from .._terms.options import OPTIONS
 
 if TYPE_CHECKING:
     from .._runs.layers import Ground, Source
 
-_USUAL_COUNT = 200  # where it varies by feature
+_USUAL_COUNT = 200  # where it varies by feature, or is as many as fit
+_RAISE_COUNT = "Features with room for more than `count`: {count}. Raise it, or ask for all that fit."
 
 
 def plan(question: Question, source: Source, ground: Ground) -> Plan:
     from .._rectangles.planar import indexed
 
     source.need_geometry()
-    fields = (*RECTANGLE_FIELDS, RANK) if question.is_pack else RECTANGLE_FIELDS
+    fields = (*RECTANGLE_FIELDS, *[RANK] * question.is_pack, *[COUNT_MAX] * question.is_regular)
     return Plan(
         partial(_solve, indexed(question), fields),
         fields,
         Drawn.ANY_POLYGONS if ground.may_cut else Drawn.POLYGONS,
-        rows_per_feature=_USUAL_COUNT if np.ndim(question.count) else int(question.count),
+        rows_per_feature=_USUAL_COUNT if np.ndim(question.count) or np.isinf(question.count) else int(question.count),
     )
 
 
 def _solve(question: Question, fields: Sequence[Field], task: Task) -> Rows:
     from .._ground.curved import solve_shapes
+    from .._rectangles.placed_rows import CUT_SHORT
 
     found = solve_shapes(task.geometries.read(question.tolerance), replace(question, **task.numbers), task.ground)
-    return Rows(found.feature, {field.name: getattr(found, field.name) for field in fields}, found.geometry)
+    values = {field.name: getattr(found, field.name) for field in fields}
+    cut_short = sum(CUT_SHORT in note for note in found.note[found.rank == 1]) if question.is_pack else 0
+    return Rows(found.feature, values, found.geometry, {_RAISE_COUNT: cut_short})
 
 
 TOOL = Tool(

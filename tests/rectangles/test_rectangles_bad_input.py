@@ -12,7 +12,7 @@ from shapely.geometry import Point, Polygon, box
 
 import mair_plugin as mp
 from mair_plugin._geometry import clean, geos
-from mair_plugin._terms.fields import RANK, RECTANGLE_FIELDS, free_names
+from mair_plugin._terms.fields import COUNT_MAX, RANK, RECTANGLE_FIELDS, free_names
 from support.polygon_shapes import L_SHAPE
 
 SQUARE = "(0 0, 4 0, 4 4, 0 4, 0 0)"
@@ -119,7 +119,7 @@ def test_what_is_not_a_geometry_is_refused(geometry):
 
 def test_the_result_type_has_every_field():
     names = {field.name for field in dataclasses.fields(mp.Rectangles)}
-    assert names == {field.name for field in (*RECTANGLE_FIELDS, RANK)} | {"geometry", "feature"}
+    assert names == {field.name for field in (*RECTANGLE_FIELDS, RANK, COUNT_MAX)} | {"geometry", "feature"}
 
 
 def test_names_that_clash_in_any_case_are_numbered():
