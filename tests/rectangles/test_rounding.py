@@ -111,3 +111,12 @@ def test_a_lot_with_a_long_hairline_spike_gets_its_rectangle():
 def test_a_thin_size_meets_its_own_area():
     lot = affinity.rotate(box(3e9, 1e9, 3e9 + 700, 1e9 + 0.5), 31)
     assert mp.fit(lot, 0.5, 700, min_area=350).status == "fits"
+
+
+def test_a_setback_does_not_lose_the_lot_at_the_foot_of_a_hairline_spike():
+    x, y = 512_000, 4_812_000
+    spike = [(x + 0.2, y + 0.3), (-1.3e8, 3.2e8), (x + 0.2 - 6e-11, y + 0.3)]
+    found = mp.mair(
+        Polygon([(x, y), (x + 0.4, y), (x + 0.4, y + 0.3), *spike, (x, y + 0.3)]), setback=1e-8, max_work=300
+    )
+    assert found.area_max >= 0.1199

@@ -102,7 +102,11 @@ def free_regions(
     parts, owner = geos.parts(regions)
     error = overlay_error(room, parts, features[owner])[features]
     area, length = geos.measure("area", parts), geos.measure("length", parts)
-    kept = area > _HAIRLINE * room.rounding[features][owner] * length / 2
+    hairline = _HAIRLINE * room.rounding[features][owner]
+    kept = area > hairline * length / 2
+    # A long spike makes any part thin on average, so one is dropped only if it is thin everywhere.
+    cores = geos.construct("buffer", parts[~kept], -hairline[~kept])
+    kept[~kept] = ~geos.holds("is_empty", cores)
     kept &= area + 2 * error[owner] * length >= least_area[owner]
     return geos_groups.multipolygons(parts[kept], owner[kept], len(features)), error
 
