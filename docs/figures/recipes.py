@@ -75,12 +75,24 @@ def panels() -> None:
 def label() -> None:
     shore = [(0, 3), (3, 0), (9, 1), (14, 0), (19, 3), (21, 9), (18, 13), (15, 12), (14, 7), (10, 6), (6, 9), (2, 8)]
     lakes = gpd.GeoSeries([Polygon(shore).buffer(-1.5).buffer(3).buffer(-1.5).difference(Point(16.5, 6).buffer(0.9))])
-    found = mp.inscribe(lakes, min_ratio=4, max_ratio=4, setback=0.3)
+    found = mp.inscribe(lakes, angle=90, lengthwise=True, min_ratio=4, max_ratio=4, setback=0.3)
     axes = canvas(lakes, "#cfe5f5")
     draw(axes, found, "white")
-    for middle, angle in zip(found.centroid, found["angle"]):
-        axes.text(middle.x, middle.y, "Heron Lake", rotation=90 - angle, ha="center", va="center", fontsize=44)
+    for middle in found.centroid:
+        axes.text(middle.x, middle.y, "Heron Lake", ha="center", va="center", fontsize=44)
     save(axes, "label")
+
+
+def around() -> None:
+    field = gpd.GeoSeries([Polygon([(0, 0), (42, 2), (44, 13), (22, 14), (20, 30), (-2, 28)])])
+    fields, wells = (
+        gpd.GeoSeries([field[0], field.translate(52)[0]]),
+        gpd.GeoSeries([Point(36, 9), Point(12, 5)]).translate(52),
+    )
+    axes = canvas(fields)
+    draw(axes, mp.inscribe(fields, around=wells))
+    wells.plot(ax=axes, color="white", edgecolor="black", markersize=60)
+    save(axes, "around")
 
 
 def several() -> None:
@@ -94,5 +106,5 @@ def several() -> None:
 
 
 if __name__ == "__main__":
-    for picture in (footprint, lot_size, panels, label, several):
+    for picture in (footprint, lot_size, panels, label, around, several):
         picture()
