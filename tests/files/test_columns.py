@@ -190,7 +190,7 @@ def test_spaces_around_a_groups_value():
 
 def test_a_sheet_of_notes_and_blank_rows_are_passed_over():
     table = pa.table({"run": ["a", "a", None, "a", "a"], "heat": [0, 2, None, 2, 0], "load": [0, 0, None, 3, 3]})
-    pyogrio.write_arrow(table, "in.xlsx", layer="trials")
-    pyogrio.write_arrow(pa.table({"note": ["Measured", "in May"]}), "in.xlsx", layer="Read me", append=True)
+    pyogrio.write_arrow(pa.table({"note": ["Measured in May"]}), "in.xlsx", layer="Read me")
+    pyogrio.write_arrow(table, "in.xlsx", layer="trials", append=True)
     assert len(pyogrio.list_layers("in.xlsx")) == 2
     assert solved("in.xlsx", *TABLE, "--group", "run").volume.tolist() == pytest.approx([6], rel=2e-3)

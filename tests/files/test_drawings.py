@@ -68,3 +68,11 @@ def test_curves_that_are_read_as_chords_are_announced():
 
 def test_a_closed_line_in_another_format_is_no_polygon():
     assert solved(save("in.gpkg", [LineString([*CORNERS, CORNERS[0]])])).status.tolist() == ["not_polygon"]
+
+
+def test_a_drawings_code_page_is_followed():
+    entities = light(CORNERS).replace("LOTS", "Działki")
+    text = Path(drawing(entities, encoding="cp1250")).read_bytes()
+    assert solved("in.dxf", "--encoding", "cp1250").Layer.tolist() == ["Działki"]
+    Path("in.dxf").write_bytes(text.replace(b"HEADER \r\n", b"HEADER\r\n9\r\n$DWGCODEPAGE\r\n3\r\nANSI_1250\r\n"))
+    assert solved("in.dxf").Layer.tolist() == ["Działki"]

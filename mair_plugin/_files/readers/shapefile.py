@@ -42,7 +42,7 @@ def check_table(table: Path, request: Request, shapes: int | None = None) -> Non
     records, start, length = struct.unpack_from("<IHH", head(table, 12).ljust(12, b"\xff"), 4)
     if table.stat().st_size < start + records * length:
         raise request.damaged(f"{table.name} is shorter than its header says")
-    if shapes is not None and records != shapes and start > _FIELDLESS_BYTES:
+    if shapes is not None and records < shapes and start > _FIELDLESS_BYTES:
         raise request.damaged(f"it has {shapes:,} shapes, and {table.name} has {records:,} rows")
 
 

@@ -19,17 +19,15 @@ from .delimited import open_delimited
 from .gdal import open_gdal, reading
 from .request import Request
 
+_HEADER_SETTINGS = ("OGR_XLSX_HEADERS", "OGR_ODS_HEADERS")
+
 
 def open_sheet(file: Path, request: Request) -> Layer:
     """The sheet is laid out as a CSV would be. Where GDAL agrees, its reading is kept, since that has the types."""
     request = replace(request, layer=request.layer or _only_table(file, request))
     plain = open_gdal(file, request)
-    cells = open_gdal(file, replace(request, geometry_only=False), headers="DISABLE", field_types="STRING")
-    copy = scratch_folder(request.cleanup) / "sheet.csv"
-    with copy.open("w", encoding="utf-8", newline="") as stream:
-        for chunk in cells.read(SCAN_ROWS):
-            csv.writer(stream).writerows(zip(*(column.to_pylist() for column in chunk.attributes.columns)))
-    if not cells.count:
+    copy = _as_csv(file, replace(request, geometry_only=False))
+    if not copy.stat().st_size:
         return plain
     laid_out = open_delimited(copy, replace(request, layer=None, encoding=None))
     has_no_header = all(_is_number(name) for name in laid_out.schema.names) and not laid_out.has_geometry
@@ -44,6 +42,19 @@ def open_sheet(file: Path, request: Request) -> Layer:
         return (Chunk(table.slice(start, size), wkb[start : start + size]) for start in range(0, len(wkb), size))
 
     return replace(laid_out, name=plain.name, schema=table.schema, read=read)
+
+
+def _as_csv(file: Path, request: Request) -> Path:
+    copy = scratch_folder(request.cleanup) / "sheet.csv"
+    # Not by the open option HEADERS, which does not hold for every sheet.
+    pyogrio.set_gdal_config_options(dict.fromkeys(_HEADER_SETTINGS, "DISABLE"))
+    try:
+        with copy.open("w", encoding="utf-8", newline="") as stream:
+            for chunk in open_gdal(file, request, field_types="STRING").read(SCAN_ROWS):
+                csv.writer(stream).writerows(zip(*(column.to_pylist() for column in chunk.attributes.columns)))
+    finally:
+        pyogrio.set_gdal_config_options(dict.fromkeys(_HEADER_SETTINGS))
+    return copy
 
 
 def _only_table(file: Path, request: Request) -> str | None:
