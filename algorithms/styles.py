@@ -6,7 +6,9 @@ from typing import Any
 
 from qgis.core import (
     QgsCategorizedSymbolRenderer,
+    QgsEditorWidgetSetup,
     QgsFillSymbol,
+    QgsLineSymbol,
     QgsProcessingContext,
     QgsProcessingLayerPostProcessorInterface,
     QgsRendererCategory,
@@ -15,8 +17,9 @@ from qgis.core import (
 )
 
 from ..mair_plugin._terms.fields import EMPTY, FITS, INVALID, LIMIT, NO_FIT, NOT_POLYGON, OPTIMAL
+from ..mair_plugin._terms.sides import SIDE_FIELD
 
-Style = dict[str, str]  # a fill for each status, as "red,green,blue,alpha"
+Style = dict[str, str]  # a colour for each status of polygons, or for each side of lot lines
 
 RESULTS: Style = {OPTIMAL: "0,114,178,210", FITS: "0,114,178,210", LIMIT: "230,159,0,210"}
 VERDICTS: Style = {
@@ -41,14 +44,30 @@ class _Styler(QgsProcessingLayerPostProcessorInterface):
         self._style, self._status_field = style, status_field
 
     def postProcessLayer(self, layer: QgsVectorLayer, context: Any, feedback: Any) -> None:
-        index = layer.fields().lookupField(self._status_field)
-        if index < 0 or layer.geometryType() != QgsWkbTypes.GeometryType.PolygonGeometry:
-            return
-        present = layer.uniqueValues(index)
-        categories = [_category(status, fill) for status, fill in self._style.items() if status in present]
-        if categories:
-            layer.setRenderer(QgsCategorizedSymbolRenderer(self._status_field, categories))
-            layer.triggerRepaint()
+        if layer.geometryType() == QgsWkbTypes.GeometryType.PolygonGeometry:
+            _by_status(layer, self._style, self._status_field)
+        elif layer.geometryType() == QgsWkbTypes.GeometryType.LineGeometry:
+            _by_side(layer, self._style)
+        layer.triggerRepaint()
+
+
+def _by_status(layer: QgsVectorLayer, style: Style, field: str) -> None:
+    present = layer.uniqueValues(layer.fields().lookupField(field))
+    if categories := [_category(status, fill) for status, fill in style.items() if status in present]:
+        layer.setRenderer(QgsCategorizedSymbolRenderer(field, categories))
+
+
+def _by_side(layer: QgsVectorLayer, style: Style) -> None:
+    """Every side, present or not, and a list of them to pick from, since the user may correct the labels."""
+    index = layer.fields().lookupField(SIDE_FIELD)
+    if index < 0:
+        return
+    # Each line is drawn just inside its lot, which is on its left, or neighbours' lines would hide each other.
+    look = {"line_width": "0.6", "offset": "-0.45", "capstyle": "flat"}
+    symbols = {side: QgsLineSymbol.createSimple({"line_color": colour, **look}) for side, colour in style.items()}
+    categories = [QgsRendererCategory(side, symbol, side) for side, symbol in symbols.items()]
+    layer.setRenderer(QgsCategorizedSymbolRenderer(SIDE_FIELD, categories))
+    layer.setEditorWidgetSetup(index, QgsEditorWidgetSetup("ValueMap", {"map": [{side: side} for side in style]}))
 
 
 def _category(status: str, fill: str) -> QgsRendererCategory:

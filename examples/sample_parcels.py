@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from mair_plugin._geometry import geos
+from mair_plugin._geometry import geos, geos_groups
 
 _STRIPS = 4
 _PER_BLOCK = 2 * _STRIPS
@@ -54,6 +54,15 @@ def parcels(count: int, seed: int = 0, *, start: int = 0, origin: tuple[float, f
         lots = _polygons(_place(frame, _outline(fence, radii, sizes)))
         shapes[:, side] = _cut(lots, frame, sizes, own[:, 2:])
     return shapes.ravel()[start - first * _PER_BLOCK :][:count]
+
+
+def streets(count: int, *, origin: tuple[float, float] = (0.0, 0.0)) -> np.ndarray:
+    """The centrelines round the blocks of the first `count` parcels, one from each crossing to the next."""
+    crossings = np.arange(np.ceil(np.sqrt(count / _PER_BLOCK)) + 1)
+    grid = np.stack(np.meshgrid(crossings, crossings), axis=-1)
+    ends = np.concatenate([np.stack([rows[:, :-1], rows[:, 1:]], axis=2) for rows in (grid, grid.swapaxes(0, 1))])
+    points = _turn(ends.reshape(-1, 2) * (_BLOCK + _STREET), _GRID_TURN) + origin
+    return geos_groups.lines(points, np.arange(0, len(points) + 1, 2))
 
 
 def _turn(points: np.ndarray, angle: np.ndarray | float) -> np.ndarray:

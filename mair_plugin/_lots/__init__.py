@@ -1,0 +1,1 @@
+"""Lots: their lines, envelopes and massing."""

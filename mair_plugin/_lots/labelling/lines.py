@@ -1,0 +1,70 @@
+"""Labels a chunk of lots, and cuts their boundaries into a line for each stretch of one side."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._geometry import geos_groups
+from ..._geometry.clean import Cleaned, clean
+from ..._geometry.reading import Shapes
+from ..._solvers import ragged
+from ..._terms.fields import INVALID, LABELLED
+from ..._terms.sides import SIDES, UNKNOWN
+from .boundaries import Boundaries, Runs, boundaries_of
+from .frontage import frontage_of
+from .rules import NOTES, Remark, sides_of
+from .town import Town
+
+_SIDES = np.array(SIDES, dtype=object)
+_NOTES = np.array([NOTES[remark] for remark in Remark], dtype=object)
+
+
+class Lines(NamedTuple):
+    """In the order of the lots. A lot that is no polygon has one row, without a geometry."""
+
+    lot: np.ndarray
+    side: np.ndarray
+    status: np.ndarray
+    note: np.ndarray
+    geometry: np.ndarray
+
+
+def usable(shapes: Shapes) -> Cleaned:
+    lots = clean(shapes.inner, repair=True)
+    lots.status[shapes.unreadable], lots.note[shapes.unreadable] = INVALID, "the geometry cannot be read"
+    return lots
+
+
+def label(shapes: Shapes, town: Town, start: int) -> Lines:
+    """`start` is the position of the first of these lots among the town's."""
+    lots = usable(shapes)
+    bad = np.flatnonzero(lots.status != "")
+    side, nothing = np.full(len(bad), UNKNOWN, dtype=object), np.full(len(bad), None)
+    refused = Lines(bad, side, lots.status[bad], lots.note[bad], nothing)
+    if len(bad) == len(lots.status):
+        return refused
+    columns = [np.concatenate(pair) for pair in zip(_labelled(lots, town, start), refused)]
+    order = np.argsort(columns[0], kind="stable")
+    return Lines(*(column[order] for column in columns))
+
+
+def _labelled(lots: Cleaned, town: Town, start: int) -> Lines:
+    boundaries = boundaries_of(lots.shapes, town.plane)
+    chords = boundaries.chords
+    side, remark = sides_of(chords, frontage_of(chords, town), town.is_road[start + chords.lot])
+    runs = chords.runs_of(side * len(Remark) + remark)
+    lot = chords.lot[runs.first]
+    repair, note = lots.note[lot], _NOTES[remark[runs.first]]
+    note = repair + np.where((repair != "") & (note != ""), "; ", "").astype(object) + note
+    status = np.full(len(lot), LABELLED, dtype=object)
+    return Lines(lot, _SIDES[side[runs.first]], status, note, _drawn(boundaries, runs))
+
+
+def _drawn(boundaries: Boundaries, runs: Runs) -> np.ndarray:
+    """Through the lot's own vertices."""
+    counts = boundaries.last - boundaries.first
+    counts[runs.last] += 1
+    vertices = ragged.ranges(boundaries.first[runs.order], counts[runs.order])
+    return geos_groups.lines(boundaries.coordinates[vertices], ragged.offsets_of(runs.total(counts)))
