@@ -20,7 +20,9 @@ _MOST_STATIONS = 2_000  # on one segment
 _STATIONS_AROUND = 6  # each way: the stretch of street whose nearest lot gives its edge
 _JOINED = 1.0  # a street that ends this near another is no dead end
 _WIDEST_ROAD = 45.0
-_OFF_CENTRE = 5.0  # in a road parcel, the most by which one edge is farther from the centreline than the other, in times
+_OFF_CENTRE = (
+    5.0  # in a road parcel, the most by which one edge is farther from the centreline than the other, in times
+)
 _ROAD_SHARE = 0.7  # of a road parcel's area lies beside a centreline
 _LONG_ROAD, _LONG_ROAD_SHARE = 5.0, 0.3  # less will do in one that is so many times as long as it is wide
 
