@@ -12,10 +12,12 @@ class Mvair(LayerAlgorithm):
     tool = TOOL
     tool_id = "mvair"
     title = "Largest box (MVAIR)"
-    purpose = "Finds the largest box inside each convex 3D feature, or inside each group of points or rows."
+    purpose = "Finds the largest box inside each 3D feature, or inside each group of points or rows."
     paragraphs = (
         "3D features (solids made of faces, multipatches, 3D multipoints) get one box each, with the input's "
-        "attributes and the fields below. A solid that is not convex gets not_convex, unless you ask for its hull.",
+        "attributes and the fields below. Wings, courtyards, dormers and arches are respected. Where the faces do not "
+        "close, inside is what lies between a floor and a roof, and note says so.",
+        "Boxes keep to the map's axes unless you let them turn. For buildings you will mostly want them to turn.",
         "Points or rows get one box in the convex hull of each group, or of all of them. Its dimensions are the "
         "points' coordinates and the numeric fields you choose, and each gets a field for "
         "its lowest and its highest value.",

@@ -141,6 +141,8 @@ class Groups:
         ends = np.dstack([lower, upper])  # (groups, dimension, 2)
         for field, column in zip(rows.fields, ends.reshape(len(ends), 2 * dimension).T):
             rows.values[field.name][numbers] = column
+        if "z" in self.axes:
+            rows.values["box_height"][numbers] = upper[:, 2] - lower[:, 2]
         if self.axes:
             corners = np.dstack([ends[:, 0, [0, 1, 1, 0]], ends[:, 1, [0, 0, 1, 1]]])
             rows.geometry[numbers] = box_shapes(corners, ends[:, 2] if self._question.solid else None)

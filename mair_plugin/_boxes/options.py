@@ -58,6 +58,7 @@ _PROOF = (
     _SHARED["status"],
     replace(_SHARED["note"], help="what was assumed or left out, or why there is no result"),
 )
+_BOX_HEIGHT = Field("box_height", float, "zmax - zmin", Unit.LENGTH)
 SOLID_FIELDS = (
     replace(_SHARED["width"], help="the footprint's short side"),
     replace(_SHARED["height"], help="the footprint's long side"),
@@ -68,6 +69,7 @@ SOLID_FIELDS = (
     _VOLUME,
     replace(_SHARED["fill"], help="volume divided by that of the solid's hull"),
     *_PROOF,
+    _BOX_HEIGHT,
 )
 _GROUP_FIELDS = (Field("points", int, "how many points or rows were used"), _VOLUME, *_PROOF)
 
@@ -77,7 +79,8 @@ def group_fields(axes: str, dimensions: Sequence[str]) -> tuple[Field, ...]:
     stems = [*axes, *(f"{name}_" for name in dimensions)]
     names = free_names((stem + end for stem in stems for end in ("min", "max")), (f.name for f in _GROUP_FIELDS))
     helps = (f"the box's {end} {name}" for name in [*axes, *dimensions] for end in ("lowest", "highest"))
-    return (*(Field(name, float, help) for name, help in zip(names, helps)), *_GROUP_FIELDS)
+    ends = (Field(name, float, help) for name, help in zip(names, helps))
+    return (*ends, *_GROUP_FIELDS, *[_BOX_HEIGHT] * ("z" in axes))
 
 
 @dataclass(frozen=True)

@@ -11,14 +11,16 @@ from .._rectangles.results import join_notes
 from .._terms.fields import EMPTY, LIMIT, OPTIMAL, Field
 
 LARGEST_VALUE = 1e45  # so that no volume overflows
+NO_FLOOR = "open underneath, and taken as closed"
 
 
 class BoxRows(NamedTuple):
     fields: Sequence[Field]
     values: dict[str, np.ndarray]  # by field name; NaN where there is no box
     geometry: np.ndarray  # None where there is no box, or nothing to draw
+    advice: dict[str, int]  # for the log, as `Rows.advice`
 
-    def refuse(self, rows: np.ndarray | int, status: str, note: str) -> None:
+    def refuse(self, rows: np.ndarray | int, status: Any, note: Any) -> None:
         self.values["status"][rows], self.values["note"][rows] = status, note
 
     def add_notes(self, rows: np.ndarray | slice, notes: Any) -> None:
@@ -35,6 +37,7 @@ class BoxRows(NamedTuple):
 
 def blank_rows(fields: Sequence[Field], size: int) -> BoxRows:
     fills = {float: (np.nan, float), int: (0, np.intp), str: ("", object)}
-    rows = BoxRows(fields, {field.name: np.full(size, *fills[field.kind]) for field in fields}, np.full(size, None))
+    values = {field.name: np.full(size, *fills[field.kind]) for field in fields}
+    rows = BoxRows(fields, values, np.full(size, None), {})
     rows.values["status"][:] = EMPTY
     return rows

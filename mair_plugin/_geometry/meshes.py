@@ -31,6 +31,16 @@ class Meshes(NamedTuple):
         """(features + 1,) into points."""
         return self.path_offsets[self.feature_paths]
 
+    def take(self, features: np.ndarray) -> Meshes:
+        return self._gathered(*ragged.take(self.feature_paths, features), self.kind[features])
+
+    def with_paths(self, is_kept: np.ndarray) -> Meshes:
+        return self._gathered(np.flatnonzero(is_kept), ragged.offsets_of(is_kept)[self.feature_paths], self.kind)
+
+    def _gathered(self, paths: np.ndarray, feature_paths: np.ndarray, kind: np.ndarray) -> Meshes:
+        vertices, path_offsets = ragged.take(self.path_offsets, paths)
+        return Meshes(self.points[vertices], path_offsets, self.is_hole[paths], feature_paths, kind)
+
 
 def meshes_of(shapes: np.ndarray) -> Meshes:
     parts, owner = geos.parts(shapes)
@@ -60,9 +70,9 @@ def are_shells(shapes: np.ndarray, meshes: Meshes) -> np.ndarray:
     return shells & (types != geos.POLYGON)
 
 
-def repeated_rings(meshes: Meshes, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def repeated_rings(meshes: Meshes) -> tuple[np.ndarray, np.ndarray]:
     """For each ring: how many in its feature have the same vertices, and whether it is the first of them."""
-    mixed = (points + 0.0).view(np.uint64)  # adding 0 turns -0 into 0
+    mixed = (meshes.points + 0.0).view(np.uint64)  # adding 0 turns -0 into 0
     mixed = ((mixed ^ (mixed >> np.uint64(32))) * _MIXERS).sum(1)
     mixed = (mixed ^ (mixed >> np.uint64(29))) * _MIXERS[0]
     starts = meshes.path_offsets[:-1]

@@ -36,12 +36,10 @@ class Faces(NamedTuple):
     copies: np.ndarray  # (rings,): how many rings have the same vertices
 
 
-def ring_areas(points: np.ndarray, offsets: np.ndarray) -> np.ndarray:
-    """The areas of closed rings in space."""
+def ring_normals(points: np.ndarray, offsets: np.ndarray) -> np.ndarray:
+    """The normals of closed rings in space, each as long as twice the ring's area."""
     spokes = points - np.repeat(points[offsets[:-1]], np.diff(offsets), axis=0)
-    return (
-        np.linalg.norm(np.add.reduceat(np.cross(spokes, spokes[ragged.successors(offsets)]), offsets[:-1]), axis=1) / 2
-    )
+    return np.add.reduceat(np.cross(spokes, spokes[ragged.successors(offsets)]), offsets[:-1])
 
 
 def judge(points: np.ndarray, faces: Faces, hull: Hull) -> tuple[Verdict, np.ndarray]:

@@ -44,7 +44,7 @@ def _solve_solids(question: BoxQuestion, task: Task) -> Rows:
     from .._boxes.solids import solve_solids
 
     rows = solve_solids(task.geometries.read(question.tolerance), question, task.ground)
-    return Rows(np.arange(len(rows.geometry)), rows.values, rows.geometry)
+    return Rows(np.arange(len(rows.geometry)), rows.values, rows.geometry, rows.advice)
 
 
 def _plan_groups(groups: Groups, question: BoxQuestion, source: Source, drawn: Drawn) -> Plan:
@@ -84,5 +84,5 @@ TOOL = Tool(
     ask=ask_boxes,
     plan=plan,
     flag="box",
-    flag_help="The largest box in each convex 3D feature, or in each group of points or rows.",
+    flag_help="The largest box in each 3D feature, or in each group of points or rows.",
 )

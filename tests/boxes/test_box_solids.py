@@ -7,12 +7,12 @@ from scipy.spatial import ConvexHull
 from shapely.geometry import GeometryCollection, LineString, MultiPoint, MultiPolygon, Point, Polygon, box
 
 from examples.sample_houses import houses
+from mair_plugin._boxes import convex
 from mair_plugin._boxes import solids as box_solids
 from mair_plugin._boxes.kinds import Kind, kind_of_layer
 from mair_plugin._boxes.options import ask_boxes
-from mair_plugin._boxes.solids import solve_solids
 from mair_plugin._geometry.reading import read_wkb
-from mair_plugin._ground.ground import Ground, read_ground
+from mair_plugin._ground.ground import read_ground
 from mair_plugin._terms.option import OptionError
 from support.boxes import (
     best_volume,
@@ -26,20 +26,11 @@ from support.boxes import (
     wkb,
     yaw,
 )
+from support.solids import one, solve
 
 UTM = (497000, 5182000, 200)
 PLAN = [(0, 0), (10, 0), (10, 6), (0, 6)]
 L_PLAN = [(0, 0), (10, 0), (10, 4), (4, 4), (4, 8), (0, 8)]
-
-
-def solve(*shapes, ground=None, **options):
-    blobs = [shape if isinstance(shape, bytes) else wkb(shape) for shape in shapes]
-    rows = solve_solids(read_wkb(blobs), ask_boxes(**options), ground or Ground())
-    return {**rows.values, "geometry": rows.geometry}
-
-
-def one(shape, **options):
-    return {name: values[0] for name, values in solve(shape, **options).items()}
 
 
 def test_the_box_under_a_gable_roof():
@@ -74,7 +65,7 @@ def test_a_closed_solid_faces_outwards():
 def test_the_sample_houses_against_another_optimiser(upright):
     sample = houses(6, origin=UTM[:2])
     found = solve(*sample, upright=upright, solid=True)
-    assert found["status"].tolist() == ["optimal"] * 5 + ["not_convex"]
+    assert found["status"].tolist() == ["optimal"] * 6
     for house, shape, volume, bound in zip(sample[:5], found["geometry"], found["volume"], found["volume_max"]):
         turns = np.arange(0, 90, 3) if upright else [0]
         best = max(best_volume(vertices(house), yaw(turn)) for turn in turns)
@@ -112,21 +103,19 @@ NOT_CONVEX = {
 
 
 @pytest.mark.parametrize("name", NOT_CONVEX)
-def test_what_is_not_convex_is_refused_unless_the_hull_is_asked_for(name):
+def test_what_is_not_convex_is_solved_in_its_hull_if_that_is_asked_for(name):
     shape = solid(NOT_CONVEX[name], 17, UTM)
-    refused, by_hull = one(shape), one(shape, hull=True)
-    assert (refused["status"], refused["geometry"]) == ("not_convex", None)
-    assert np.isnan(refused["volume"])
+    by_hull = one(shape, hull=True)
     assert by_hull["status"] == "optimal"
     assert "convex hull" in by_hull["note"]
     assert by_hull["volume"] == pytest.approx(best_volume(vertices(shape)), rel=1e-5)
 
 
-def test_a_courtyard_is_not_convex_but_a_glazed_window_is():
+def test_a_courtyard_is_outside_but_a_glazed_window_is_not():
     yard = block_faces([(4, 2), (6, 2), (6, 4), (4, 4)])
     outer = [face.tolist() for face in block_faces(PLAN)]
     ends = [Polygon(outer[k], [yard[k].tolist()]) for k in (0, 1)]
-    assert one(MultiPolygon([*ends, *solid(outer[2:] + yard[2:]).geoms]))["status"] == "not_convex"
+    assert one(MultiPolygon([*ends, *solid(outer[2:] + yard[2:]).geoms]))["volume"] == pytest.approx(72)
     glazed = [*ends, *solid(outer[2:] + yard[:2]).geoms]
     assert one(MultiPolygon(glazed))["volume"] == pytest.approx(180)
 
@@ -140,19 +129,20 @@ def test_convex_solids_as_city_models_have_them():
     assert found["note"].tolist() == ["", "", "", "open underneath, and taken as closed"]
 
 
-def test_the_box_stays_out_of_a_shallow_dent_and_the_bound_covers_it():
+def test_the_box_stays_out_of_a_shallow_dent_and_is_still_proven():
     dented = solid(block_faces([(0, 0), (5, 0.02), (10, 0), (10, 6), (0, 6)]))
     found = one(dented)
     assert found["geometry"].bounds[1] >= 0.02
     assert found["volume"] == pytest.approx(10 * 5.98 * 3)
     assert found["volume_max"] >= found["volume"]
-    assert (found["status"], found["note"]) == ("limit", "the box keeps clear of dents up to 0.02 deep")
+    assert (found["status"], found["note"]) == ("optimal", "")
 
 
-def test_houses_rounded_to_millimetres_are_still_convex():
-    found = solve(*(solid(gable_faces(), turn, UTM, decimals=3) for turn in range(1, 90, 4)), upright=True)
+@pytest.mark.parametrize("decimals", [2, 3])
+def test_rounded_houses_are_proven(decimals):
+    found = solve(*(solid(gable_faces(), turn, UTM, decimals) for turn in range(1, 90, 16)), upright=True)
     assert set(found["status"]) == {"optimal"}
-    assert found["volume"] == pytest.approx(125, rel=1e-3)
+    assert found["volume"] == pytest.approx(125, rel=10.0**-decimals)
 
 
 def test_one_dimple_in_a_large_mesh_is_found():
@@ -161,7 +151,8 @@ def test_one_dimple_in_a_large_mesh_is_found():
     triangles = ConvexHull(points).simplices
     ball = solid(points[triangles])
     points[0] *= 0.9
-    assert solve(ball, solid(points[triangles]))["status"].tolist() == ["optimal", "not_convex"]
+    notes = solve(ball, solid(points[triangles]), hull=True)["note"]
+    assert ["not convex" in note for note in notes] == [False, True]
 
 
 def test_every_way_of_storing_a_solid_gives_one_box():
@@ -176,7 +167,7 @@ def test_every_way_of_storing_a_solid_gives_one_box():
 
 def test_bad_features_get_a_status_and_a_reason_and_the_rest_go_on(monkeypatch):
     monkeypatch.setattr(box_solids, "MAX_SOLID_VERTICES", 100)
-    monkeypatch.setattr(box_solids, "MAX_HULL_FACES", 10)
+    monkeypatch.setattr(convex, "MAX_HULL_FACES", 10)
     wire = LineString([(0, 0, 0), (3, 0, 0), (0, 6, 0), (0, 0, 9)])
     good = wkb(solid(block_faces(PLAN, top=7.25)))
     cases = [

@@ -20,13 +20,13 @@ GRID = np.array(list(product((0.0, 4), (0.0, 2), (10.0, 15))))
 
 def test_the_sample_houses():
     found = solved(HOUSES, "--box", "--upright", "--plot", "houses.png")
-    assert found["status"].tolist() == (["optimal"] * 5 + ["not_convex"]) * 2
+    assert found["status"].tolist() == ["optimal"] * 12
     assert found["house"].tolist() == list(range(1, 13))
-    assert np.allclose(found["volume"], found.area * (found["zmax"] - found["zmin"]), equal_nan=True)
+    assert np.allclose(found["volume"], found.area * found["box_height"])
     assert Path("houses.png").stat().st_size > 0
     by_hull = solved(HOUSES, "--box", "--hull", "--jobs", 2)
     assert by_hull["note"].str.contains("convex hull").tolist() == ([False] * 5 + [True]) * 2
-    assert (by_hull["volume"] < found["volume"]).sum() == 10
+    assert (by_hull["volume"] < found["volume"])[by_hull["note"] == ""].all()
 
 
 @pytest.mark.parametrize("name", ["out.gpkg", "out.shp", "out.geojson", "out.fgb", "out.parquet"])

@@ -53,13 +53,23 @@ def test_all_three_kinds_through_qgis_process(layer, values, field, expected, qg
 
 def test_the_sample_houses():
     found = run("mvair", HOUSES, UPRIGHT=True)
-    assert found["status"] == (["optimal"] * 5 + ["not_convex"]) * 2
+    assert found["status"] == ["optimal"] * 12
     assert found["house"] == list(range(1, 13))
-    assert (found.results["SOLVED_COUNT"], found.results["UNSOLVED_COUNT"]) == (10, 2)
-    assert any("2 not_convex" in warning for warning in found.log.warnings)
+    assert (found.results["SOLVED_COUNT"], found.results["UNSOLVED_COUNT"]) == (12, 0)
     assert found.layer().wkbType() == QgsWkbTypes.Type.Polygon
     assert found.shapes[0].area == pytest.approx(found["area"][0])
     assert "convex hull" in run("mvair", HOUSES, HULL=True)["note"][5]
+
+
+def test_the_log_points_to_upright_only_where_it_would_help():
+    def hints(layer, **options):
+        return [line for line in run("mvair", layer, **options).log.lines if "turned from the map's axes" in line]
+
+    (hint,) = hints(house())
+    assert hint.startswith("1 of")
+    assert "Turn each box about the vertical" in hint
+    assert not hints(house(), UPRIGHT=True)
+    assert not hints(make_layer([solid(gable_faces(), 90)], "MultiPolygonZ"))
 
 
 def test_closed_solids():
@@ -118,5 +128,5 @@ def test_cancel_keeps_the_finished_chunks():
     log = Log()
     log.progressChanged.connect(lambda percent: percent and log.cancel())
     found = run("mvair", make_layer(houses(600), "MultiPolygonZ"), log)
-    assert len(found["status"]) == 500
+    assert 0 < len(found["status"]) < 500
     assert any("Cancelled" in warning for warning in log.warnings)

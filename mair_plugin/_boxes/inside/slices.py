@@ -1,0 +1,99 @@
+"""The largest upright box among obstacles: the search over levels, with footprints from the plane engine."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..._geometry import geos, geos_groups
+from ..._rectangles.containment import contain
+from ..._rectangles.largest import place
+from ..._rectangles.question import ask
+from ..._solvers import ragged
+from ..._solvers.interrupt import checkpoint
+from ..._solvers.levels import FOOTPRINT_SHARE, Boxes, Slices, Spans, search_levels
+from ..._solvers.placement import Placements
+from ..options import BoxQuestion
+from . import plan
+from .obstacles import Interior
+
+# Proof: shadows are grown by a feature's `rounding`, so that no hairline is left between them. A rectangle in the
+# unit disc clears them if each side moves in by a mitre's reach and as much again; it then loses this many roundings.
+_LOST_AREA = 2 * plan.MITRE_LIMIT * 4 * np.sqrt(2)
+# Speed.
+_SLICE_WORK, _OBSTACLE_WORK = 50, 2  # what a slice and each of its obstacles count for, in `max_work`
+_SHADOWS_AT_ONCE = 5_000
+
+
+def largest_boxes(interior: Interior, rounding: np.ndarray, question: BoxQuestion) -> Boxes:
+    slicer = _Slicer(interior, rounding, question)
+    feature, tops, bottoms = interior.obstacles.feature, interior.obstacles.ends, interior.obstacles.starts
+    floors, ceilings = (Spans(*(each[np.isfinite(ends[0])] for each in (feature, *ends))) for ends in (tops, bottoms))
+    most_slices = np.maximum(question.max_work // (_SLICE_WORK + _OBSTACLE_WORK * np.diff(slicer.offsets)), 1)
+    return search_levels(floors, ceilings, slicer.solve, question.tolerance, most_slices)
+
+
+class _Slicer:
+    def __init__(self, interior: Interior, rounding: np.ndarray, question: BoxQuestion) -> None:
+        self._ground, self._rounding = interior.ground, rounding
+        self._obstacles = obstacles = interior.obstacles
+        self._grown = np.full(len(obstacles.shape), None, dtype=object)  # each once it is needed
+        self.offsets = np.searchsorted(obstacles.feature, np.arange(len(rounding) + 1))
+        asked = ask(angle=None if question.upright else 0, max_work=question.max_work)
+        self._question = replace(asked, tolerance=FOOTPRINT_SHARE * question.tolerance)
+
+    def solve(self, slices: Slices) -> Placements:
+        size, lost = len(slices.feature), _LOST_AREA * self._rounding[slices.feature]
+        free = np.full(size, None, dtype=object)
+        for batch in ragged.batches(np.diff(self.offsets)[slices.feature], _SHADOWS_AT_ONCE):
+            free[batch] = self._free_ground(slices.feature[batch], slices.low[batch], slices.high[batch])
+        # No rectangle is larger than its part, and most slices end here.
+        parts, owner = plan.polygons_in(free)
+        area, to_beat = geos.measure("area", parts), np.maximum(slices.to_beat - lost, 0)
+        is_small = area <= np.maximum(to_beat, lost)[owner]
+        small = np.zeros(size)
+        np.maximum.at(small, owner[is_small], area[is_small])
+        rows = np.unique(owner[~is_small])
+        shapes = geos_groups.multipolygons(parts[~is_small], owner[~is_small], size)[rows]
+
+        found = replace(Placements.none(size), bound=np.zeros(size))
+        if len(rows):
+            question = replace(self._question, to_beat=to_beat[rows])
+            placements = place(shapes, question)
+            contain(shapes, placements, question)
+            found.put(rows, placements)
+        return replace(found, bound=np.maximum(found.bound, small) + lost)
+
+    def _free_ground(self, feature: np.ndarray, low: np.ndarray, high: np.ndarray) -> np.ndarray:
+        """The ground, less the shadows of what starts below `high` and ends above `low`."""
+        checkpoint()
+        obstacles = self._obstacles
+        (first_start, last_start), (first_end, last_end) = obstacles.starts, obstacles.ends
+        obstacle, offsets = ragged.take(self.offsets, feature)
+        row = ragged.owners(offsets)
+        in_the_way = (first_start[obstacle] < high[row]) & (last_end[obstacle] > low[row])
+        obstacle, row = obstacle[in_the_way], row[in_the_way]
+
+        is_whole = (last_start[obstacle] <= high[row]) & (first_end[obstacle] >= low[row])
+        whole, whole_row = obstacle[is_whole], row[is_whole]
+        new = np.unique(whole[geos.type_ids(self._grown[whole]) == geos.MISSING])
+        self._grown[new] = plan.grown(obstacles.shape[new], self._rounding[obstacles.feature[new]])
+
+        obstacle, row = obstacle[~is_whole], row[~is_whole]
+        parts = obstacles.shape[obstacle]
+        for planes, level, side, worst in (
+            (obstacles.bottom, high, 1, last_start),
+            (obstacles.top, low, -1, first_end),
+        ):
+            cut = side * (worst[obstacle] - level[row]) > 0
+            relative = planes[obstacle[cut]] - level[row[cut], None] * [0, 0, 1]
+            parts[cut] = plan.where_negative(parts[cut], side * relative)
+            parts, owner = plan.polygons_in(parts)
+            obstacle, row = obstacle[owner], row[owner]
+
+        shadows = np.concatenate([self._grown[whole], plan.grown(parts, self._rounding[feature[row]])])
+        row = np.r_[whole_row, row]
+        free, shaded = self._ground[feature], np.unique(row)
+        free[shaded] = geos.construct("difference", free[shaded], geos_groups.unions(shadows, row, len(free))[shaded])
+        return free
