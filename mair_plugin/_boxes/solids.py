@@ -96,7 +96,7 @@ def _search_insides(meshes: Meshes, frames: Frames, hulls: Hulls, question: BoxQ
     old, is_convex = hulls.boxes.take(numbers), np.isfinite(hulls.dent[numbers])
     is_refused = ~is_convex & (found.status != "")
     rows.refuse(numbers[is_refused], found.status[is_refused], found.note[is_refused])
-    has_smaller_gap = found.boxes.volume * np.where(is_convex, old.bound, 1) > old.volume * found.boxes.bound
+    has_smaller_gap = found.boxes.volume / np.maximum(found.boxes.bound, 1e-300) > old.volume / old.bound
     is_better = (found.status == "") & (~is_convex | has_smaller_gap)
     hulls.boxes.put(numbers[is_better], found.boxes.take(is_better))
     rows.values["note"][numbers[is_better]] = found.note[is_better]
