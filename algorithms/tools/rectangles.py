@@ -9,7 +9,18 @@ import numpy as np
 from qgis.core import QgsProcessingException
 
 from ...mair_plugin._runs.plans import Rows
-from ...mair_plugin._terms.fields import EMPTY, FITS, INVALID, LIMIT, NO_FIT, NOT_POLYGON, OPTIMAL, RANK, Field
+from ...mair_plugin._terms.fields import (
+    COUNT_MAX,
+    EMPTY,
+    FITS,
+    INVALID,
+    LIMIT,
+    NO_FIT,
+    NOT_POLYGON,
+    OPTIMAL,
+    RANK,
+    Field,
+)
 from ...mair_plugin._terms.option import Topic
 from ...mair_plugin._tools.rectangles import TOOL
 from ..layer_algorithm import LayerAlgorithm
@@ -125,15 +136,17 @@ class Pack(_RectangleAlgorithm):
     paragraphs = (
         "This is greedy: each rectangle is proven in its turn, but another arrangement may cover more in total. "
         "Each may turn in any direction, unless you give one under Advanced Parameters.",
-        "With a fixed width and height, as for solar panels, rectangles of that size are laid in rows instead.",
+        "With a fixed width and height, as for solar panels, the best rows of that size are laid instead. Check "
+        "'as many as fit' to fill each polygon. Advanced Parameters has the direction, a spacing between rows, and "
+        "the layouts rows and grid, whose count is proven by count_max.",
         _UNITS,
         "The output has a row for each rectangle, with the input's attributes. A feature without a rectangle keeps "
         "one row, with no geometry.",
     )
-    keywords = ("pack", "several", "multiple", "fill", "panels", "roof", "spacing", "setback")
-    result_fields = (*TOOL.fields, RANK)
+    keywords = ("pack", "several", "multiple", "fill", "panels", "solar", "roof", "rows", "grid", "spacing", "setback")
+    result_fields = (*TOOL.fields, RANK, COUNT_MAX)
     statuses = (OPTIMAL, FITS, LIMIT, NO_FIT, EMPTY, NOT_POLYGON, INVALID)
-    common = ("count", "width", "height", "spacing", "min_area", "setback")
+    common = ("count", "width", "height", "spacing", "setback")
     left_out = ()
     changes: ClassVar = {
         "angle": _ANGLE,

@@ -74,10 +74,10 @@ def test_panels_tile_a_roof_of_exactly_six_by_three(place, spacing, setback):
     audit_packing(found.geometry, roof, setback, spacing=spacing)
 
 
-def test_free_panels_follow_the_longest_edge_and_then_turn():
-    roof = moved(box(0, 0, 10, 4), 23, 0, 0)
+def test_free_panels_take_the_best_rows_and_then_turn():
+    roof = moved(box(0, 0, 10, 5), 23, 0, 0)
     found = mp.pack(roof, 50, width=1, height=4)
-    assert found.angle == pytest.approx([67] * 8 + [157] * 2)
+    assert found.angle == pytest.approx([67] * 10 + [157] * 2)
     audit_packing(found.geometry, roof)
 
 
