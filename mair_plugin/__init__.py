@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from ._frames.inscribe import inscribe
+    from ._frames.lot_lines import lot_lines
     from ._rectangles.corners import classify_corners
     from ._rectangles.plotting import plot_profile
     from ._rectangles.public import area_profile, fit, maair, maair_fdir, mair, pack
@@ -29,6 +30,7 @@ __all__ = [
     "classify_corners",
     "fit",
     "inscribe",
+    "lot_lines",
     "maair",
     "maair_fdir",
     "mair",
@@ -39,13 +41,14 @@ __all__ = [
 ]
 
 _MODULES = {
-    "._sets.boxes": ("Box", "TurnedBox", "mvair", "mvir"),
-    "._sets.convex_set": ("ConvexSet",),
+    "._frames.inscribe": ("inscribe",),
+    "._frames.lot_lines": ("lot_lines",),
     "._rectangles.corners": ("classify_corners",),
     "._rectangles.plotting": ("plot_profile",),
     "._rectangles.public": ("area_profile", "fit", "maair", "maair_fdir", "mair", "pack"),
     "._rectangles.results": ("Rectangles",),
-    "._frames.inscribe": ("inscribe",),
+    "._sets.boxes": ("Box", "TurnedBox", "mvair", "mvir"),
+    "._sets.convex_set": ("ConvexSet",),
 }
 
 

@@ -44,7 +44,7 @@ def test_a_folder_imports_only_from_below(folder):
     if folder in FRONT_ENDS:
         allowed = [folder, *FOR_FRONT_ENDS, *["_files"] * (folder == "_cli")]
     elif folder == "_files":
-        allowed = [folder, "_geometry", "_solvers.ragged", "_terms.fields.free_names"]
+        allowed = [folder, "_geometry", "_ground.crs", "_solvers.ragged", "_terms.fields.free_names"]
     wrong = {
         (name, imported)
         for name, path in MODULES.items()
