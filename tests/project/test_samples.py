@@ -1,7 +1,7 @@
 import numpy as np
 from shapely.ops import unary_union
 
-from examples.sample_parcels import parcels
+from examples.sample_parcels import parcels, streets
 
 
 def test_parcels_are_valid_and_varied():
@@ -25,3 +25,8 @@ def test_a_parcel_depends_only_on_its_number_and_the_seed():
     pieces = [*parcels(13, seed=7), *parcels(0, seed=7, start=13), *parcels(37, seed=7, start=13)]
     assert all(one.equals_exact(other, 1e-9) for one, other in zip(whole, pieces))
     assert not whole[0].equals(parcels(1, seed=8)[0])
+
+
+def test_streets_pass_every_parcel_and_cross_none():
+    network = unary_union(list(streets(72)))
+    assert all(1 < shape.distance(network) < 12 for shape in parcels(72))
