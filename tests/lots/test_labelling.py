@@ -101,6 +101,13 @@ def test_lots_round_a_turning_circle(radius):
     assert lengths(lots, [LineString([(0, -100), (0, 0)])]) == [expected] * 5
 
 
+def test_the_throat_of_a_turning_circle_is_no_street_corner():
+    lot = box(7, -35, 50, -2).difference(Point(0, 0).buffer(18))
+    [found] = lengths([lot], [LineString([(0, -100), (0, 0)])])
+    assert set(found) == set(INNER)
+    assert found["rear"] == about(33)
+
+
 def test_a_triangle_has_no_rear_and_says_so():
     lines = lines_of([Polygon([(0, 0), (20, 0), (10, 40)])], [SOUTH])
     assert sorted(lines.side) == ["front", "interior side"]
@@ -138,6 +145,17 @@ def test_a_missing_lot_is_not_taken_for_a_street():
 def test_a_wide_avenue_is_a_street():
     found = lengths([box(27, 0, 47, 40), box(89, 0, 109, 40)], [SOUTH, EAST])
     assert found == [about(CORNER)] * 2
+
+
+def test_a_highway_needs_lots_on_both_sides():
+    lots = [box(0, 30, 20, 70), box(0, -86, 20, -46)]
+    assert lengths(lots, [SOUTH]) == [about(INNER)] * 2
+    assert lengths(lots[:1], [SOUTH]) == [about({"unknown": 120})]
+
+
+def test_degrees_without_a_crs_are_refused():
+    with pytest.raises(ValueError, match="assign the right CRS"):
+        lines_of([affinity.scale(lot, 1e-5, 1e-5, origin=(0, 0)) for lot in BLOCK], [SOUTH])
 
 
 @pytest.mark.parametrize("seed", range(5))

@@ -19,6 +19,7 @@ _ASTRAY = 4.0  # how far a centreline may run inside the lots that reach it
 _TURNING_CIRCLE = 22.0  # the largest radius
 _OFF_AXIS = 7.0  # how far to one side of straight ahead a street that a ray misses may be
 _NARROW = 13.0  # this near a centreline, there is no room for a missing lot in between
+_WIDE = 30.0  # farther off than this, only the lots opposite can show that it is all street
 _LOT_WIDTH = 8.0  # a gap this much wider than the street's may be a missing lot
 _SURELY_A_LOT = 18.0  # and this much wider is taken for one
 _EVEN = 3.0  # the most by which the two halves of a wide street differ
@@ -27,8 +28,9 @@ _ACCESS = 2.5  # the least frontage of a lot that meets a street along only some
 
 class Frontage(NamedTuple):
     on_street: np.ndarray
-    in_doubt: np.ndarray  # across the gap there may be a lot that the layer lacks
+    may_be: np.ndarray  # on a street, unless the gap holds a lot that the layer lacks
     is_open: np.ndarray  # no lot lies against it
+    at_turning_circle: np.ndarray  # its start is
 
 
 def frontage_of(chords: Chords, town: Town) -> Frontage:
@@ -40,18 +42,20 @@ def frontage_of(chords: Chords, town: Town) -> Frontage:
 
     parts = chords.part[-1] + 1
     is_plain = (distance <= _NARROW) | at_dead_end
-    seen = is_plain | (np.isfinite(distance) & (distance <= margin + _LOT_WIDTH))
+    is_even = np.isfinite(distance) & (distance <= far_margin + _EVEN) & (far_margin <= distance + _EVEN)
+    seen = is_plain | ((is_even | (distance <= _WIDE)) & (distance <= margin + _LOT_WIDTH))
     nearest = least(chords.part[chord[seen]], distance[seen], parts)[chords.part[chord]]
-    is_even = (distance <= far_margin + _EVEN) & (far_margin <= distance + _EVEN)
-    sure = seen & (is_plain | is_even | (distance <= nearest + _LOT_WIDTH))
-    possible = sure | (seen & (distance <= nearest + _SURELY_A_LOT))
+    sure = is_plain | (seen & (distance <= nearest + np.where(is_even, _SURELY_A_LOT, _LOT_WIDTH)))
+    possible = sure | (seen & (is_even | (distance <= nearest + _SURELY_A_LOT)))
     share, possible_share = (np.bincount(chord, flags) / counts for flags in (sure, possible))
 
     on_street = (share >= 0.5) & ~chords.in_hole
     access = share * chords.length * ~chords.in_hole
     best = firsts(chords.part, -access)
     on_street[best[(np.bincount(chords.part, on_street) == 0) & (access[best] >= _ACCESS)]] = True
-    return Frontage(on_street, (possible_share >= 0.5) & ~on_street, _is_open(chords, town))
+    return Frontage(
+        on_street, possible_share >= 0.5, _is_open(chords, town), town.at_turning_circle(chords.start, chords.metre)
+    )
 
 
 def _is_open(chords: Chords, town: Town) -> np.ndarray:

@@ -56,7 +56,7 @@ def sides_of(chords: Chords, frontage: Frontage, is_road: np.ndarray) -> tuple[n
     """Each chord's position in `SIDES`, and its `Remark`. Each part of a lot is labelled by itself."""
     part = chords.part
     on_street = _round_corners(chords, _without_scraps(chords, frontage.on_street), frontage.is_open) & ~is_road
-    is_front, heading, is_tied = _fronts(chords, on_street)
+    is_front, heading, is_tied = _fronts(chords, on_street, frontage.at_turning_circle)
     is_through = _any(part, is_front & (np.abs(turn(heading[part], chords.step)) > _OPPOSITE))
     is_rear = _rears(chords, on_street, is_front, heading, is_through)
     side = np.select([is_front, on_street, is_rear], [FRONT, EXTERIOR, REAR], INTERIOR)
@@ -64,7 +64,7 @@ def sides_of(chords: Chords, frontage: Frontage, is_road: np.ndarray) -> tuple[n
     doubts = {
         Remark.ROAD: is_road,
         Remark.NO_STREET: ~_any(part, on_street)[part],
-        Remark.GAP: frontage.in_doubt & ~on_street & (chords.length > _JOG),
+        Remark.GAP: frontage.may_be & ~on_street & (chords.length > _JOG),
         Remark.EQUAL: is_tied[part] & ~on_street & ~chords.in_hole,
     }
     remark = np.select(list(doubts.values()), list(doubts), Remark.NONE)
@@ -108,11 +108,14 @@ def _extents(chords: Chords, part: np.ndarray, origin: np.ndarray, heading: np.n
     return np.stack([limit.reduceat(along, offsets[:-1]) for limit in (np.minimum, np.maximum)])
 
 
-def _faces(chords: Chords, frontages: Runs, on_street: np.ndarray) -> Runs:
-    """The frontages, cut where they go round a street corner, however rounded. A turning circle bends the other way."""
+def _faces(chords: Chords, frontages: Runs, on_street: np.ndarray, at_circle: np.ndarray) -> Runs:
+    """The frontages, cut where they go round a street corner, however rounded, but not into a turning circle."""
     chosen = np.flatnonzero(on_street[frontages.first])
     rows, offsets = ragged.take(frontages.offsets, chosen)
-    chord = np.insert(frontages.order[rows], offsets[1:], chords.following[frontages.last[chosen]])
+    kept = ~at_circle[frontages.order[rows]]
+    kept[offsets[:-1]] = True
+    offsets = ragged.offsets_of(kept)[offsets]
+    chord = np.insert(frontages.order[rows[kept]], offsets[1:], chords.following[frontages.last[chosen]])
     offsets = offsets + np.arange(len(offsets))
 
     def bulge(to_vertex: np.ndarray, to_end: np.ndarray) -> np.ndarray:
@@ -128,10 +131,10 @@ def _faces(chords: Chords, frontages: Runs, on_street: np.ndarray) -> Runs:
     return chords.runs(starts_here)
 
 
-def _fronts(chords: Chords, on_street: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def _fronts(chords: Chords, on_street: np.ndarray, at_circle: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The chords that are fronts; and for each part the direction of its main front, and whether that was a tie."""
     frontages = chords.runs_of(on_street)
-    faces = _faces(chords, frontages, on_street)
+    faces = _faces(chords, frontages, on_street, at_circle)
     first, last = faces.first, faces.last
     part, is_street, frontage = chords.part[first], on_street[first], frontages.of_chord[first]
     step = faces.total(chords.step / chords.metre)

@@ -12,7 +12,7 @@ from ..._solvers.interrupt import checkpoint
 from .plane import as_rows, cross, dot, unit
 
 RAYS_AT_ONCE = 10_000  # bounds the memory
-_SHORT = 1 / 4  # of the median length; shorter segments share one tree
+_SHORT = 1 / 2  # of the median length; all that are shorter share one tree
 
 
 class Crossings(NamedTuple):
@@ -28,19 +28,18 @@ class Segments:
     def __init__(self, starts: np.ndarray, steps: np.ndarray) -> None:
         self.starts, self.steps = starts, steps
         lengths = np.abs(steps)
-        sizes = np.frexp(np.maximum(lengths, _SHORT * np.median(lengths) if len(lengths) else 0))[1]
-        groups = (np.flatnonzero(sizes == size) for size in np.unique(sizes))
+        groups = _by_size(lengths)
         self._trees = [(rows, _tree(starts[rows] + steps[rows] / 2), lengths[rows].max() / 2) for rows in groups]
 
     def near(self, points: np.ndarray, radius: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Pairs of a point and a segment: all that are within the point's radius, and some more."""
         checkpoint()
         pairs = [np.empty((2, 0), dtype=np.intp)]
-        if len(points):
-            asked = _tree(points)
+        for own in _by_size(radius):
+            asked, reach = _tree(points[own]), radius[own].max()
             for rows, tree, half in self._trees:
-                found = asked.sparse_distance_matrix(tree, radius.max() + half, output_type="ndarray")
-                pairs.append(np.stack([found["i"], rows[found["j"]]]))
+                found = asked.sparse_distance_matrix(tree, reach + half, output_type="ndarray")
+                pairs.append(np.stack([own[found["i"]], rows[found["j"]]]))
         point, segment = np.concatenate(pairs, axis=1)
         return point, segment
 
@@ -61,6 +60,11 @@ class Segments:
             distance, share = np.stack([cross(offset, along), cross(offset, step)]) / cross(step, along)
         met = np.flatnonzero((share >= 0) & (share <= 1) & (distance >= -back) & (distance <= ahead[ray]))
         return Crossings(ray[met], segment[met], distance[met], cross(unit(step[met]), unit(along[met])))
+
+
+def _by_size(lengths: np.ndarray) -> list[np.ndarray]:
+    sizes = np.frexp(np.maximum(lengths, _SHORT * np.median(lengths) if len(lengths) else 0))[1]
+    return [np.flatnonzero(sizes == size) for size in np.unique(sizes)]
 
 
 def _tree(points: np.ndarray) -> cKDTree:

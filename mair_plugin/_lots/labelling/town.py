@@ -12,13 +12,16 @@ from .boundaries import boundaries_of
 from .plane import Plane, as_rows, cross, dot, unit
 from .segments import Crossings, Segments, firsts, in_batches, least, spread
 
-REACH = 30.0  # the farthest that a lot line is from the centreline of its street
+REACH = 45.0  # the farthest that a lot line is from the centreline of its street
 OVERLAP = 2.0  # by how much neighbours may overlap
 
 _STATION_SPACING = 8.0  # along a street, between the places where it is measured across
 _MOST_STATIONS = 2_000  # on one segment
 _STATIONS_AROUND = 6  # each way: the stretch of street whose nearest lot gives its edge
 _JOINED = 1.0  # a street that ends this near another is no dead end
+_THROAT = 30.0  # this near a dead end, a frontage may bend into the turning circle
+_CORNER_REACH = 20.0  # a street corner is this near both streets
+_SMALLEST_LOTS = 0.01  # square metres; if most are smaller, the coordinates are not what they are taken for
 _WIDEST_ROAD = 45.0
 _OFF_CENTRE = (
     5.0  # in a road parcel, the most by which one edge is farther from the centreline than the other, in times
@@ -32,6 +35,8 @@ class Town:
         """`lots` come in blocks of valid polygons or None. `streets` are lines."""
         self.plane = plane
         starts, steps, owner, area, original = _edges_of(lots, plane)
+        if len(starts) and np.quantile(area[owner], 0.9) < _SMALLEST_LOTS:
+            raise ValueError("the lots are too small for their coordinates to be metres; assign the right CRS")
         self.streets, self._line = _streets_around(streets, starts, plane)
         self.dead_ends = self._dead_ends()
         lengths = np.abs(self.streets.steps) / plane.metre(self.streets.starts)
@@ -51,18 +56,26 @@ class Town:
         station, side = self._first_station[segment] + along, (cross(step, offset) < 0).astype(np.intp)
         return self._margins[side, station], self._margins[1 - side, station]
 
+    def at_turning_circle(self, points: np.ndarray, metre: np.ndarray) -> np.ndarray:
+        """Whether each point is near a dead end, and near no second street."""
+        rows = np.unique(self.dead_ends.within(points, _THROAT * metre)[0])
+        point, segment, _ = self.streets.within(points[rows], _CORNER_REACH * metre[rows])
+        line, found = self._line[segment], np.zeros(len(points), dtype=bool)
+        found[rows] = least(point, line, len(rows)) == -least(point, -line, len(rows))
+        return found
+
     def _dead_ends(self) -> Segments:
         """As segments of no length."""
         starts, steps = self.streets.starts, self.streets.steps
         opens, closes = np.diff(self._line, prepend=-1) != 0, np.diff(self._line, append=-1) != 0
         ends = np.concatenate([starts[opens], (starts + steps)[closes]])
-        outwards = np.concatenate([-steps[opens], steps[closes]])
-        line = np.concatenate([self._line[opens], self._line[closes]])
-        end, segment, _ = self.streets.within(ends, _JOINED * self.plane.metre(ends))
-        # Its own line counts only where it comes back, as in a loop.
-        beyond = np.maximum(*(dot(at[segment] - ends[end], outwards[end]) for at in (starts, starts + steps)))
-        goes_on = beyond > _JOINED * np.abs(outwards[end])
-        ends = np.delete(ends, end[(self._line[segment] != line[end]) | goes_on])
+        own = np.concatenate([np.flatnonzero(opens), np.flatnonzero(closes)])
+        reach = _JOINED * self.plane.metre(ends)
+        end, segment, _ = self.streets.within(ends, reach)
+        # Its own line counts only where it comes back from afar, as in a loop.
+        travelled = np.append(0, np.cumsum(np.abs(steps)))
+        between = travelled[np.maximum(segment, own[end])] - travelled[np.minimum(segment, own[end]) + 1]
+        ends = np.delete(ends, end[(self._line[segment] != self._line[own[end]]) | (between > 2 * reach[end])])
         return Segments(ends, np.zeros_like(ends))
 
     def _sections(self) -> Iterator[tuple[np.ndarray, Crossings]]:
@@ -110,7 +123,7 @@ class Town:
 def _edges_of(blocks: Iterable[np.ndarray], plane: Plane) -> tuple[np.ndarray, ...]:
     """The starts, steps and lots of the chords; each lot's area, and the first lot that is the same as it.
 
-    Copies have no chords, or a tower of condominiums would cost the square of its height.
+    Copies, to the nearest unit, have no chords, or a tower of condominiums would cost the square of its height.
     """
     edges = [(np.empty(0, complex), np.empty(0, complex), np.empty(0, np.intp))]
     marks, count = [np.empty((0, 3))], 0
@@ -126,7 +139,7 @@ def _edges_of(blocks: Iterable[np.ndarray], plane: Plane) -> tuple[np.ndarray, .
         count += len(shapes)
     starts, steps, owner = map(np.concatenate, zip(*edges))
     mark = np.concatenate(marks)
-    _, first, kind = np.unique(mark.round(3), axis=0, return_index=True, return_inverse=True)
+    _, first, kind = np.unique(mark.round(), axis=0, return_index=True, return_inverse=True)
     original = first[kind.ravel()]
     kept = original[owner] == owner
     return starts[kept], steps[kept], owner[kept], mark[:, 0], original
