@@ -108,6 +108,12 @@ def test_the_throat_of_a_turning_circle_is_no_street_corner():
     assert found["rear"] == about(33)
 
 
+def test_a_winding_rear_is_one_line():
+    creek = LineString([(30, 52), (22, 52), (14, 38), (0, 38)])
+    [found] = lengths([Polygon([(0, 0), (30, 0), *creek.coords])], [SOUTH])
+    assert found == about({"front": 30, "rear": creek.length, "interior side": 90})
+
+
 def test_a_triangle_has_no_rear_and_says_so():
     lines = lines_of([Polygon([(0, 0), (20, 0), (10, 40)])], [SOUTH])
     assert sorted(lines.side) == ["front", "interior side"]

@@ -191,5 +191,11 @@ def _rears(
     may_be = is_inner & (askew <= np.where(touches, *_ONLY_REAR_TURN[::-1])) & (is_wide | is_deep)
     best = firsts(part, ~may_be, touches, -width)
     is_rear[best] |= may_be[best] & ~is_through & ~_any(part, is_rear)
-    longest_step = np.maximum(_JOG, _REAR_WIDTH * (right - left))[chords.part]
-    return _bridged(chords, is_rear[lines.of_chord], longest_step) & ~on_street
+    return _joined_rears(chords, is_rear[lines.of_chord], heading, right - left) & ~on_street
+
+
+def _joined_rears(chords: Chords, is_rear: np.ndarray, heading: np.ndarray, width: np.ndarray) -> np.ndarray:
+    """What lies between two rear lines is rear too, if it is short or is only a bend in them."""
+    gaps, part = chords.runs_of(is_rear), chords.part
+    is_bend = np.abs(turn(-heading[part], gaps.total(chords.step)[gaps.of_chord])) <= _ONLY_REAR_TURN[0]
+    return _bridged(chords, is_rear, np.where(is_bend, np.inf, np.maximum(_JOG, _REAR_WIDTH * width)[part]))
