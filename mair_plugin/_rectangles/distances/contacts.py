@@ -1,4 +1,4 @@
-"""Rectangles against the true, round zones of a room's walls: cutting them back, and sliding them until they touch."""
+"""Rectangles against the true, round zones of a room's walls, and how they are cut back to them."""
 
 from __future__ import annotations
 
@@ -6,14 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..._solvers import ragged
-from ..._solvers.interrupt import checkpoint
 from ..._solvers.placement import Placements
-from .room import BATCH_PAIRS, Room
+from .room import Room
 
 GRAZE = 4  # in units of rounding: a rectangle that enters a zone by less than this only touches it
 CORNERS = np.array([[1, 1], [-1, 1], [1, -1], [-1, -1]])
-_SLIDES = 4
 
 
 def axes(theta: np.ndarray) -> np.ndarray:
@@ -70,40 +67,3 @@ def trimmed(room: Room, features: np.ndarray, placed: Placements) -> tuple[Place
     )
     on_arc = (lengths[:, 0] < allowed) & (walls.sweep[wall] > 0)
     return cut, np.stack([row[on_arc], wall[on_arc]]), from_frame(frames[row[on_arc]], from_ends[on_arc, 0])
-
-
-def slid(room: Room, features: np.ndarray, center: np.ndarray, half: np.ndarray, frames: np.ndarray) -> np.ndarray:
-    """The centres after sliding backwards along each axis of `frames` in turn, until the rectangles are cornered."""
-    center = center.copy()
-    for block in ragged.batches(np.diff(room.walls.offsets)[features], BATCH_PAIRS):
-        for order in ([0, 1], [1, 0]) * _SLIDES:
-            checkpoint()
-            facing = -frames[block][:, order]
-            travel = _travel(room, features[block], center[block], half[block][:, order], facing)
-            center[block] += travel[:, None] * facing[:, 1]
-    return center
-
-
-def _travel(room: Room, features: np.ndarray, center: np.ndarray, half: np.ndarray, frames: np.ndarray) -> np.ndarray:
-    """How far each rectangle can go along its second axis."""
-    walls = room.walls
-    wall, row = walls.of(features)
-    start, end = (_along(frames[row], ends[wall] - center[row]) for ends in (walls.start, walls.end))
-    normal, distance = _along(frames[row], walls.normal[wall]), walls.distance[wall]
-    graze = GRAZE * room.rounding[features[row]]
-    side, front = half[row, 0] - graze, half[row, 1]
-
-    beside = np.abs(end[:, 0]) - side
-    bulge = np.sqrt(np.maximum(distance**2 - np.maximum(beside, 0) ** 2, 0))
-    to_arc = np.where((beside < distance) & (end[:, 1] > 0), end[:, 1] - front - bulge, np.inf)
-
-    corner = np.stack([-np.copysign(side, normal[:, 0]), front], axis=1)
-    clear = ((corner - start) * normal).sum(axis=1) - distance
-    faces = (normal[:, 1] < -1e-14) & (clear > -graze)
-    to_strip = clear / np.where(faces, -normal[:, 1], 1)
-    corner[:, 1] += to_strip
-    meets = (((corner - start) * (end - start)).sum(axis=1) >= 0) & (((corner - end) * (end - start)).sum(axis=1) < 0)
-
-    travel = np.minimum(to_arc, np.where(faces & meets, to_strip, np.inf))
-    travel = np.minimum.reduceat(travel, ragged.offsets_of(np.bincount(row))[:-1])
-    return np.where(np.isfinite(travel), np.maximum(travel, 0), 0)

@@ -7,7 +7,9 @@ that the free region contains. Features still undecided get finer arcs where the
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -26,20 +28,28 @@ from . import zones
 from .contacts import trimmed
 from .room import Room
 
+Placer = Callable[[np.ndarray, np.ndarray, Question], Placements]
+
 # Speed.
 _ROUNDS, _LOCAL_ROUNDS = 16, 2
 _INSETS = (0, 1, 2, *(4**power for power in range(1, 16)))  # in units of rounding
 _WORTH_SEARCHING = 0.99  # of the least area asked: a smaller part of a region is left out
 
 
-def largest_in(room: Room, question: Question) -> Placements:
-    """One placement a feature, verified against the original geometries, and at least `min_area` large."""
-    best = _search(room, question)
+def largest_in(room: Room, question: Question, placer: Placer | None = None) -> Placements:
+    """One placement a feature, verified against the original geometries, and at least `min_area` large.
+
+    `placer` stands in for `place_in` of this room.
+    """
+    place_here = placer or partial(place_in, room)
+    best = _search(room, question, place_here)
     least = _least_area(room, question)
     undecided = np.flatnonzero((best.area < least) & (least <= best.bound))
     if len(undecided):
         finest = replace(question.take(undecided), tolerance=OPTIONS["tolerance"].minimum)
-        again = _search(room.take(undecided), finest)
+        again = _search(
+            room.take(undecided), finest, lambda regions, rows, asked: place_here(regions, undecided[rows], asked)
+        )
         best.put(undecided, replace(again, bound=np.minimum(again.bound, best.bound[undecided])))
     best.half_sides[best.area < least] = np.nan
     best.bound[best.bound < least] = 0
@@ -78,7 +88,7 @@ def _why_not(room: Room, question: Question, features: np.ndarray) -> list[str]:
     return [f"no rectangle meets the {' and '.join(names) or 'options'}" for names in named]
 
 
-def _search(room: Room, question: Question) -> Placements:
+def _search(room: Room, question: Question, placer: Placer) -> Placements:
     size = len(room)
     best = Placements.none(size)
     knots = zones.first_knots(room, question.tolerance, np.radians(90 - question.values("angle", size)))
@@ -92,10 +102,10 @@ def _search(room: Room, question: Question) -> Placements:
 
     def solve(features: np.ndarray, subset: bool) -> Placements:
         regions, error = zones.free_regions(room, knots, features, needed[features], subset)
-        placed = _place_in(room, regions, features, finer.take(features))
+        placed = placer(regions, features, finer.take(features))
         out_of_work[features] |= (placed.bound > 0) & ~_is_proven(placed, question)
         if not subset:
-            placed.bound = _true_bound(room, regions, features, finer.take(features), placed.bound, error)
+            placed.bound = _true_bound(room, placer, regions, features, finer.take(features), placed.bound, error)
         return placed
 
     def offer(features: np.ndarray, placed: Placements) -> np.ndarray:
@@ -125,7 +135,8 @@ def _search(room: Room, question: Question) -> Placements:
     return best
 
 
-def _place_in(room: Room, regions: np.ndarray, features: np.ndarray, question: Question) -> Placements:
+def place_in(room: Room, regions: np.ndarray, features: np.ndarray, question: Question) -> Placements:
+    """The engine's answer in each region, which may be None. `features`, which may repeat, say whose each is."""
     placed = replace(Placements.none(len(features)), bound=np.zeros(len(features)))
     rows = np.flatnonzero(geos.type_ids(regions) != geos.MISSING)
     if len(rows):
@@ -134,7 +145,13 @@ def _place_in(room: Room, regions: np.ndarray, features: np.ndarray, question: Q
 
 
 def _true_bound(
-    room: Room, regions: np.ndarray, features: np.ndarray, question: Question, bound: np.ndarray, error: np.ndarray
+    room: Room,
+    placer: Placer,
+    regions: np.ndarray,
+    features: np.ndarray,
+    question: Question,
+    bound: np.ndarray,
+    error: np.ndarray,
 ) -> np.ndarray:
     """The bound for the exact free ground, from that for `regions`, which may cut into it by `error`.
 
@@ -159,7 +176,7 @@ def _true_bound(
             name: np.maximum(question.values(name, len(error)) - 2 * error, 0)[again] for name in names
         }
         eased["cover"] = question.cover and question.cover.deeper(-moved).take(again)
-        bound[again] = _place_in(room, regions[again], features[again], replace(question.take(again), **eased)).bound
+        bound[again] = placer(regions[again], features[again], replace(question.take(again), **eased)).bound
     if question.is_fit:
         return np.where((is_unknown | (bound > 0))[:, None], sides, 0).prod(axis=1)
     padded = np.where(bound > 0, bound + 4 * error * np.hypot(*extent.T), 0)
@@ -194,6 +211,3 @@ def _settled(room: Room, question: Question, features: np.ndarray, placed: Place
         if not len(rows):
             break
     return settled
-
-
-describe_in = result_rows_in  # the name that packing/greedy.py still imports
