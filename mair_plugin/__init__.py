@@ -10,6 +10,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from ._frames.boxes import inscribe_boxes
     from ._frames.inscribe import inscribe
     from ._frames.lot_lines import lot_lines
     from ._rectangles.corners import classify_corners
@@ -30,6 +31,7 @@ __all__ = [
     "classify_corners",
     "fit",
     "inscribe",
+    "inscribe_boxes",
     "lot_lines",
     "maair",
     "maair_fdir",
@@ -41,6 +43,7 @@ __all__ = [
 ]
 
 _MODULES = {
+    "._frames.boxes": ("inscribe_boxes",),
     "._frames.inscribe": ("inscribe",),
     "._frames.lot_lines": ("lot_lines",),
     "._rectangles.corners": ("classify_corners",),

@@ -25,7 +25,7 @@ STATUSES = {
     EMPTY: "no geometry, or no area",
     NOT_POLYGON: "points or lines",
     INVALID: "unusable coordinates or option values, or an invalid polygon with repair off",
-    NOT_CONVEX: "the solid is not convex",
+    NOT_CONVEX: "no inside can be told from the solid's faces; the note says why",
 }
 
 
