@@ -6,10 +6,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .._solvers.sets.body import Body, unit
 from .._solvers.sets.box import check_dimension, largest_box
+from .._solvers.shapes.kinds import Kind
+from .._solvers.turning.polytope import turn_box
 from .._terms.fields import LIMIT, OPTIMAL
 from .._terms.options import OPTIONS
 from .convex_set import ConvexSet, body_of, inequalities_of
+from .proof import checked_effort, proof_of
+from .shapes import solve_shape
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,9 +33,9 @@ class Box:
 class TurnedBox:
     """A box with its proof. Its corners are `center + rotation @ (signs * sides / 2)`."""
 
-    center: np.ndarray  # (3,)
-    sides: np.ndarray  # (3,)
-    rotation: np.ndarray  # (3, 3) column k is the direction of side k
+    center: np.ndarray  # (d,)
+    sides: np.ndarray  # (d,)
+    rotation: np.ndarray  # (d, d) column k is the direction of side k
     volume: float
     volume_max: float
     gap: float
@@ -49,37 +54,40 @@ def mvair(convex_set: ConvexSet, tolerance: float = 1e-6) -> Box:
     tolerance = OPTIONS["tolerance"].checked(1e-6 if tolerance is None else tolerance)
     check_dimension(inequalities_of(convex_set))
     found = largest_box(body_of(convex_set), tolerance)
-    # In high dimensions a volume can leave the range of floats while the gap is still known.
-    with np.errstate(divide="ignore", over="ignore", under="ignore"):
+    with np.errstate(divide="ignore"):
         log_volume = np.log(found.upper - found.lower).sum()
-        volume, volume_max = np.exp([log_volume, found.log_bound])
-    gap = float(-np.expm1(log_volume - found.log_bound))
-    volume_max = np.nextafter(volume_max, np.inf)
-    return Box(found.lower, found.upper, float(volume), float(volume_max), gap, OPTIMAL if gap <= tolerance else LIMIT)
+    return Box(found.lower, found.upper, *proof_of(log_volume, found.log_bound, tolerance))
 
 
 def mvir(
     convex_set: ConvexSet, upright: bool = False, *, tolerance: float = 1e-3, max_work: int | None = None
 ) -> TurnedBox:
-    """The largest box, turned any way, in a 3D polytope (maximum-volume inscribed rectangle).
+    """The largest box, turned any way, in a convex set of 2 to 8 dimensions (maximum-volume inscribed rectangle).
 
-    With `upright=True` it turns about the z axis only. Where the search ends on `max_work` solves, the status is
-    "limit": the box is inside and `volume_max` is still true.
+    With `upright=True` its last side stays along the last axis, so in 3D it turns about z only. In 2D and in 3D
+    polytopes the search goes on until it has a proof, or has spent `max_work` solves. Elsewhere the box is the best
+    of several climbs. If no bound meets it the status is "limit": it is inside, and `volume_max` is still true.
 
     >>> cube = ConvexSet.hull([[x, y, z] for x, y in [(1, 0), (0, 1), (-1, 0), (0, -1)] for z in (0, 1)])
     >>> round(mvir(cube, upright=True).volume, 2)
     2.0
     """
-    from .._solvers.turning.polytope import turn_box
-
     if not isinstance(upright, (bool, np.bool_)):
         raise ValueError(f"upright must be True or False, not {upright!r}")
-    tolerance = OPTIONS["tolerance"].checked(tolerance)
-    max_work = None if max_work is None else OPTIONS["max_work"].checked(max_work)
-    if inequalities_of(convex_set).curves:
-        raise ValueError("mvir needs a polytope, made with halfspaces or hull; mvair takes curved sets")
-    body = body_of(convex_set, 3)
-    found = turn_box(body.normals, body.limits, body.center, bool(upright), tolerance, max_work)
+    tolerance, max_work = checked_effort(tolerance, max_work)
+    inequalities = inequalities_of(convex_set)
+    if inequalities.dimension == 3 and not inequalities.curves:
+        return _in_3d_polytope(body_of(convex_set), bool(upright), tolerance, max_work)
+    kind = Kind(right_angles=True, upright=bool(upright))
+    found, proof = solve_shape(convex_set, kind, tolerance, max_work)
+    half_sides, rotation = np.linalg.norm(found.edges, axis=0), unit(found.edges.T).T
+    rotation[:, -1] *= np.sign(rotation[-1, -1]) or 1
+    rotation[:, 0] *= np.sign(np.linalg.det(rotation))
+    return TurnedBox(found.center, 2 * half_sides, rotation, *proof)
+
+
+def _in_3d_polytope(body: Body, upright: bool, tolerance: float, max_work: int | None) -> TurnedBox:
+    found = turn_box(body.normals, body.limits, body.center, upright, tolerance, max_work)
     sides = 2 * found.half_sides[0]
     growth = 1 + body.rounding_share(found.center[0], found.center)  # the half-spaces themselves are rounded
     volume, volume_max = float(sides.prod()), float(found.bound[0]) * growth**3

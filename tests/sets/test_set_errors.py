@@ -121,8 +121,8 @@ def test_bad_arguments():
     for call, message in [
         (lambda: mp.mvair(cube, 0), "tolerance"),
         (lambda: mp.mair(cube), "2D"),
-        (lambda: mp.mvir(hull(cube_signs(2))), "3D"),
-        (lambda: mp.mvir(ellipsoid([0, 0, 0], [1, 1, 1])), "polytope"),
+        (lambda: mp.mvir(hull(cube_signs(1))), "dimension from 2"),
+        (lambda: mp.mvir(ellipsoid(np.zeros(9), np.ones(9))), "limit of 8"),
         (lambda: mp.mvir(cube, upright="yes"), "upright"),
         (lambda: mp.maair_fdir(disc(), "longest_edge"), "longest_edge"),
         (lambda: cube.contains([0, 0]), "mismatched"),

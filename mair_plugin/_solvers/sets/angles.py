@@ -8,12 +8,13 @@ import numpy as np
 
 from ..placement import Placements
 from .body import Body
-from .directed import Directed, Proportions, area_bound, solve_directed
+from .directed import RECTANGLE, Directed, Proportions, area_bound, solve_directed
 from .plane import OWN_NOISE, boundary_noise
 
 # Speed.
 _ROWS_AT_ONCE = 1 << 17
 _TIGHT = 1e-9  # tolerance of a single solve; tight solves cost few more steps, and their multipliers prove more
+_CLEAR_OF_NOISE = 100  # a solve that aims at the rounding error itself takes very many steps
 _SEARCH_SHARE = 0.99  # of the tolerance
 _NARROWEST = 1e-15  # radians
 _POLISH_ROUNDS = 8
@@ -36,6 +37,7 @@ def search_angles(
     enough: np.ndarray,
     tolerance: float,
     max_work: int,
+    corners: np.ndarray = RECTANGLE,
 ) -> Placements:
     """The largest rectangle for each question, over its intervals.
 
@@ -44,12 +46,13 @@ def search_angles(
     size, growth = len(needed), boundary_noise(body) + OWN_NOISE
     best = Placements(np.full((size, 2), np.nan), np.full((size, 2), np.nan), np.full(size, np.nan), np.zeros(size))
     # Nothing finer than the rounding of the set's own coordinates can be proven.
-    tight, tolerance = max(_TIGHT, growth / 4), max(tolerance, min(4 * growth, 0.5))
+    tight = max(_TIGHT, growth / 4, min(_CLEAR_OF_NOISE * growth, tolerance / _CLEAR_OF_NOISE))
+    tolerance = max(tolerance, min(4 * growth, 0.5))
     owner, middle, spread = intervals.owner, intervals.middle, intervals.spread
     inherited, work, best_spread = np.full(len(owner), np.inf), np.zeros(size), np.zeros(size)
     while len(owner):
         asked = proportions.take(owner)
-        found = _solve(body, middle, asked, tight)
+        found = _solve(body, corners, middle, asked, tight)
         winners = _keep_best(best, found, owner, middle)
         best_spread[owner[winners]] = spread[winners]
         at_middle, *at_ends = (area_bound(found, middle + side * spread, asked, growth) for side in (0, -1, 1))
@@ -70,14 +73,16 @@ def search_angles(
     area = _areas(best.half_sides)
     rough = np.flatnonzero((best_spread > 0) & (area < enough) & (work < max_work))
     if len(rough):
-        _polish(body, best, rough, 2 * best_spread[rough], proportions, tight)
+        _polish(body, corners, best, rough, 2 * best_spread[rough], proportions, tight)
     return best
 
 
-def _solve(body: Body, theta: np.ndarray, proportions: Proportions, tolerance: float) -> Directed:
+def _solve(body: Body, corners: np.ndarray, theta: np.ndarray, proportions: Proportions, tolerance: float) -> Directed:
     at_once = max(1, _ROWS_AT_ONCE // (len(body.limits) + 16 * len(body.curves)))
     parts = [slice(first, first + at_once) for first in range(0, len(theta), at_once)]
-    found = [vars(solve_directed(body, theta[part], proportions.take(part), tolerance)).values() for part in parts]
+    found = [
+        vars(solve_directed(body, corners, theta[part], proportions.take(part), tolerance)).values() for part in parts
+    ]
     return Directed(*(np.concatenate(arrays) for arrays in zip(*found)))
 
 
@@ -97,12 +102,18 @@ def _keep_best(best: Placements, found: Directed, owner: np.ndarray, theta: np.n
 
 
 def _polish(
-    body: Body, best: Placements, questions: np.ndarray, spread: np.ndarray, proportions: Proportions, tolerance: float
+    body: Body,
+    corners: np.ndarray,
+    best: Placements,
+    questions: np.ndarray,
+    spread: np.ndarray,
+    proportions: Proportions,
+    tolerance: float,
 ) -> None:
     """Zoom in on the best angle, so that a known answer comes back to many digits and not just within tolerance."""
     steps = np.array([-4, -3, -2, -1, 1, 2, 3, 4]) / 5
     owner = questions.repeat(len(steps))
     for _ in range(_POLISH_ROUNDS):
         theta = (best.theta[questions, None] + spread[:, None] * steps).ravel()
-        _keep_best(best, _solve(body, theta, proportions.take(owner), tolerance), owner, theta)
+        _keep_best(best, _solve(body, corners, theta, proportions.take(owner), tolerance), owner, theta)
         spread = spread / 5

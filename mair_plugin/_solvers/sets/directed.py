@@ -1,6 +1,7 @@
 """The largest rectangle in a 2D body at each of many angles, and what its multipliers prove about other angles.
 
-A rectangle has half sides `a` along `e1 = (cos t, sin t)` and `b` along `e2 = (-sin t, cos t)`.
+A rectangle has half sides `a` along `e1 = (cos t, sin t)` and `b` along `e2 = (-sin t, cos t)`. A rhombus is the
+same problem with other corners: `a` and `b` are its half diagonals, and areas are those of the rectangle round it.
 """
 
 from __future__ import annotations
@@ -13,7 +14,9 @@ from . import barrier
 from .body import Body, unit
 from .box import corner_signs
 
-_SIGNS = corner_signs(2)
+# Corners, in units of a and b.
+RECTANGLE = corner_signs(2)
+RHOMBUS = np.vstack([np.eye(2), -np.eye(2)])
 _FLOOR_ROW = 4  # after two factors and two rows that keep the ratio
 _FIRST_SET_ROW = 5
 
@@ -47,15 +50,17 @@ def side_axes(theta: np.ndarray) -> np.ndarray:
     return np.stack([cos, sin, -sin, cos], axis=-1).reshape(-1, 2, 2)
 
 
-def solve_directed(body: Body, theta: np.ndarray, proportions: Proportions, tolerance: float) -> Directed:
+def solve_directed(
+    body: Body, corners: np.ndarray, theta: np.ndarray, proportions: Proportions, tolerance: float
+) -> Directed:
     """Under a floor on b, first find the rectangle with the most b, which is the one of least ratio.
 
     It either proves that the floor is out of reach or gives a start that is above it.
     """
     if not proportions.least_half.any():
-        return _solve(body, theta, proportions, tolerance)
+        return _solve(body, corners, theta, proportions, tolerance)
     widest = replace(proportions, most_ratio=proportions.least_ratio, least_half=np.zeros(len(theta)))
-    found = _solve(body, theta, widest, tolerance)
+    found = _solve(body, corners, theta, widest, tolerance)
     is_reached = found.half_sides[:, 1] >= proportions.least_half * (1 - tolerance / 4)
     proportions = replace(proportions, least_half=proportions.least_half * (1 - proportions.slack))
     share = proportions.least_half / found.half_sides[:, 1]
@@ -63,14 +68,19 @@ def solve_directed(body: Body, theta: np.ndarray, proportions: Proportions, tole
     roomy = np.flatnonzero(is_reached & (share < 1 - 1e-12))
     if len(roomy):
         seeds = np.column_stack([found.center - body.center, found.half_sides]) * (1 + share[:, None]) / 2
-        larger = _solve(body, theta[roomy], proportions.take(roomy), tolerance, seeds[roomy])
+        larger = _solve(body, corners, theta[roomy], proportions.take(roomy), tolerance, seeds[roomy])
         for name, values in vars(larger).items():
             getattr(found, name)[roomy] = values
     return found
 
 
 def _solve(
-    body: Body, theta: np.ndarray, proportions: Proportions, tolerance: float, seeds: np.ndarray | None = None
+    body: Body,
+    corners: np.ndarray,
+    theta: np.ndarray,
+    proportions: Proportions,
+    tolerance: float,
+    seeds: np.ndarray | None = None,
 ) -> Directed:
     """The unknowns are the centre in the body's own axes, and the weights of the two extreme ratios.
 
@@ -78,7 +88,7 @@ def _solve(
     and half sides of rectangles of the least ratio that are inside and above the floor.
     """
     local = body.centered()
-    size, count = len(theta), len(local.limits)
+    size, quadrant = len(theta), corners[(corners >= 0).all(1)]
     inverse, sides = np.linalg.inv(body.axes), side_axes(theta)
     units = 1 / np.linalg.norm(sides @ inverse.T, axis=2)  # (n, 2) a typical a and b
     extremes = np.ones((size, 2, 2))
@@ -87,14 +97,15 @@ def _solve(
     to_half = np.concatenate([np.zeros((size, 2, 2)), units[:, :, None] * mixes], axis=2)  # (n, 2, 4)
     to_center = np.pad(body.axes, ((0, 0), (0, 2)))
 
-    normals = local.normals / local.limits[:, None]
-    leanings = normals @ sides.swapaxes(1, 2)  # (n, m, 2)
-    bent = _FIRST_SET_ROW + count
+    # A half-plane has a row for each corner in the quadrant that faces it.
+    normals = np.tile(local.normals / local.limits[:, None], (len(quadrant), 1))
+    leanings = normals @ sides.swapaxes(1, 2) * quadrant.repeat(len(local.limits), axis=0)  # (n, m, 2)
+    bent = _FIRST_SET_ROW + len(normals)
     rows, limits = np.zeros((size, bent + 4 * len(local.curves), 4)), np.zeros((size, bent + 4 * len(local.curves)))
     rows[:, :2, 2:], rows[:, 2:4, 2:] = -mixes, -np.eye(2)
     rows[:, _FIRST_SET_ROW:bent], limits[:, _FIRST_SET_ROW:bent] = normals @ to_center + np.abs(leanings) @ to_half, 1
     rows[:, _FLOOR_ROW], limits[:, _FLOOR_ROW] = rows[:, 1], -proportions.least_half / units[:, 1]
-    maps = to_center + (_SIGNS[:, None] * sides.swapaxes(1, 2)[:, None]) @ to_half[:, None]
+    maps = to_center + (corners[:, None] * sides.swapaxes(1, 2)[:, None]) @ to_half[:, None]
     bends = [
         barrier.Bend(curve, slice(bent + 4 * index, bent + 4 * index + 4), maps, -1 / float(curve.values(np.zeros(2))))
         for index, curve in enumerate(local.curves)
@@ -109,7 +120,7 @@ def _solve(
     forces = multipliers[:, :, None] * tangents[:, :, :2]
     total = (multipliers * solution.tangent_limits[:, _FIRST_SET_ROW:]).sum(1)
     total += np.linalg.norm(forces.sum(1), axis=1) * body.radius
-    signs = np.concatenate([np.sign(leanings), np.tile(_SIGNS, (size, len(bends), 1))], axis=1)
+    signs = np.concatenate([np.sign(leanings), np.tile(corners, (size, len(bends), 1))], axis=1)
     half_sides = (to_half @ solution.best[:, :, None])[..., 0]
     return Directed(
         body.center + solution.best @ to_center.T, half_sides, signs.swapaxes(1, 2) @ forces @ inverse, total

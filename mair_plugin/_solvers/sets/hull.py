@@ -28,7 +28,9 @@ def hull_rows(points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     if spread[-1] < 8 * EPSILON * np.sqrt(count) * (np.abs(points).max(0) / scale) @ np.abs(directions[-1]):
         raise ValueError(_FLAT.format(dimension))
     whitening = directions.T / spread
-    equations = np.unique(_equations(scaled @ whitening), axis=0)  # a facet comes once for each of its simplices
+    rounded = scaled @ whitening
+    _check_facets(rounded)
+    equations = np.unique(convex_hull(rounded).equations, axis=0)  # a facet comes once for each of its simplices
     normals = equations[:, :-1] @ whitening.T / scale
     return normals, normals @ origin - equations[:, -1]
 
@@ -49,12 +51,11 @@ def _check_facets(points: np.ndarray) -> None:
         size += max(1, 3 * (size - dimension) // dimension)
 
 
-def _equations(points: np.ndarray) -> np.ndarray:
-    _check_facets(points)
+def convex_hull(points: np.ndarray) -> ConvexHull:
     try:
-        return ConvexHull(points).equations
+        return ConvexHull(points)
     except RuntimeError:  # QhullError, which SciPy exports only from 1.8
-        return ConvexHull(points, qhull_options="QJ").equations  # nearly coplanar points
+        return ConvexHull(points, qhull_options="QJ")  # nearly coplanar points
 
 
 def _most_facets(count: int, dimension: int) -> int:

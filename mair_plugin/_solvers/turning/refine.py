@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-import warnings
-
 import numpy as np
-from scipy.optimize import minimize
 
+from ..sets.descent import local_minimum
 from . import cells
 from .polytopes import Polytopes, TurnedBoxes
 
@@ -39,15 +37,13 @@ def refined_rotation(polytope: Polytopes, box: TurnedBoxes, upright: bool) -> np
         return -np.hstack([rows * half_sides, extents[0], by_turn.T])
 
     tilt = 0.0 if upright else _MAX_TURN
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Values in x were outside bounds")  # older SciPy, which then clips them
-        solution = minimize(
-            lambda unknowns: -np.log(unknowns[3:6]).sum(),
-            np.repeat([0.0, 1.0, 0.0], 3),
-            jac=lambda unknowns: np.concatenate([np.zeros(3), -1 / unknowns[3:6], np.zeros(3)]),
-            method="SLSQP",
-            bounds=[(-10, 10)] * 3 + [(0.1, 10)] * 3 + [(-tilt, tilt)] * 2 + [(-_MAX_TURN, _MAX_TURN)],
-            constraints={"type": "ineq", "fun": slacks, "jac": slopes},
-            options={"maxiter": 40, "ftol": 1e-12},
-        )
-    return rotation @ cells.rotations(np.nan_to_num(solution.x[6:]) * [not upright, not upright, 1])
+    solution = local_minimum(
+        lambda unknowns: -np.log(unknowns[3:6]).sum(),
+        np.repeat([0.0, 1.0, 0.0], 3),
+        jac=lambda unknowns: np.concatenate([np.zeros(3), -1 / unknowns[3:6], np.zeros(3)]),
+        method="SLSQP",
+        bounds=[(-10, 10)] * 3 + [(0.1, 10)] * 3 + [(-tilt, tilt)] * 2 + [(-_MAX_TURN, _MAX_TURN)],
+        constraints={"type": "ineq", "fun": slacks, "jac": slopes},
+        options={"maxiter": 40, "ftol": 1e-12},
+    )
+    return rotation @ cells.rotations(solution[6:] * [not upright, not upright, 1])

@@ -1,0 +1,114 @@
+"""The public function that finds the paper's other shapes."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .._solvers.shapes.kinds import Kind, Shape
+from .._solvers.shapes.search import MAX_DIMENSION, largest_shape
+from .convex_set import ConvexSet, body_of
+from .proof import Proof, checked_effort, proof_of
+
+if TYPE_CHECKING:
+    from shapely.geometry import Polygon
+
+_KINDS = {
+    "parallelotope": Kind(),
+    "rhombus": Kind(equal_edges=True),
+    "cube": Kind(right_angles=True, equal_edges=True),
+    "simplex": Kind(is_simplex=True),
+}
+_IN_2D = {"parallelogram": "parallelotope", "square": "cube", "triangle": "simplex"}
+_DENTS = (0, 1, 16)  # how deep a convex polygon's may be, in last digits of its coordinates
+
+
+@dataclass(frozen=True, eq=False)
+class InscribedShape:
+    """A shape with its proof.
+
+    In 2D the vertices run anticlockwise. Above that, vertex k of a parallelotope is the first one plus the edges
+    named by the bits of k, so those edges end at the vertices 1, 2, 4 and so on.
+    """
+
+    vertices: np.ndarray  # (2^d, d), or (d + 1, d) for a simplex
+    volume: float  # the area, in 2D
+    volume_max: float  # proven: no such shape in the set is larger
+    gap: float  # 1 - volume / volume_max
+    status: str  # "optimal" if the gap is within the tolerance, otherwise "limit"
+
+    @property
+    def geometry(self) -> Polygon | None:
+        """The shape as a Shapely polygon; None above 2D."""
+        from shapely.geometry import Polygon
+
+        return Polygon(self.vertices) if self.vertices.shape[1] == 2 else None
+
+
+def inscribe_shape(
+    convex_set: ConvexSet | Polygon, shape: str, *, tolerance: float = 1e-3, max_work: int | None = None
+) -> InscribedShape:
+    """The largest "parallelotope", "rhombus" (equal edges), "cube" or "simplex" in a convex set of 2 to 8 dimensions.
+
+    In 2D "parallelogram", "square" and "triangle" are the same, a convex Shapely polygon will do for the set, and the
+    answer is proven to the tolerance. Above that it is the best of several climbs, and the status is "limit" unless a
+    bound meets it: the shape is inside and `volume_max` is still true. `max_work` counts solves in 2D, and climbs
+    above.
+
+    >>> found = inscribe_shape(ConvexSet.hull([[0, 0], [2, 0], [2, 1], [0, 1]]), "rhombus")
+    >>> found.status, round(found.volume, 3)
+    ('optimal', 1.25)
+    """
+    if not isinstance(shape, str) or shape not in {*_KINDS, *_IN_2D}:
+        raise ValueError(f"shape must be one of {', '.join([*_KINDS, *_IN_2D])}, not {shape!r}")
+    convex_set, growth = (convex_set, 1.0) if isinstance(convex_set, ConvexSet) else _set_in(convex_set)
+    dimension = convex_set.dimension
+    if shape in _IN_2D and dimension != 2:
+        raise ValueError(f"mismatched dimensions: a {shape} needs a 2D set; in {dimension}D ask for a {_IN_2D[shape]}")
+    kind = _KINDS[_IN_2D.get(shape, shape)]
+    found, proof = solve_shape(convex_set, kind, *checked_effort(tolerance, max_work), growth)
+    vertices = kind.vertices(found)
+    if dimension == 2:
+        vertices = vertices if kind.is_simplex else vertices[[0, 1, 3, 2]]
+        vertices = vertices if np.linalg.slogdet(vertices[1:3] - vertices[0])[0] > 0 else vertices[::-1]
+    return InscribedShape(vertices, *proof)
+
+
+def solve_shape(
+    convex_set: ConvexSet, kind: Kind, tolerance: float, max_work: int | None, growth: float = 1.0
+) -> tuple[Shape, Proof]:
+    """The bound is for the set grown by the factor `growth`."""
+    dimension = convex_set.dimension
+    if not 2 <= dimension <= MAX_DIMENSION:
+        raise ValueError(
+            f"a shape that turns needs a dimension from 2 to the limit of {MAX_DIMENSION}, not {dimension}"
+        )
+    found, log_bound = largest_shape(body_of(convex_set), kind, tolerance, max_work)
+    log_unit = kind.log_volume(dimension)
+    return found, proof_of(found.log_size + log_unit, log_bound + log_unit + dimension * np.log(growth), tolerance)
+
+
+def _set_in(polygon: Any) -> tuple[ConvexSet, float]:
+    """A set inside a convex polygon, and the factor by which it must grow to hold it.
+
+    Rounding dents a straight side, so the set is the polygon's hull, shrunk if need be by a few last digits.
+    """
+    from shapely.geometry import MultiPolygon, Polygon
+
+    if not isinstance(polygon, (Polygon, MultiPolygon)):
+        raise ValueError(f"convex_set must be a ConvexSet or a convex Shapely polygon, not {type(polygon).__name__}")
+    if polygon.is_empty:
+        raise ValueError("the polygon is empty")
+    if not polygon.is_valid:
+        raise ValueError("the polygon is invalid: it is flat, crosses itself, or has coordinates that are not finite")
+    ring = np.array(polygon.convex_hull.exterior.coords)[:-1, :2]
+    center = np.array(polygon.centroid.coords)[0, :2]
+    for digits in _DENTS:
+        # The centroid is at least a third of `area / length` from every side.
+        share = 3 * digits * np.spacing(np.abs(ring).max()) * polygon.length / polygon.area
+        shrunk = ring + share * (center - ring)
+        if share < 0.5 and polygon.covers(Polygon(shrunk)):
+            return ConvexSet.hull(shrunk), 1 / (1 - share)
+    raise ValueError("the polygon is not convex: it has a dent, a hole or several parts")
