@@ -19,12 +19,14 @@ if TYPE_CHECKING:
     from ._rectangles.results import Rectangles
     from ._sets.boxes import Box, TurnedBox, mvair, mvir
     from ._sets.convex_set import ConvexSet
+    from ._sets.shapes import InscribedShape, inscribe_shape
 
 __version__ = "1.0.0"
 
 __all__ = [
     "Box",
     "ConvexSet",
+    "InscribedShape",
     "Rectangles",
     "TurnedBox",
     "area_profile",
@@ -32,6 +34,7 @@ __all__ = [
     "fit",
     "inscribe",
     "inscribe_boxes",
+    "inscribe_shape",
     "lot_lines",
     "maair",
     "maair_fdir",
@@ -52,6 +55,7 @@ _MODULES = {
     "._rectangles.results": ("Rectangles",),
     "._sets.boxes": ("Box", "TurnedBox", "mvair", "mvir"),
     "._sets.convex_set": ("ConvexSet",),
+    "._sets.shapes": ("InscribedShape", "inscribe_shape"),
 }
 
 
