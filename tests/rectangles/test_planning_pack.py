@@ -96,3 +96,20 @@ def test_a_few_panels_in_a_large_field_stand_together():
 def test_a_panel_that_fits_only_on_the_diagonal_or_not_at_all():
     found = mp.pack([box(0, 0, 10, 10), box(0, 0, 5, 5)], 3, width=1, height=13)
     assert list(found.status) == ["fits", "no_fit"]
+
+
+@pytest.mark.parametrize("options", [{}, {"angle": 20, "spacing": 0.4}, {"min_width": 3, "max_ratio": 2, "setback": 1}])
+def test_what_is_remembered_of_earlier_ranks_agrees_with_a_fresh_search(options):
+    lot, options = Polygon([(0, 0), (100, 0), (80, 30), (30, 80)]), dict(options)
+    found = mp.pack(lot, 10, **options)
+    assert set(found.status) == {"optimal"}
+    audit_packing(found.geometry, lot, options.get("setback", 0), spacing=options.get("spacing", 0))
+    clearance = options.pop("spacing", 0)
+    for rank in (3, 9):
+        fresh = mp.pack(lot, 1, exclude=found.geometry[:rank], clearance=clearance, **options)
+        assert fresh.area[0] <= found.area_max[rank] and found.area[rank] <= fresh.area_max[0]
+
+
+def test_all_of_a_minimum_area():
+    found = mp.pack(Polygon([(0, 0), (16, 0), (0, 16)]), "all", angle=0, min_area=3.9)
+    assert found.area == pytest.approx([64] + [16] * 2 + [4] * 4) and set(found.note) == {""}

@@ -16,7 +16,7 @@ from ..distances.room import Room
 from ..placed_rows import CUT_SHORT
 from ..question import Question
 from ..results import Rectangles
-from .packing import SEAM, Packing
+from .packing import Packing
 from .panels import MOST_PANELS, MOST_ROWS, add_panels, is_vast
 
 _NEGLIGIBLE = 1e-6  # of the first rectangle's area; anything smaller is what rounding left over
@@ -69,7 +69,7 @@ def _largest(room: Room, question: Question, count: np.ndarray) -> tuple[Packing
         placed, features = packing.next_in(features, replace(question, min_area=least))
         packing.add(placed, features)
         packing.block(placed, features)
-        cracks = 4 * SEAM * room.rounding[features] * 4 * placed.half_sides.sum(axis=1)
+        cracks = 4 * packing.seam[features] * 4 * placed.half_sides.sum(axis=1)
         least[features] = np.maximum(least[features], np.maximum(_NEGLIGIBLE * placed.area, cracks))
         features = packing.wanting(features)
     placed, features = packing.placed()

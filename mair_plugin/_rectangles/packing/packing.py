@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -11,9 +12,14 @@ from ..._geometry.shape_index import Nearby
 from ..._solvers.placement import Placements
 from ..distances.keep_clear import largest_in
 from ..distances.room import Room
+from ..limits import SIZE_SLACK, asked_sides
 from ..question import Question
+from .pieces import Pieces, joined
 
-SEAM = 10  # speed: in units of rounding; placed rectangles grow by this, to close the cracks between them
+# Speed: an obstacle is its rectangle grown by a seam, which closes the cracks round it and so parts the free ground.
+_SEAM_OF_FEATURE = 1e-7  # of its size times the tolerance; by default the solver stops nearer to a wall than that
+_SEAM_OF_LIMIT = SIZE_SLACK / 8  # at most, of an asked length, so that an exact fit still fits
+_LEAST_SEAM = 10  # in units of rounding
 
 
 class Packing:
@@ -23,7 +29,9 @@ class Packing:
         self.room, self.count, self._asked = room, np.zeros(len(room), dtype=np.intp), wanted.astype(np.int64)
         self.last_bound = np.zeros(len(room))  # of the search that found nothing more
         self.count_max = np.full(len(room), np.nan)
+        self.seam = _seam(room, question)
         self._spacing = question.values("spacing", len(room))
+        self._pieces = Pieces()
         self._batches, self._owners = [Placements.none(0)], [np.empty(0, dtype=np.intp)]
 
     @property
@@ -39,7 +47,7 @@ class Packing:
     def block(self, placed: Placements, features: np.ndarray) -> None:
         """Keep later rectangles at the spacing from these."""
         placed, features = placed.take(self.wanted[features] > 0), features[self.wanted[features] > 0]
-        grown = replace(placed, half_sides=placed.half_sides + SEAM * self.room.rounding[features, None])
+        grown = replace(placed, half_sides=placed.half_sides + self.seam[features, None])
         self.room = self.room.with_obstacles(Nearby(geos.polygons(grown.corners()), features), self._spacing)
 
     def wanting(self, features: np.ndarray) -> np.ndarray:
@@ -47,7 +55,10 @@ class Packing:
 
     def next_in(self, features: np.ndarray, question: Question) -> tuple[Placements, np.ndarray]:
         """One more placement for those of `features` that have room for it, and which those are."""
-        placed = largest_in(self.room.take(features), question.take(features))
+        # The search for a size ends at its first placement, and leaves nothing worth remembering.
+        room, seam = self.room.take(features), (self.seam * (self.count > 0))[features]
+        placer = None if question.is_fit else partial(self._pieces.place_in, room, features, seam)
+        placed = largest_in(room, question.take(features), placer)
         found = placed.area > 0
         self.last_bound[features] = np.where(found, 0, placed.bound)
         return placed.take(found), features[found]
@@ -55,8 +66,14 @@ class Packing:
     def placed(self) -> tuple[Placements, np.ndarray]:
         """All so far and their features, sorted by feature. One that has none gets an empty placement."""
         empty = np.setdiff1d(np.arange(len(self.room)), np.concatenate(self._owners))
-        batches = [*self._batches, replace(Placements.none(len(empty)), bound=self.last_bound[empty])]
-        placed = Placements(*(np.concatenate(column) for column in zip(*(vars(batch).values() for batch in batches))))
+        placed = joined([*self._batches, replace(Placements.none(len(empty)), bound=self.last_bound[empty])])
         features = np.concatenate([*self._owners, empty])
         order = np.argsort(features, kind="stable")
         return placed.take(order), features[order]
+
+
+def _seam(room: Room, question: Question) -> np.ndarray:
+    lengths = np.column_stack([asked_sides(question, len(room)), np.sqrt(question.values("min_area", len(room)))])
+    shortest = np.where(lengths > 0, lengths, np.inf).min(axis=1)
+    seam = np.minimum(_SEAM_OF_FEATURE * question.tolerance * np.sqrt(room.area), _SEAM_OF_LIMIT * shortest)
+    return np.maximum(seam, _LEAST_SEAM * room.rounding)
