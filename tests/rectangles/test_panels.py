@@ -128,7 +128,7 @@ def test_without_a_direction_no_edge_gives_more(layout):
     roof = Polygon([(0, 0), (13, 1), (11, 7.5), (3, 9)])
     edges = np.degrees(np.arctan2(*np.diff(roof.exterior.coords, axis=0).T))
     asked = {"size": (1.1, 1.7), "setback": 0.2, "spacing": 0.02}
-    each = mp.pack([roof] * 8, "all", angle=np.r_[edges, edges + 90], layout=layout.replace("free", "rows"), **asked)
+    each = mp.pack([roof] * 8, "all", angle=np.r_[edges, edges + 90], layout=layout, **asked)
     found = mp.pack(roof, "all", layout=layout, **asked)
     assert len(found.area) >= np.bincount(each.feature).max() and np.isnan(found.count_max).all()
     audit_packing(found.geometry, roof, 0.2, spacing=0.02)

@@ -87,7 +87,7 @@ def best_layout(
         is_provable &= np.isinf(seeds.reach)
     # A regular layout goes on to its proof, however few of its panels are wanted.
     enough = np.where(is_provable & question.is_regular, np.inf, wanted)
-    centered = question.is_regular or question.angle is not None  # panels that may turn need the rest in one piece
+    centered = question.is_regular  # a free layout needs the rest of a row in one piece
 
     walls = room.walls
     tiers = np.minimum(np.hypot(*(walls.end - walls.start).T), ample[walls.owner, 0]) / pitch[walls.owner, 1]

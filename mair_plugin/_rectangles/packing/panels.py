@@ -8,6 +8,7 @@ import numpy as np
 
 from ..._geometry import geos, geos_groups
 from ..._geometry.directions import longest_edge
+from ..._solvers import ragged
 from ..distances.room import Room
 from ..limits import SIZE_SLACK
 from ..question import Question
@@ -16,7 +17,7 @@ from .own_directions import own_directions
 from .packing import Packing
 
 MOST_PANELS, MOST_ROWS = 1_000_000, 20_000  # in a feature that is laid out as a whole
-_FIELD = 2_000  # panels: beside so many, no others are sought at odd angles
+_FIELD = 2_000  # speed: beside so many panels, a free layout seeks others only along the rows and across them
 
 
 def is_vast(room: Room, question: Question) -> np.ndarray:
@@ -31,90 +32,110 @@ def is_vast(room: Room, question: Question) -> np.ndarray:
 
 
 def add_panels(packing: Packing, question: Question) -> None:
-    size = len(packing.room)
+    size, is_directed = len(packing.room), question.angle is not None
     width, height = question.values("width", size), question.values("height", size)
     large_enough = width >= question.values("min_area", size) * (1 - 2 * SIZE_SLACK) / height
+    room_for = np.where(large_enough, np.nan, 0)  # the bound of the last layout, where it covers every direction
     vast = is_vast(packing.room, question)
-    features = packing.wanting(np.flatnonzero(~vast & large_enough))
-    # Whether a search for one more panel could find any.
-    may_fit = (packing.wanted > 0) & large_enough
+    features = packing.wanting(np.flatnonzero(large_enough & ~vast))
     if len(features):
-        directions = _first_directions(packing.room.take(features), question.take(features))
-        layout = _lay(packing, question, features, directions)
-        if question.angle is not None:
-            may_fit[features] = layout.bound != 0
-            packing.count_max[features] = layout.bound if question.is_regular else np.nan
-        if not question.is_regular:
-            may_fit[_fill(packing, question, features, directions, layout)] = False
-    packing.count_max[~large_enough] = 0 if question.is_regular and question.angle is not None else np.nan
+        room_for[features] = _add_layouts(packing, question, features)
 
-    angles = [question.angle]
-    if question.angle is None and vast.any():
-        # The first angle that happens to fit would waste room.
-        angles.insert(0, longest_edge(packing.room.shapes) + 90 * (width > height))
-    for angle in angles:
-        is_done = packing.count > 0 if question.is_regular else packing.wanted == 0
-        features = np.flatnonzero(may_fit & ~is_done & (vast | (angle is question.angle)))
-        while len(features):
-            features = _add_from_seeds(packing, replace(question, angle=angle), features, vast)
-            features = features[:0] if question.is_regular else packing.wanting(features)
-    packing.count_max = np.maximum(packing.count_max, packing.count)
+    # What layouts leave undecided, a search for one panel settles. It also shows where to start in a vast feature.
+    may_fit = room_for != 0
+    if not is_directed and vast.any():  # the first angle that happens to fit would waste room
+        along_edge = replace(question, angle=longest_edge(packing.room.shapes) + 90 * (width > height))
+        _add_from_seeds(packing, along_edge, np.flatnonzero(may_fit & vast), vast)
+    _add_from_seeds(packing, question, np.flatnonzero(may_fit), vast)
+    if question.is_regular and is_directed:
+        packing.count_max = np.maximum(room_for, packing.count)
 
 
-def _first_directions(room: Room, question: Question) -> Directions:
-    """The one that is given. Or else each of the feature's own, with the long side along it and then across it."""
-    size = len(room)
+def _add_layouts(packing: Packing, question: Question, features: np.ndarray) -> np.ndarray:
+    """Gives the bound of each feature's last layout: NaN if other directions are open, and 0 if it is done with."""
     if question.angle is not None:
-        return Directions(np.arange(size), np.radians(90 - question.values("angle", size) % 180))
-    azimuth, feature = own_directions(room.shapes)
-    lies = (question.values("width", size) > question.values("height", size))[feature]
-    azimuth = azimuth[:, None] + 90 * np.column_stack([lies, ~lies])
-    return Directions(np.repeat(feature, 2), np.radians(90 - azimuth.ravel() % 180))
+        given = Directions(features, _theta(question.values("angle", len(packing.room))[features]))
+        return (_lay(packing, question, given).bound if question.is_regular else _fill(packing, question, given))[
+            features
+        ]
+
+    own = _own(packing.room, question, features)
+    if question.is_regular:
+        _lay(packing, question, own)
+        return np.full(len(features), np.nan)
+    layout = _lay(packing, question, _best_when_filled(packing, question, own))
+    served, first = np.unique(layout.feature, return_index=True)
+    _fill_both_ways(packing, question, Directions(served, layout.panels.theta[first]))
+    is_field = packing.count > _FIELD
+    _fill(packing, question, own.take((packing.count > 0)[own.feature] & ~is_field[own.feature]))
+    return np.where(is_field[features], 0, np.nan)
 
 
-def _lay(
-    packing: Packing, question: Question, features: np.ndarray, directions: Directions, seeds: Seeds | None = None
-) -> Layout:
-    """`directions` and the layout number the rising `features` from 0."""
+def _theta(azimuth: np.ndarray) -> np.ndarray:
+    return np.radians(90 - azimuth % 180)
+
+
+def _own(room: Room, question: Question, features: np.ndarray) -> Directions:
+    """Each of the features' own directions, with the panels' long side along it and then across it."""
+    azimuth, row = own_directions(room.shapes[features])
+    lies = (question.values("width", len(room)) > question.values("height", len(room)))[features[row]]
+    return Directions(
+        np.repeat(features[row], 2), _theta(azimuth[:, None] + 90 * np.column_stack([lies, ~lies])).ravel()
+    )
+
+
+def _best_when_filled(packing: Packing, question: Question, own: Directions) -> Directions:
+    """The direction in which each feature ends with most panels. A field keeps them all, for its rows to decide."""
+    room, place, count = packing.room, ragged.places(own.feature), np.zeros(len(own.feature))
+    pitch = sides_and_pitch(replace(question, row_spacing=None), len(room))[1]
+    kept = (room.area / pitch[:, 0] / _FIELD > pitch[:, 1])[own.feature]
+    for turn in np.unique(place[~kept]):
+        is_full = np.isin(own.feature, own.feature[count >= packing.wanted[own.feature]])
+        rows = np.flatnonzero((place == turn) & ~kept & ~is_full)
+        trial = Packing(room, question, packing.wanted)
+        _fill_both_ways(trial, question, own.take(rows))
+        count[rows] = trial.count[own.feature[rows]]
+    kept[ragged.argmax(count, np.append(np.flatnonzero(place == 0), len(place)))] = True
+    return own.take(kept)
+
+
+def _fill_both_ways(packing: Packing, question: Question, directions: Directions) -> None:
+    _fill(packing, question, directions)
+    started = directions.take(packing.count[directions.feature] > 0)
+    _fill(packing, question, replace(started, theta=started.theta + np.pi / 2))
+
+
+def _fill(packing: Packing, question: Question, directions: Directions) -> np.ndarray:
+    """Lay the best rows in what is left, again and again. Gives each feature's last bound."""
+    bound, grew = np.full(len(packing.room), np.nan), directions.feature
+    while len(features := packing.wanting(np.unique(grew))):
+        layout = _lay(packing, question, directions.take(np.isin(directions.feature, features)))
+        bound[features], grew = layout.bound[features], layout.feature
+    return bound
+
+
+def _add_from_seeds(packing: Packing, question: Question, features: np.ndarray, vast: np.ndarray) -> None:
+    """Find one panel, and lay others in its direction; in a free layout, until no more fits."""
+    while len(features := packing.wanting(features[(packing.count[features] == 0) | (not question.is_regular)])):
+        seeds, features = packing.next_in(features, question)
+        if len(features):
+            reach = np.where(vast[features], np.minimum(packing.wanted[features], MOST_ROWS // 2), np.inf)
+            layout = _lay(packing, question, Directions(features, seeds.theta), Seeds(seeds.center, reach))
+            alone = ~np.isin(features, layout.feature)
+            packing.add(seeds.take(alone), features[alone])
+            packing.block(seeds.take(alone), features[alone])
+
+
+def _lay(packing: Packing, question: Question, directions: Directions, seeds: Seeds | None = None) -> Layout:
+    """Add the best layout of each feature that has directions."""
     if question.row_spacing is not None:  # it is for the first rows, not for what fits between them
         question = replace(question, row_spacing=np.where(packing.count > 0, question.spacing, question.row_spacing))
-    layout = best_layout(
-        packing.room.take(features), question.take(features), directions, packing.wanted[features], seeds
-    )
+    features, rows = np.unique(directions.feature, return_inverse=True)
+    room, asked = packing.room.take(features), question.take(features)
+    layout = best_layout(room, asked, replace(directions, feature=rows), packing.wanted[features], seeds)
     packing.add(layout.panels, features[layout.feature])
     if not question.is_regular:
         packing.block(layout.runs, features[layout.run_feature])
-    return layout
-
-
-def _fill(
-    packing: Packing, question: Question, features: np.ndarray, directions: Directions, layout: Layout
-) -> np.ndarray:
-    """Lay the best rows in what is left, again and again. Gives the features that need no further search."""
-    count = np.bincount(layout.feature, minlength=len(features))
-    is_field = count > _FIELD
-    # A field goes on only along its rows and across them.
-    theta = layout.panels.theta[np.searchsorted(layout.feature, directions.feature[is_field[directions.feature]])]
-    tried = ~is_field[directions.feature]
-    tried[~tried] = np.abs(np.sin(2 * (directions.theta[~tried] - theta))) < 1e-9
-    bound, rows = layout.bound.copy(), np.flatnonzero((count > 0) & (packing.wanted[features] > 0))
-    while len(rows):
-        own = directions.take(tried & np.isin(directions.feature, rows))
-        more = _lay(packing, question, features[rows], replace(own, feature=np.searchsorted(rows, own.feature)))
-        bound[rows], rows = more.bound, rows[np.unique(more.feature)]
-        rows = rows[packing.wanted[features[rows]] > 0]
-    return features[is_field | ((bound == 0) & (question.angle is not None))]
-
-
-def _add_from_seeds(packing: Packing, question: Question, features: np.ndarray, vast: np.ndarray) -> np.ndarray:
-    """Find one more panel in each feature, and lay others in its direction. Gives the features that had one."""
-    seeds, features = packing.next_in(features, question)
-    if len(features):
-        reach = np.where(vast[features], np.minimum(packing.wanted[features], MOST_ROWS // 4), np.inf)
-        layout = _lay(
-            packing, question, features, Directions(np.arange(len(features)), seeds.theta), Seeds(seeds.center, reach)
-        )
-        alone = np.setdiff1d(np.arange(len(features)), layout.feature)
-        packing.add(seeds.take(alone), features[alone])
-        packing.block(seeds.take(alone), features[alone])
-    return features
+    bound = np.full(len(packing.room), np.nan)
+    bound[features] = layout.bound
+    return Layout(layout.panels, features[layout.feature], layout.runs, features[layout.run_feature], bound)
