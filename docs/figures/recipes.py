@@ -9,7 +9,7 @@ import geopandas as gpd
 import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.patches import Patch
-from shapely.geometry import LineString, Point, Polygon, box
+from shapely.geometry import LineString, Point, Polygon
 
 import mair_plugin as mp
 from examples.sample_parcels import parcels
@@ -59,19 +59,6 @@ def lot_size() -> None:
     save(axes, "lot-size", {"fits: a placement": BLUE, "no_fit: proven": RED})
 
 
-def panels() -> None:
-    roofs = gpd.GeoSeries([Polygon([(0, 0), (17, 0), (13.5, 6.4), (3.5, 6.4)])])
-    vents = gpd.GeoSeries([Point(6, 3.2), Point(12.3, 1.4), box(9.4, 4.6, 10.4, 5.4)])
-    found = mp.inscribe(
-        roofs, count=100, size=(1.7, 1), angle="longest_edge", setback=0.3, spacing=0.05, exclude=vents, clearance=0.3
-    )
-    axes = canvas(roofs)
-    vents.buffer(0.3).plot(ax=axes, color=RED)
-    vents.plot(ax=axes, color=OUTLINE, markersize=12)
-    draw(axes, found)
-    save(axes, "panels", {f"{len(found)} panels": BLUE, "clearance round vents and a chimney": RED})
-
-
 def label() -> None:
     shore = [(0, 3), (3, 0), (9, 1), (14, 0), (19, 3), (21, 9), (18, 13), (15, 12), (14, 7), (10, 6), (6, 9), (2, 8)]
     lakes = gpd.GeoSeries([Polygon(shore).buffer(-1.5).buffer(3).buffer(-1.5).difference(Point(16.5, 6).buffer(0.9))])
@@ -106,5 +93,5 @@ def several() -> None:
 
 
 if __name__ == "__main__":
-    for picture in (footprint, lot_size, panels, label, around, several):
+    for picture in (footprint, lot_size, label, around, several):
         picture()
