@@ -17,12 +17,12 @@ from . import ragged
 from .interrupt import checkpoint
 from .placement import Placements
 
-FOOTPRINT_SHARE = 0.2  # of the tolerance: what the caller should solve footprints to
+FOOTPRINT_SHARE = 0.25  # of the tolerance: what the caller should solve footprints to
 _BOUND_MARGIN = 1e-12  # proof: share added to a bound for the rounding of its own sums and products
 # Speed: a closed node keeps its bound.
 _SEARCH_SHARE = 0.95  # of the tolerance; the rest is left for rounding the box
 _NARROW_SHARE = 0.1  # of the tolerance: a node whose heights differ by less gains nothing from a split
-_PIECES = 4  # the most that a node is cut into. Fewer take fewer slices, but more rounds
+_PIECES = 6  # the most that a node is cut into. Fewer take fewer slices, but more rounds
 _FLOOR, _CEILING = 0, 1
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any, NamedTuple
 
 import numpy as np
+import shapely
 from shapely.ops import polygonize
 
 from ..._geometry import geos, geos_groups
@@ -56,6 +57,8 @@ def polygons_in(shapes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 def grown(shapes: np.ndarray, distances: np.ndarray) -> np.ndarray:
     """Edges moved outwards, with sharp corners."""
+    if geos.VECTORISED:
+        return shapely.buffer(shapes, distances, join_style="mitre", mitre_limit=MITRE_LIMIT)
 
     def grow(shape: Any, distance: float) -> Any:
         checkpoint()
