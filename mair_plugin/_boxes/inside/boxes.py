@@ -47,10 +47,10 @@ def solve_insides(meshes: Meshes, frames: Frames, question: BoxQuestion) -> Foun
     while waiting:
         numbers = waiting.pop()
         try:
-            boxes, found.status[numbers], found.note[numbers] = _solve(
-                meshes.take(numbers), frames.take(numbers), question
-            )
-            found.boxes.put(numbers, boxes)
+            with np.errstate(all="ignore"):  # GEOS raises the flags on slivers
+                own = _solve(meshes.take(numbers), frames.take(numbers), question)
+            found.boxes.put(numbers, own.boxes)
+            found.status[numbers], found.note[numbers] = own.status, own.note
         except (ShapelyError, ValueError) as error:  # overlays can fail in old versions of GEOS
             if len(numbers) > 1:
                 waiting += np.array_split(numbers, 2)

@@ -30,7 +30,9 @@ class Columns(NamedTuple):
 
 def columns_of(faces: Faces, precision: Precision) -> Columns:
     size = len(precision.hairline)
-    cells, cell_feature = plan.enclosed(geos.construct("boundary", faces.shape), faces.feature, size)
+    cells, cell_feature = plan.enclosed(
+        geos_groups.unions(geos.construct("boundary", faces.shape), faces.feature, size)
+    )
     shape, cell = plan.polygons_in(cells)
     column, face = _faces_over(plan.inner_points(shape), cell_feature[cell], faces, size)
     for rounds_left in range(_CUTTING_ROUNDS, -1, -1):

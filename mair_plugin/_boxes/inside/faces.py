@@ -23,7 +23,7 @@ MAX_OVERLAPS = 500_000  # pairs of them whose bounding boxes meet in plan
 _WALL_LEAN = 0.02  # the most that a wall's unit normal rises
 _FLAT_SHARE = 0.25  # of a hairline: a face that is warped by more is cut into triangles
 _ONE_LAYER = 1.75  # faces that cover their outline fewer times than this are roofs without a floor
-_WALLED_SHARE = 0.5  # of that outline: walls that enclose less are taken to be incomplete
+_WALLED_SHARE = 0.8  # of the roofs within their hull: walls that enclose less are incomplete
 
 
 class Precision(NamedTuple):
@@ -96,10 +96,11 @@ def floors_and_roofs(meshes: Meshes, precision: Precision) -> tuple[Faces, Shell
         pieces.append(_in_triangles(faces, row, points[starts[kept[row]] : face_offsets[kept[row] + 1]]))
 
     base, lowest = np.minimum.reduceat(points[:, 2], meshes.offsets[:-1]), np.full(size, np.inf)
-    np.minimum.at(lowest, feature[kept], low[kept, 2])
+    is_wide = width > hairline
+    np.minimum.at(lowest, feature[is_wide], low[is_wide, 2])
     is_raised = points[:, 2] > (base[feature] + hairline)[face]
     stands = any_of(is_wall) | ~any_of(face[free_edges[is_raised[free_edges] | is_raised[free_edges + 1]]])
-    may_lack_floor = is_open & stands & ~any_of(~is_wall & (high[:, 2] <= base[feature] + hairline))
+    may_lack_floor = is_open & stands & ~any_of(is_wide & (high[:, 2] <= base[feature] + hairline))
     low_walls = np.flatnonzero(is_wall & may_lack_floor[feature] & (low[:, 2] <= lowest[feature] + hairline))
     vertices, wall_offsets = ragged.take(offsets, outer[low_walls])
     walls = geos_groups.lines(points[vertices, :2], wall_offsets)
@@ -193,8 +194,13 @@ def _assumed_floors(faces: Faces, walls: np.ndarray, wall_feature: np.ndarray, b
     area = geos.measure("area", outline)
     feature = np.flatnonzero(np.bincount(faces.feature[owner], geos.measure("area", parts), size) < _ONE_LAYER * area)
     is_used = np.isin(wall_feature, feature) & (geos.measure("length", walls) > 0)
-    walled = geos_groups.unions(*plan.enclosed(walls[is_used], wall_feature[is_used], size), size)
-    shapes = np.where(geos.measure("area", walled) > _WALLED_SHARE * area, walled, outline)[feature]
+    walls, outline = geos_groups.unions(walls[is_used], wall_feature[is_used], size)[feature], outline[feature]
+    walled = geos_groups.unions(*plan.enclosed(walls), len(feature))
+    within_walls, within_hull = (
+        geos.measure("area", geos.construct("intersection", outline, shapes))
+        for shapes in (walled, geos.construct("convex_hull", walls))
+    )
+    shapes = np.where(within_walls > np.maximum(_WALLED_SHARE * within_hull, area[feature] / 3), walled, outline)
     count = len(feature)
     planes = np.column_stack([np.zeros((count, 2)), base[feature]])
     return Faces(feature, shapes, planes, np.zeros((count, 2)), -1 - feature, np.zeros(count, bool), np.zeros(count))

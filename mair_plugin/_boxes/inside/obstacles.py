@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._geometry import geos, geos_groups
-from . import plan
+from . import gaps, plan
 from .columns import Columns, columns_of
 from .faces import Faces, Precision, Shells
 from .rooms import inside_gaps
@@ -20,8 +20,8 @@ class Obstacles(NamedTuple):
     shape: np.ndarray
     bottom: np.ndarray  # (n, 3): a roof, or level at minus infinity
     top: np.ndarray  # (n, 3): a floor, or level at infinity
-    starts: np.ndarray  # (2, n): the lowest and highest level of the bottom. A plane goes no further over a crack
-    ends: np.ndarray  # (2, n): those of the top
+    starts: np.ndarray  # (n, 2): the lowest and highest level of the bottom. A plane goes no further over a crack
+    ends: np.ndarray  # (n, 2): those of the top
 
 
 class Interior(NamedTuple):
@@ -36,15 +36,16 @@ def interior_of(faces: Faces, shells: Shells, precision: Precision) -> Interior:
     cells = np.unique(columns.cell[columns.column[is_inside]])
     ground = geos_groups.unions(columns.cells[cells], columns.cell_feature[cells], size)
     obstacles = _obstacles(columns, is_inside, np.isin(columns.cell, cells), faces)
+    ground, cracks = gaps.closed(ground, columns, shells, precision)
+    is_seam = gaps.are_seams(obstacles.shape, obstacles.feature, ground, shells, precision)
+    cracks = plan.joined(cracks, obstacles.shape[is_seam], obstacles.feature[is_seam])
+    obstacles, is_cracked = Obstacles(*(column[~is_seam] for column in obstacles)), geos.measure("area", cracks) > 0
 
-    cracked, closed = _closed(ground, columns, shells, precision)
-    cracks, is_cracked = np.full(size, None, dtype=object), np.isin(np.arange(size), cracked)
-    cracks[cracked], ground[cracked] = geos.construct("difference", closed, ground[cracked]), closed
     # A crack is inside only at the levels where both its sides are.
     beside = is_cracked[obstacles.feature]
     shapes, feature = obstacles.shape[beside], obstacles.feature[beside]
     spill = geos.construct("intersection", plan.grown(shapes, precision.hairline[feature]), cracks[feature])
-    obstacles.shape[beside] = _joined(shapes, spill)
+    obstacles.shape[beside] = plan.joined(shapes, spill, np.arange(len(shapes)))
     return Interior(ground, is_cracked, obstacles)
 
 
@@ -66,38 +67,8 @@ def _obstacles(columns: Columns, is_inside: np.ndarray, on_ground: np.ndarray, f
 
     rows = np.column_stack([columns.cell_feature[columns.cell[column]], planes.reshape(-1, 6) + 0.0])
     rows, group = np.unique(rows, axis=0, return_inverse=True)
-    shapes = geos_groups.unions(columns.shape[column], group.ravel(), len(rows))
+    shapes, group = plan.polygons_in(geos_groups.unions(columns.shape[column], group.ravel(), len(rows)))
+    rows = rows[group]
     corners, sides = plan.Corners.of(shapes), (rows[:, 1:4], rows[:, 4:])
-    starts, ends = (np.stack(corners.extremes(np.arange(len(rows)), side)) for side in sides)
+    starts, ends = (np.column_stack(corners.extremes(np.arange(len(rows)), side)) for side in sides)
     return Obstacles(rows[:, 0].astype(np.intp), shapes, *sides, starts, ends)
-
-
-def _closed(
-    ground: np.ndarray, columns: Columns, shells: Shells, precision: Precision
-) -> tuple[np.ndarray, np.ndarray]:
-    """The features whose ground has hairline gaps, and that ground without them."""
-    feature = np.flatnonzero(geos.measure("area", ground) > 0)
-    shapes, hairline = ground[feature], precision.hairline[feature]
-    closed = plan.grown(plan.grown(shapes, hairline / 2), -hairline / 2)
-    is_shorter = geos.measure("length", shapes) - geos.measure("length", closed) > hairline
-    has_gaps = is_shorter | (_count_rings(closed) < _count_rings(shapes))
-    feature, closed = feature[has_gaps], closed[has_gaps]
-    # A slit in a closed shell, with no face over it, is meant.
-    in_shell, cells = shells.is_one_shell[feature], np.unique(columns.cell[columns.column])
-    cells = cells[np.isin(columns.cell_feature[cells], feature[in_shell])]
-    covered = geos_groups.unions(columns.cells[cells], columns.cell_feature[cells], len(ground))
-    closed[in_shell] = geos.construct("intersection", closed[in_shell], covered[feature[in_shell]])
-    closed = _joined(ground[feature], closed)
-    has_gaps = geos.measure("length", closed) < geos.measure("length", ground[feature]) - precision.rounding[feature]
-    return feature[has_gaps], closed[has_gaps]
-
-
-def _count_rings(shapes: np.ndarray) -> np.ndarray:
-    parts, owner = geos.parts(shapes)
-    return np.bincount(owner[geos.paths(parts)[2]], minlength=len(shapes))
-
-
-def _joined(shapes: np.ndarray, others: np.ndarray) -> np.ndarray:
-    """The union of each pair's polygons."""
-    parts, owner = plan.polygons_in(np.concatenate([shapes, others]))
-    return geos_groups.unions(parts, owner % max(len(shapes), 1), len(shapes))

@@ -12,8 +12,9 @@ from ..._geometry import geos, geos_groups
 from ..._solvers import ragged
 from ..._solvers.interrupt import checkpoint
 
-_MITRE = 2  # Shapely's code for the join
+_ARC_STEPS = 4  # in a quarter turn
 MITRE_LIMIT = 5  # a grown corner reaches at most this many times as far as the edges
+_BUFFER_ERROR = 0.02  # of its distance: GEOS smooths a shape by about this much
 _HALF_PLANE = np.array([-4j, 4j, 4j - 8, -4j - 8])  # all of the unit disc that is left of the imaginary axis
 
 
@@ -55,25 +56,58 @@ def polygons_in(shapes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return parts[has_area], owner[has_area]
 
 
-def grown(shapes: np.ndarray, distances: np.ndarray) -> np.ndarray:
-    """Edges moved outwards, with sharp corners."""
+def joined(shapes: np.ndarray, others: np.ndarray, owner: np.ndarray) -> np.ndarray:
+    """The polygons of each shape, united with those of the `others` that it owns; None where there are none."""
+    parts, source = polygons_in(np.concatenate([shapes, others]))
+    return geos_groups.unions(parts, np.r_[np.arange(len(shapes)), owner][source], len(shapes))
+
+
+def grown(shapes: np.ndarray, distances: np.ndarray, sharp: bool = False) -> np.ndarray:
+    """Buffers. With sharp corners GEOS now and then goes wrong in silence, so check those."""
     if geos.VECTORISED:
-        return shapely.buffer(shapes, distances, join_style="mitre", mitre_limit=MITRE_LIMIT)
+        style = "mitre" if sharp else "round"
+        return shapely.buffer(shapes, distances, quad_segs=_ARC_STEPS, join_style=style, mitre_limit=MITRE_LIMIT)
 
     def grow(shape: Any, distance: float) -> Any:
         checkpoint()
-        return shape.buffer(distance, join_style=_MITRE, mitre_limit=MITRE_LIMIT)
+        return shape.buffer(distance, _ARC_STEPS, join_style=2 if sharp else 1, mitre_limit=MITRE_LIMIT)
 
     return geos.array(map(grow, shapes, distances.tolist()))
 
 
-def enclosed(lines: np.ndarray, owner: np.ndarray, size: int) -> tuple[np.ndarray, np.ndarray]:
-    """The polygons into which each owner's lines cut the plane, and the owner of each."""
+def padded(shapes: np.ndarray, distances: np.ndarray) -> np.ndarray:
+    """Grown with sharp corners, or left as they are where that fails."""
+    larger = grown(shapes, distances, sharp=True)
+    return np.where(_are_close(larger, shapes, 0, 2 * MITRE_LIMIT * distances), larger, shapes)
+
+
+def filled(shapes: np.ndarray, widths: np.ndarray) -> np.ndarray:
+    """With every gap that is narrower than its width closed."""
+    found = grown(grown(shapes, widths / 2, sharp=True), -widths / 2, sharp=True)
+    failed = ~_are_close(found, shapes, -_BUFFER_ERROR * widths, widths)
+    found[failed] = grown(grown(shapes[failed], widths[failed] / 2), -widths[failed] / 2)
+    return found
+
+
+def _are_close(buffers: np.ndarray, shapes: np.ndarray, least: Any, most: np.ndarray) -> np.ndarray:
+    """Whether each is valid, and on average between these distances outside its shape."""
+    moved = (geos.measure("area", buffers) - geos.measure("area", shapes)) / geos.measure("length", shapes)
+    return (least < moved) & (moved <= most) & geos.holds("is_valid", buffers)
+
+
+def are_thin(polygons: np.ndarray, widths: np.ndarray) -> np.ndarray:
+    return 2 * geos.measure("area", polygons) < widths * geos.measure("length", polygons)
+
+
+def enclosed(networks: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The polygons into which each union of lines cuts the plane, and the union of each."""
     found = []
-    for noded in geos_groups.unions(lines, owner, size):
+    for noded in networks:
         checkpoint()
         found.append([] if noded is None else list(polygonize(getattr(noded, "geoms", [noded]))))
-    return geos.array(cell for cells in found for cell in cells), np.repeat(np.arange(size), list(map(len, found)))
+    return geos.array(cell for cells in found for cell in cells), np.repeat(
+        np.arange(len(found)), list(map(len, found))
+    )
 
 
 def inner_points(polygons: np.ndarray) -> np.ndarray:

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..._geometry import geos
 from ..._solvers import ragged
+from . import plan
 from .columns import Columns
 from .faces import Faces, Precision, Shells
 
@@ -15,7 +16,7 @@ _STRAY_WINDING = 0.1  # share of the faces' area: if less is wound against the r
 def inside_gaps(columns: Columns, faces: Faces, shells: Shells, precision: Precision) -> np.ndarray:
     """By level: whether the space just above it is inside."""
     count, area = columns.level.max(initial=-1) + 1, geos.measure("area", columns.shape)
-    is_thin = 2 * area < precision.hairline[columns.cell_feature[columns.cell]] * geos.measure("length", columns.shape)
+    is_thin = plan.are_thin(columns.shape, precision.hairline[columns.cell_feature[columns.cell]])
     patch = np.unique(faces.patch, return_inverse=True)[1][columns.face]
 
     # A patch that every vertical line meets an even number of times has an inside of its own.
@@ -23,11 +24,13 @@ def inside_gaps(columns: Columns, faces: Faces, shells: Shells, precision: Preci
     starts = np.flatnonzero((np.diff(patch[rows], prepend=-1) != 0) | (np.diff(columns.column[rows], prepend=-1) != 0))
     crossings = np.diff(starts, append=len(rows))
     is_odd, is_entry = np.repeat(crossings % 2 == 1, crossings), ragged.ranks(crossings) % 2 == 0
-    in_thin = is_thin[columns.column[rows]]
-    is_closed = np.isin(patch, patch[rows[~in_thin]]) & ~np.isin(patch, patch[rows[is_odd & ~in_thin]])
-    entries = np.flatnonzero(is_closed[rows] & is_entry & ~is_odd)
-    low, high = columns.level[rows[entries]], columns.level[rows[entries + 1]]
-    gap, owner = ragged.ranges(low, high - low), np.repeat(patch[rows[entries]], high - low)
+    entries = np.flatnonzero(is_entry & ~is_odd)
+    entry, low, high = rows[entries], columns.level[rows[entries]], columns.level[rows[entries + 1]]
+    # One that is mostly without thickness is a sheet, given twice.
+    is_closed = np.bincount(patch[entry], np.where(high > low, 1, -1) * area[columns.column[entry]], len(patch)) > 0
+    is_closed[patch[rows[is_odd & ~is_thin[columns.column[rows]]]]] = False
+    is_closed, lengths = is_closed[patch], (high - low) * is_closed[patch[entry]]
+    gap, owner = ragged.ranges(low, lengths), np.repeat(patch[entry], lengths)
 
     depth = np.bincount(gap, minlength=count)
     depth[_between_floors_and_roofs(columns, np.flatnonzero(~is_closed), area, faces, shells, precision)] += 1

@@ -28,7 +28,7 @@ _SHADOWS_AT_ONCE = 5_000
 
 def largest_boxes(interior: Interior, rounding: np.ndarray, question: BoxQuestion) -> Boxes:
     slicer = _Slicer(interior, rounding, question)
-    feature, tops, bottoms = interior.obstacles.feature, interior.obstacles.ends, interior.obstacles.starts
+    feature, tops, bottoms = interior.obstacles.feature, interior.obstacles.ends.T, interior.obstacles.starts.T
     floors, ceilings = (Spans(*(each[np.isfinite(ends[0])] for each in (feature, *ends))) for ends in (tops, bottoms))
     most_slices = np.maximum(question.max_work // (_SLICE_WORK + _OBSTACLE_WORK * np.diff(slicer.offsets)), 1)
     return search_levels(floors, ceilings, slicer.solve, question.tolerance, most_slices)
@@ -38,7 +38,7 @@ class _Slicer:
     def __init__(self, interior: Interior, rounding: np.ndarray, question: BoxQuestion) -> None:
         self._ground, self._rounding = interior.ground, rounding
         self._obstacles = obstacles = interior.obstacles
-        self._grown = np.full(len(obstacles.shape), None, dtype=object)  # each once it is needed
+        self._padded = np.full(len(obstacles.shape), None, dtype=object)  # each once it is needed
         self.offsets = np.searchsorted(obstacles.feature, np.arange(len(rounding) + 1))
         asked = ask(angle=None if question.upright else 0, max_work=question.max_work)
         self._question = replace(asked, tolerance=FOOTPRINT_SHARE * question.tolerance)
@@ -69,7 +69,7 @@ class _Slicer:
         """The ground, less the shadows of what starts below `high` and ends above `low`."""
         checkpoint()
         obstacles = self._obstacles
-        (first_start, last_start), (first_end, last_end) = obstacles.starts, obstacles.ends
+        (first_start, last_start), (first_end, last_end) = obstacles.starts.T, obstacles.ends.T
         obstacle, offsets = ragged.take(self.offsets, feature)
         row = ragged.owners(offsets)
         in_the_way = (first_start[obstacle] < high[row]) & (last_end[obstacle] > low[row])
@@ -77,8 +77,8 @@ class _Slicer:
 
         is_whole = (last_start[obstacle] <= high[row]) & (first_end[obstacle] >= low[row])
         whole, whole_row = obstacle[is_whole], row[is_whole]
-        new = np.unique(whole[geos.type_ids(self._grown[whole]) == geos.MISSING])
-        self._grown[new] = plan.grown(obstacles.shape[new], self._rounding[obstacles.feature[new]])
+        new = np.unique(whole[geos.type_ids(self._padded[whole]) == geos.MISSING])
+        self._padded[new] = plan.padded(obstacles.shape[new], self._rounding[obstacles.feature[new]])
 
         obstacle, row = obstacle[~is_whole], row[~is_whole]
         parts = obstacles.shape[obstacle]
@@ -92,7 +92,7 @@ class _Slicer:
             parts, owner = plan.polygons_in(parts)
             obstacle, row = obstacle[owner], row[owner]
 
-        shadows = np.concatenate([self._grown[whole], plan.grown(parts, self._rounding[feature[row]])])
+        shadows = np.concatenate([self._padded[whole], plan.padded(parts, self._rounding[feature[row]])])
         row = np.r_[whole_row, row]
         free, shaded = self._ground[feature], np.unique(row)
         free[shaded] = geos.construct("difference", free[shaded], geos_groups.unions(shadows, row, len(free))[shaded])
