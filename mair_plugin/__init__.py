@@ -10,6 +10,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from ._crops.masks import Crop, crop
     from ._frames.boxes import inscribe_boxes
     from ._frames.inscribe import inscribe
     from ._frames.lot_lines import lot_lines
@@ -26,11 +27,13 @@ __version__ = "1.0.0"
 __all__ = [
     "Box",
     "ConvexSet",
+    "Crop",
     "InscribedShape",
     "Rectangles",
     "TurnedBox",
     "area_profile",
     "classify_corners",
+    "crop",
     "fit",
     "inscribe",
     "inscribe_boxes",
@@ -46,6 +49,7 @@ __all__ = [
 ]
 
 _MODULES = {
+    "._crops.masks": ("Crop", "crop"),
     "._frames.boxes": ("inscribe_boxes",),
     "._frames.inscribe": ("inscribe",),
     "._frames.lot_lines": ("lot_lines",),

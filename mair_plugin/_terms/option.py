@@ -25,6 +25,7 @@ class Takes(Enum):
     FIELD = auto()
     FIELDS = auto()
     LAYER = auto()
+    TEXT = auto()  # which the tool reads and judges
 
 
 class Topic(Enum):
@@ -39,6 +40,7 @@ class Topic(Enum):
     LOTS = "lots"
     HEIGHTS = "heights"
     BOXES = "boxes"
+    RASTERS = "cropping a raster"
     SEARCH = "search"
     GROUND = "coordinates"
 
@@ -157,7 +159,7 @@ class Option:
             return value if isinstance(value, str) and value in self.choices else None
         if self.takes is Takes.FIELD:
             return value if np.ndim(value) == 0 else None
-        if self.takes is Takes.LAYER:
+        if self.takes in (Takes.LAYER, Takes.TEXT):
             return value
         items = tuple(value) if np.iterable(value) and not isinstance(value, str) else (value,)
         if self.takes is Takes.FIELDS:
