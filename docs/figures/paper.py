@@ -48,6 +48,19 @@ def three_cases() -> Figure:
     return figure
 
 
+def other_shapes() -> Figure:
+    polygon = Polygon([(0, 2), (3, 0), (8, 0.5), (11, 3), (9, 6), (2.5, 5.5)])
+    figure, panels = pyplot.subplots(1, 4, figsize=(10, 1.9), constrained_layout=True)
+    for axes, shape in zip(panels, ("parallelogram", "rhombus", "square", "triangle")):
+        found = mp.inscribe_shape(polygon, shape, tolerance=1e-6)
+        axes.fill(*polygon.exterior.xy, facecolor="#dbe6f0", edgecolor="#33383d")
+        axes.fill(*found.vertices.T, facecolor="#e8a838", edgecolor="#33383d")
+        axes.set_title(f"{shape}, {found.volume / polygon.area:.0%}", fontsize="medium")
+        axes.set_aspect("equal")
+        axes.set_axis_off()
+    return figure
+
+
 def main() -> None:
     turn = [[0.8, -0.6], [0.6, 0.8]]
     figures = {
@@ -56,6 +69,7 @@ def main() -> None:
         "ellipse": mp.plot_profile(mp.ConvexSet.ellipsoid([0, 0], [3, 1], turn), tolerance=1e-6),
         "cut-ellipse": mp.plot_profile(cut_ellipse(), tolerance=1e-6),
         "cases": three_cases(),
+        "shapes": other_shapes(),
     }
     for name, figure in figures.items():
         figure.savefig(IMAGES / f"paper-{name}.png", dpi=90)

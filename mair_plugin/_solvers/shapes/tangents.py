@@ -15,7 +15,7 @@ _MOST_FACES = {2: 4096, 3: 1500, 4: 1000, 5: 1000, 6: 200, 7: 100, 8: 60}
 _NEAREST_FACES = 1000
 _RAYS = 24  # for each dimension
 _ROUNDS = 30
-_SAME_POINT = 1e-9
+_SAME_POINT = 0.02  # of the gap
 
 
 class Polytope(NamedTuple):
@@ -68,23 +68,23 @@ def enclosing(body: Body, gap: float, most_faces: int | None = None) -> tuple[Po
     """
     budget = _MOST_FACES[body.dimension]
     if not body.curves and len(body.limits) <= (most_faces or budget):
-        return _polytope(face_poles(body)), True
+        return _polytope(face_poles(body), gap), True
     poles = _sample(body, 0)
     for _ in range(_ROUNDS):
         checkpoint()
-        found = _polytope(poles)
+        found = _polytope(poles, gap)
         farthest = found.vertices[np.argsort(-np.square(found.vertices).sum(1))[: 2 * budget]]
         cuts = tangent_poles(body, farthest)
         excess = (cuts * farthest).sum(1) - 1
         worst = np.argsort(-excess)[: np.count_nonzero(excess > gap)]
-        worst = worst[np.sort(_distinct(cuts[worst]))][: min(len(poles), budget - len(poles))]
+        worst = worst[np.sort(_distinct(cuts[worst], gap)[0])][: min(len(poles), budget - len(poles))]
         if not len(worst):
             break
         poles = np.vstack([poles, cuts[worst]])
     return found, bool(excess.max() <= gap)
 
 
-def _polytope(poles: np.ndarray) -> Polytope:
+def _polytope(poles: np.ndarray, gap: float) -> Polytope:
     """The hull of the poles has a facet for each vertex. What Qhull's rounding costs is measured.
 
     Any direction is a positive mix of one facet's poles. Along it the body reaches at most the sum of their weights,
@@ -92,10 +92,11 @@ def _polytope(poles: np.ndarray) -> Polytope:
     """
     hull = convex_hull(poles)
     vertices = hull.equations[:, :-1] / -hull.equations[:, -1:]
-    kept, same = np.unique(np.round(vertices / _SAME_POINT), axis=0, return_index=True, return_inverse=True)[1:]
+    kept, same = _distinct(vertices, gap)
     reached = (poles[hull.simplices] * vertices[kept][same.ravel(), None]).sum(-1).min()
     return Polytope(poles, vertices[kept], max(1 / reached - 1, 0) if reached > 0 else np.inf)
 
 
-def _distinct(points: np.ndarray) -> np.ndarray:
-    return np.unique(np.round(points / _SAME_POINT), axis=0, return_index=True)[1]
+def _distinct(points: np.ndarray, gap: float) -> tuple[np.ndarray, np.ndarray]:
+    """One index for each cluster, and each point's cluster."""
+    return np.unique(np.round(points / (_SAME_POINT * gap)), axis=0, return_index=True, return_inverse=True)[1:]
