@@ -50,7 +50,7 @@ def three_cases() -> Figure:
 
 def other_shapes() -> Figure:
     polygon = Polygon([(0, 2), (3, 0), (8, 0.5), (11, 3), (9, 6), (2.5, 5.5)])
-    figure, panels = pyplot.subplots(1, 4, figsize=(10, 1.9), constrained_layout=True)
+    figure, panels = pyplot.subplots(1, 4, figsize=(10, 1.7), constrained_layout=True)
     for axes, shape in zip(panels, ("parallelogram", "rhombus", "square", "triangle")):
         found = mp.inscribe_shape(polygon, shape, tolerance=1e-6)
         axes.fill(*polygon.exterior.xy, facecolor="#dbe6f0", edgecolor="#33383d")

@@ -104,7 +104,7 @@ def _set_in(polygon: Any) -> tuple[ConvexSet, float]:
     if not polygon.is_valid:
         raise ValueError("the polygon is invalid: it is flat, crosses itself, or has coordinates that are not finite")
     ring = np.array(polygon.convex_hull.exterior.coords)[:-1, :2]
-    center = np.array(polygon.centroid.coords)[0, :2]
+    center = np.nan_to_num(np.array(polygon.centroid.coords)[0, :2], posinf=0, neginf=0)  # it can overflow
     for digits in _DENTS:
         # The centroid is at least a third of `area / length` from every side.
         share = 3 * digits * np.spacing(np.abs(ring).max()) * polygon.length / polygon.area

@@ -154,11 +154,17 @@ def test_a_simplex_among_few_vertices_is_proven(dimension):
     assert_proven(solved(ConvexSet.hull(points), "simplex")[0], best)
 
 
+@pytest.mark.parametrize("shape", ["parallelotope", "simplex"])
+def test_units_of_the_axes_do_not_matter(shape):
+    corners = cube_signs(3) * (1e-12, 1e14, 1)
+    assert_proven(mp.inscribe_shape(ConvexSet.hull(corners), shape), 800 if shape == "parallelotope" else 800 / 3)
+
+
 def test_without_a_proof_the_gap_is_true():
     found, _ = solved(ConvexSet.hull(np.vstack([np.eye(3), np.zeros(3)])), "parallelotope", max_work=4)
     assert found.volume == pytest.approx(1 / 27, rel=1e-3)
     assert found.status == "limit"
-    assert found.volume_max > 1 / 27
+    assert 1 / 27 < found.volume_max < 1 / 6 + 1e-6
     assert found.geometry is None
 
 

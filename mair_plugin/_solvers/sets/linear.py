@@ -1,4 +1,4 @@
-"""The linear algebra of a Newton step, over a batch."""
+"""Linear algebra: a Newton step over a batch, and matrices whose rows are in very different units."""
 
 from __future__ import annotations
 
@@ -31,6 +31,19 @@ def normal_solver(roots: np.ndarray, is_delicate: np.ndarray) -> Callable[[np.nd
         return solution
 
     return solve
+
+
+def inverse(matrix: np.ndarray) -> np.ndarray:
+    scale = np.abs(matrix).max(1)
+    return np.linalg.inv(matrix / scale[:, None]) / scale
+
+
+def log_determinant(matrix: np.ndarray) -> float:
+    """Of its absolute value; minus infinity if the matrix is singular or not finite."""
+    scale = np.abs(matrix).max(1)
+    if not (np.isfinite(scale).all() and scale.all()):
+        return -np.inf
+    return float(np.linalg.slogdet(matrix / scale[:, None])[1] + np.log(scale).sum())
 
 
 def _solve(system: np.ndarray, right: np.ndarray) -> np.ndarray:

@@ -12,6 +12,7 @@ from ..interrupt import checkpoint
 from ..sets import barrier
 from ..sets.body import Body
 from ..sets.curves import Quadratic
+from ..sets.linear import inverse, log_determinant
 from .ellipsoids import outer_ellipsoid
 from .kinds import Kind, Shape
 from .tangents import Polytope, nearest_poles
@@ -28,7 +29,7 @@ def by_inner_ball(body: Body, kind: Kind) -> float:
         return np.inf
     dimension = body.dimension
     poles = nearest_poles(body)
-    nearness = np.linalg.norm(poles @ np.linalg.inv(body.axes), axis=1)
+    nearness = np.linalg.norm(poles @ inverse(body.axes), axis=1)
     rows = np.vstack([-np.eye(dimension + 1)[:1], np.column_stack([nearness / nearness.max(), poles])])
     limits = np.append(0, np.ones(len(poles)))
     solution = barrier.maximise(rows[None], limits[None], 1, -rows[:1] / 2, body.radius, _TIGHT)
@@ -39,17 +40,18 @@ def by_own_ellipsoids(body: Body, kind: Kind) -> Iterator[tuple[Shape, float]]:
     """From each of the body's inequalities that is an ellipsoid."""
     for curve in body.curves:
         if isinstance(curve, Quadratic) and len(curve.factor) == body.dimension:
-            axes = np.linalg.inv(curve.factor)
+            axes = inverse(curve.factor)
             shift = axes.T @ curve.slope / 2
             yield in_ellipsoid(kind, curve.anchor - axes @ shift, axes * np.sqrt(shift @ shift - curve.constant))
 
 
 def by_vertices(body: Body, kind: Kind, around: Polytope) -> Iterator[tuple[Shape, float]]:
-    """From the least ellipsoid round a polytope and, for a simplex, from trying all of its vertices."""
+    """From the least ellipsoid round a polytope, its volume and, for a simplex, trying all of its vertices."""
     dimension, growth = body.dimension, body.dimension * np.log1p(around.error)
     center, axes = outer_ellipsoid(around.vertices)
     shape, log_bound = in_ellipsoid(kind, body.axes @ center, body.axes @ axes)
-    yield shape, log_bound + growth
+    log_room = log_determinant(body.axes) + np.log(around.volume()) - kind.log_volume(dimension)
+    yield shape, min(log_bound, log_room) + growth
     if kind.is_simplex and comb(len(around.vertices), dimension + 1) <= _MOST_SIMPLICES:
         shape = kind.through(_largest_simplex(around.vertices) @ body.axes.T)
         yield shape, shape.log_size + growth
@@ -63,11 +65,10 @@ def in_ellipsoid(kind: Kind, center: np.ndarray, axes: np.ndarray) -> tuple[Shap
     dimension = len(center)
     directions, lengths, _ = np.linalg.svd(axes)
     if kind.right_angles and kind.equal_edges:
-        edges = directions * lengths.min() / np.linalg.norm(lengths.min() / lengths)
-    else:
-        edges = directions * lengths / np.sqrt(dimension)
-    shape = Shape(center, kind.stood_up(edges))
-    return shape, shape.log_size
+        half_edge = 1 / np.linalg.norm(inverse(axes))
+        return Shape(center, directions * half_edge), dimension * np.log(half_edge)
+    edges = kind.stood_up(directions * lengths / np.sqrt(dimension))
+    return Shape(center, edges), log_determinant(axes / np.sqrt(dimension))
 
 
 def _largest_simplex(points: np.ndarray) -> np.ndarray:

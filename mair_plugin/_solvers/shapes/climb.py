@@ -11,6 +11,7 @@ from scipy.linalg import qr
 from ..interrupt import checkpoint
 from ..sets.body import Body
 from ..sets.descent import local_minimum
+from ..sets.linear import inverse
 from .kinds import Kind, Shape
 from .tangents import face_poles
 
@@ -65,7 +66,7 @@ def starts(body: Body, kind: Kind) -> Iterator[Shape]:
 
 def settled(body: Body, kind: Kind, shape: Shape, poles: np.ndarray) -> Shape:
     """Climb between soft walls that harden. It is quick, and passes over most of the small peaks."""
-    dimension, corners, walls = body.dimension, kind.corners(body.dimension), poles @ np.linalg.inv(body.axes)
+    dimension, corners, walls = body.dimension, kind.corners(body.dimension), poles @ inverse(body.axes)
 
     def loss(unknowns: np.ndarray, moves: _Moves, hardness: float) -> tuple[float, np.ndarray]:
         center, edges = moved = moves.placed(unknowns)

@@ -12,6 +12,7 @@ import numpy as np
 from ..sets import barrier
 from ..sets.body import Body, unit
 from ..sets.curves import Quadratic
+from ..sets.linear import log_determinant
 from .tangents import fan, is_small_polytope, nearest_poles
 
 # Speed.
@@ -34,11 +35,10 @@ class _Length(Quadratic):
         return (self.factor - along * along.swapaxes(-1, -2)) / np.sqrt(self.values(points) + 1e-9)[..., None, None]
 
 
-def centered_on(body: Body, center: np.ndarray) -> Body:
-    """The body as seen from a point inside."""
-    moved = replace(body, center=center).centered()
-    radius = body.radius + float(np.linalg.norm(np.linalg.solve(body.axes, center - body.center)))
-    return Body(moved.normals, moved.limits, moved.curves, np.zeros(body.dimension), body.axes, radius)
+def at_origin(body: Body) -> Body:
+    """The body, moved so that its centre is the origin."""
+    moved = body.centered()
+    return Body(moved.normals, moved.limits, moved.curves, np.zeros(body.dimension), body.axes, body.radius)
 
 
 def inner_ellipsoid(body: Body) -> tuple[Body, float]:
@@ -48,10 +48,10 @@ def inner_ellipsoid(body: Body) -> tuple[Body, float]:
     """
     log_bound = np.inf
     for _ in range(1 if is_small_polytope(body) else _ROUNDS):
-        local = centered_on(body, body.center)
+        local = at_origin(body)
         poles = nearest_poles(local)
         matrix, shift, log_size = _largest_matrix(poles, poles, local.radius)
-        log_bound = min(log_bound, log_size + np.linalg.slogdet(body.axes)[1])
+        log_bound = min(log_bound, log_size + log_determinant(body.axes))
         shift *= min(1, 0.9 * local.shoot(local.center, (body.axes @ shift)[None])[0][0]) if shift.any() else 0
         radius = (body.radius + np.linalg.norm(shift)) * np.linalg.norm(np.linalg.inv(matrix), 2)
         body = replace(body, center=body.center + body.axes @ shift, axes=body.axes @ matrix.T, radius=radius)

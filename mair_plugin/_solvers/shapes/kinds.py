@@ -11,6 +11,7 @@ from scipy.linalg import helmert
 
 from ..sets.body import Body, unit
 from ..sets.box import corner_signs
+from ..sets.linear import log_determinant
 
 
 class Shape(NamedTuple):
@@ -22,7 +23,7 @@ class Shape(NamedTuple):
     @property
     def log_size(self) -> float:
         """The logarithm of its volume over that of its kind's corners. Bounds are in this measure too."""
-        return float(np.linalg.slogdet(self.edges)[1]) if np.isfinite(self.edges).all() else -np.inf
+        return log_determinant(self.edges)
 
 
 @dataclass(frozen=True)

@@ -9,16 +9,19 @@ from itertools import chain, islice
 import numpy as np
 
 from ..sets.body import Body
+from ..sets.interior import FLAT
+from ..sets.linear import inverse
 from ..turning.polytope import turn_box
 from . import bounds, plane
 from .climb import climbed, settled, starts
-from .ellipsoids import centered_on, inner_ellipsoid
+from .ellipsoids import at_origin, inner_ellipsoid
 from .kinds import Kind, Shape, largest
 from .tangents import enclosing, fan, nearest_poles, tangent_poles
 
 MAX_DIMENSION = 8  # all 2^d vertices are checked at each step
 # Proof.
 _NOISE_MARGIN = 4  # rounding is measured at a sample of the boundary
+_NOISE_RAYS = 32
 _OWN_NOISE = 1e-12
 # Speed.
 _SEARCH_SHARE = 0.9  # of the tolerance
@@ -49,16 +52,12 @@ class _Progress:
 
 def largest_shape(body: Body, kind: Kind, tolerance: float, max_work: int | None) -> tuple[Shape, float]:
     """A shape whose vertices are inside by more than rounding error, and a bound on `log_size`."""
-    # A shape holds an ellipsoid whose size is its own, or for a simplex that over `sqrt(d)` along each axis.
     dimension = body.dimension
     body, log_bound = inner_ellipsoid(body)
+    # A parallelotope holds the ellipsoid whose axes are its `edges`, and a simplex holds that over `sqrt(d)`.
     log_bound += dimension / 2 * np.log(dimension) * kind.is_simplex
-    local = centered_on(body, body.center)
-    rays = fan(dimension, 8 * dimension) @ body.axes.T
-    boundary = body.center + local.shoot(local.center, rays)[0][:, None] * rays
-    noise = _NOISE_MARGIN * body.noise(boundary).max(0)
-    log_growth = dimension * np.log1p((noise / body.slacks(body.center)).max() + _OWN_NOISE)
-
+    local = at_origin(body)
+    log_growth = dimension * np.log1p(_rounding_share(body))
     tolerance = max(_SEARCH_SHARE * tolerance - 3 * log_growth, tolerance / 4, log_growth / 8)  # what rounding leaves
     progress = _Progress(local, kind, min(log_bound, bounds.by_inner_ball(local, kind)), tolerance)
     search = _in_plane if dimension == 2 else _in_space
@@ -93,7 +92,7 @@ def _in_space(progress: _Progress, max_work: int | None) -> Iterator[tuple[Shape
         yield climbed(body, kind, peaks[index], gain), np.inf
 
     if body.dimension == 3 and kind.right_angles and not kind.equal_edges:
-        touched = tangent_poles(body, kind.vertices(progress.best) @ np.linalg.inv(body.axes).T)
+        touched = tangent_poles(body, kind.vertices(progress.best) @ inverse(body.axes).T)
         outer = _with_faces(body, np.vstack([around.poles, touched]))
         work = max_work or _default_work(outer)
         box = turn_box(outer.normals, outer.limits, body.center, kind.upright, progress.tolerance / 2, work)
@@ -115,14 +114,21 @@ def _thinned(body: Body, gap: float) -> Body:
 
 def _with_faces(body: Body, poles: np.ndarray) -> Body:
     """The polytope in the body's place. Its radius is still true for every shape in the body."""
-    return replace(body, normals=poles @ np.linalg.inv(body.axes), limits=np.ones(len(poles)), curves=())
+    return replace(body, normals=poles @ inverse(body.axes), limits=np.ones(len(poles)), curves=())
+
+
+def _rounding_share(body: Body) -> float:
+    """By what share, about its centre, rounding can have moved the body's boundary."""
+    rays = fan(body.dimension, _NOISE_RAYS) @ body.axes.T
+    boundary = body.center + body.shoot(body.center, rays)[0][:, None] * rays
+    return _NOISE_MARGIN * float((body.noise(boundary).max(0) / body.slacks(body.center)).max()) + _OWN_NOISE
 
 
 def _pulled_inside(body: Body, kind: Kind, shape: Shape) -> Shape:
     """Shrunk until each vertex is inside by a margin, so that it is inside however a user computes it."""
-    for share in np.geomspace(_OWN_NOISE, 1, 60):
+    for share in np.geomspace(_OWN_NOISE, 0.99, 60):
         shrunk = Shape(shape.center, shape.edges * (1 - share))
         vertices = kind.vertices(shrunk)
         if (body.slacks(vertices) >= _NOISE_MARGIN * body.noise(vertices)).all():
-            break
-    return shrunk
+            return shrunk
+    raise ValueError(FLAT)

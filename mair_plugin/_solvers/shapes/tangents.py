@@ -10,6 +10,7 @@ from ..interrupt import checkpoint
 from ..sets.body import Body, unit
 from ..sets.hull import convex_hull
 
+_VOLUME_MARGIN = 1 + 1e-6  # proof
 # Speed: by dimension, the faces whose vertices Qhull finds in about a second.
 _MOST_FACES = {2: 4096, 3: 1500, 4: 1000, 5: 1000, 6: 200, 7: 100, 8: 60}
 _NEAREST_FACES = 1000
@@ -24,6 +25,11 @@ class Polytope(NamedTuple):
     poles: np.ndarray  # (m, d)
     vertices: np.ndarray  # (v, d)
     error: float
+
+    def volume(self) -> float:
+        """Of the hull of the vertices, from above; infinite if they are too many to measure."""
+        count, dimension = self.vertices.shape
+        return convex_hull(self.vertices).volume * _VOLUME_MARGIN if count <= _MOST_FACES[dimension] else np.inf
 
 
 def fan(dimension: int, count: int) -> np.ndarray:
