@@ -14,7 +14,7 @@ from shapely.geometry import Point, Polygon
 import mair_plugin as mp
 from examples.sample_parcels import parcels
 
-PANEL = {"size": (1.1, 1.7), "spacing": 0.02}
+PANEL: dict[str, Any] = {"size": (1.1, 1.7), "spacing": 0.02}
 
 
 def roofs() -> tuple[list[Any], dict[str, Any]]:

@@ -161,6 +161,7 @@ def test_sizes_and_gaps_larger_than_the_roof():
     roof, asked = box(0, 0, 6, 4), {"angle": 0, "layout": "grid"}
     assert list(mp.pack(roof, "all", size=(1e300, 1), **asked).status) == ["no_fit"]
     assert list(mp.pack(roof, "all", size=(2, 1), row_spacing=1e300, **asked).count_max) == [3] * 3
+    assert list(mp.pack(roof, "all", size=(2, 1), spacing=1e300).status) == ["fits"]
     assert list(mp.pack(roof, "all", size=(2, 1), min_area=2.1, **asked).count_max) == [0]
 
 

@@ -21,6 +21,7 @@ from .panels import MOST_PANELS, MOST_ROWS, add_panels, is_vast
 
 _NEGLIGIBLE = 1e-6  # of the first rectangle's area; anything smaller is what rounding left over
 _MOST_LARGEST = int(OPTIONS["count"].maximum)
+_ENDLESS = 2**40  # stands for "all" among whole numbers
 MAY_HOLD_MORE = "a further rectangle was not ruled out; a larger max_work may help"
 _TOO_MANY_PANELS = (
     f"too many to lay all: the limits are {MOST_PANELS:,} panels and {MOST_ROWS:,} rows a feature; "
@@ -33,10 +34,10 @@ _AT_LIMIT = f"stopped at the limit of {_MOST_LARGEST:,} rectangles"
 def pack_in(room: Room, question: Question) -> Rectangles:
     """At least one row for each feature, sorted by feature and rank."""
     count = question.values("count", len(room))
-    pack = _panels if question.is_fit else _largest
-    too_many = (
-        is_vast(room, question) if question.is_fit else room.area / MOST_PANELS > question.values("min_area", len(room))
-    )
+    if question.is_fit:
+        pack, too_many, refusal = _panels, is_vast(room, question), _TOO_MANY_PANELS
+    else:
+        pack, too_many, refusal = _largest, room.area / MOST_PANELS > question.min_area, _TOO_MANY_LARGEST
     refused = np.isinf(count) & too_many
     packing, placed, features, notes = pack(room, question, np.where(refused, 0, count))
 
@@ -46,14 +47,13 @@ def pack_in(room: Room, question: Question) -> Rectangles:
     found.note[unsure] = results.join_notes(found.note[unsure], MAY_HOLD_MORE)
     noted = (notes != "")[features]
     found.note[noted] = results.join_notes(found.note[noted], notes[features[noted]])
-    found.status[refused[features]] = INVALID
-    found.note[refused[features]] = _TOO_MANY_PANELS if question.is_fit else _TOO_MANY_LARGEST
+    found.status[refused[features]], found.note[refused[features]] = INVALID, refusal
     return found
 
 
 def _panels(room: Room, question: Question, count: np.ndarray) -> tuple[Packing, Placements, np.ndarray, np.ndarray]:
     """One more than the count is sought, to tell whether the count cut a feature short."""
-    packing = Packing(room, question, np.where(count > 0, np.minimum(count + 1, 2**40), 0))
+    packing = Packing(room, question, np.where(count > 0, np.minimum(count + 1, _ENDLESS), 0))
     add_panels(packing, question)
     placed, features = packing.placed()
     kept = ragged.places(features) < np.maximum(count, 1)[features]

@@ -14,6 +14,7 @@ from ..distances.keep_clear import largest_in
 from ..distances.room import Room
 from ..limits import SIZE_SLACK, asked_sides
 from ..question import Question
+from .layouts import diagonals
 from .pieces import Pieces, joined
 
 # Speed: an obstacle is its rectangle grown by a seam, which closes the cracks round it and so parts the free ground.
@@ -30,7 +31,7 @@ class Packing:
         self.last_bound = np.zeros(len(room))  # of the search that found nothing more
         self.count_max = np.full(len(room), np.nan)
         self.seam = _seam(room, question)
-        self._spacing = question.values("spacing", len(room))
+        self._spacing = np.minimum(question.values("spacing", len(room)), 2 * diagonals(room.bounds))
         self._pieces = Pieces()
         self._batches, self._owners = [Placements.none(0)], [np.empty(0, dtype=np.intp)]
 

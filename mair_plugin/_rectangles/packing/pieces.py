@@ -45,8 +45,6 @@ class Pieces:
         pieces, owner = geos.parts(regions)
         if not len(pieces):
             return best
-        order = np.argsort(owner, kind="stable")
-        pieces, owner = pieces[order], owner[order]
         feature, bounds = features[owner], geos_groups.bounds(pieces)
         asked = _asked_of(bounds, room.magnitude[feature], question.take(owner))
         own = zip(ids[feature].tolist(), asked.values("min_width", len(pieces)).tolist(), geos.to_wkb(pieces))

@@ -21,8 +21,7 @@ class Tally:
         self._offsets = ragged.offsets_of(np.bincount(feature))
         self._handicap = ragged.places(feature) / np.diff(self._offsets)[feature]
         tiers = np.diff(sites.tier_offsets)
-        self._ample = _ROWS_PER_STEP * (sites.steps + tiers)
-        self._allowed = float(_ROWS_PER_SOLVE * max_work)
+        self._allowed = np.minimum(_ROWS_PER_STEP * (sites.steps + tiers), _ROWS_PER_SOLVE * float(max_work))
         self._spent = np.zeros(sites.size)
 
     def spend(self, site: np.ndarray, rows: np.ndarray | None = None) -> None:
@@ -34,9 +33,7 @@ class Tally:
     def to_beat(self) -> np.ndarray:
         """For each site, the count above which it would win; infinite where the work is over."""
         winner = self.winners()[self._feature]
-        is_over = (self.count[winner] >= self._enough[self._feature]) | (
-            self._spent > np.minimum(self._ample, self._allowed)
-        )
-        return np.where(
-            is_over, np.inf, self.count[winner] - (self._handicap < self._handicap[winner]) * (self.count[winner] > 0)
-        )
+        count = self.count[winner]
+        is_over = (count >= self._enough[self._feature]) | (self._spent > self._allowed)
+        wins_tie = (self._handicap < self._handicap[winner]) & (count > 0)
+        return np.where(is_over, np.inf, count - wins_tie)
