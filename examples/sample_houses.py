@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 from shapely.geometry import MultiPolygon, Polygon
 
 from mair_plugin._geometry import geos
 
 ROOFS = ("gable", "hip", "shed", "pyramid", "mansard", "gable with a wing")
+ODD_HOUSES = ("wing", "courtyard", "arch", "cantilever", "dormer", "tower", "eaves, no side walls", "lean-to")
 _SPACING = 22.0  # metres
 _PER_STREET = 6
 
@@ -27,9 +30,44 @@ def houses(count: int, seed: int = 0, *, origin: tuple[float, float] = (0.0, 0.0
         shift = (origin[0] + _SPACING * plot, origin[1] + _SPACING * street, level)
         rotation = np.array([[np.cos(turn), -np.sin(turn), 0], [np.sin(turn), np.cos(turn), 0], [0, 0, 1]])
         faces = _faces(ROOFS[number % len(ROOFS)], length / 2, width / 2, eaves, eaves + rise)
-        rings = [(np.array(face) @ rotation.T + shift).tolist() for face in faces]
-        solids.append(MultiPolygon([Polygon([*ring, ring[0]]) for ring in rings]))
+        solids.append(_solid([(np.array(face) @ rotation.T + shift).tolist() for face in faces]))
     return geos.array(solids)
+
+
+def odd_houses() -> np.ndarray:
+    """One of each of `ODD_HOUSES`, none of them convex. Several are made of parts, and one does not close."""
+    gable, storey = [(0, 0), (8, 0), (8, 3), (4, 7), (0, 3)], [(0, 0), (9, 0), (9, 3), (0, 3)]
+    wing = [[(x + 4, y + 10, z) for x, y, z in face] for face in _faces("hip", 3, 3, 3, 5)]
+    sides = [(0, 0, 20, 4), (0, 10, 20, 16), (0, 4, 4, 10), (16, 4, 20, 10)]
+    slopes = [[(-1, y, 2.2), (13, y, 2.2), (13, 4, 7), (-1, 4, 7)] for y in (-0.8, 8.8)]
+    walls = _along(gable, 0, 12)
+    return geos.array(
+        _solid(faces)
+        for faces in (
+            _along(gable, 0, 12) + wing,
+            [face for west, south, east, north in sides for face in _along(_section(south, north, 0, 6), west, east)],
+            _along([(0, 0), (2, 0), (2, 4), (10, 4), (10, 0), (12, 0), (12, 9), (0, 9)], 0, 6),
+            _along([(0, 0), (4, 0), (4, 3), (11, 3), (11, 7), (0, 7)], 0, 8),
+            _along(gable, 0, 12) + _along(_section(0.8, 4, 2, 5.6), 4, 8),
+            _along(storey, 0, 14) + _along(_section(2, 8, 3, 14), 2, 8),
+            [walls[0], walls[2], walls[-1], *slopes],
+            _faces("gable with a wing", 6, 4, 2.4, 8),
+        )
+    )
+
+
+def _solid(faces: list[Face]) -> MultiPolygon:
+    return MultiPolygon([Polygon([*face, face[0]]) for face in faces])
+
+
+def _section(south: float, north: float, low: float, high: float) -> list[tuple[float, float]]:
+    return [(south, low), (north, low), (north, high), (south, high)]
+
+
+def _along(section: Sequence[tuple[float, float]], west: float, east: float) -> list[Face]:
+    """A closed solid with this (y, z) section."""
+    first, last = ([(end, *point) for point in section] for end in (west, east))
+    return [first[::-1], *_between(first, last), last]
 
 
 def _faces(roof: str, x: float, y: float, eaves: float, top: float) -> list[Face]:
@@ -41,8 +79,7 @@ def _faces(roof: str, x: float, y: float, eaves: float, top: float) -> list[Face
         section = [(-y, 0.0), (y, 0.0), (y, eaves), (0.0, top), (-y, eaves)]
         if roof != "gable":  # a lean-to, flatter than the roof, along one side
             section[1:2] = [(y + 3, 0.0), (y + 3, eaves - 0.6)]
-        west, east = ([(end, *point) for point in section] for end in (-x, x))
-        return [west[::-1], *_between(west, east), east]
+        return _along(section, -x, x)
     levels = [floor, gutter]
     if roof == "mansard":
         levels.append(_level(x - 0.8, y - 0.8, top - 0.8))

@@ -1,4 +1,4 @@
-"""The picture for --plot: features with their rectangles."""
+"""The picture for --plot: a map of the features with their results, and under it any solids from the side."""
 
 from __future__ import annotations
 
@@ -11,6 +11,9 @@ import numpy as np
 from .._files.errors import UsageError
 from .._geometry import geos
 from .._runs.jobs import Piece
+from .._terms.sides import SIDE_FIELD
+from .._tools.lot_lines import SIDE_COLOURS
+from .plot_solids import MOST_VIEWS, VIEW_INCHES, View, count_rows, draw_views, views_of
 
 _ENDINGS = (".png", ".svg", ".pdf", ".jpg", ".jpeg", ".webp", ".tif", ".tiff", ".eps")
 _MOST_ROWS = 20_000  # more cannot be told apart, and memory must not grow with the layer
@@ -32,6 +35,8 @@ class Plot:
         # Blocks of shapes, each with the numbers of their features.
         self._features = [(geos.array([]), np.arange(0))]
         self._results = list(self._features)
+        self._sides: list[np.ndarray] = []  # of results that are lot lines
+        self._views: list[View] = []
         self._rows = self._vertices = 0
         self._is_partial = False
 
@@ -46,21 +51,38 @@ class Plot:
         ):
             kept.append((shapes, self._rows + owners))
             self._vertices += int(geos.count_vertices(shapes).sum())
+        if SIDE_FIELD in piece.rows.values:
+            self._sides.append(piece.rows.values[SIDE_FIELD])
+        self._views += views_of(features, piece.rows, self._rows + 1, MOST_VIEWS - len(self._views))
         self._rows += piece.size
 
     def save(self, file: Path, name: str, is_lonlat: bool) -> None:
-        from matplotlib.collections import PathCollection
         from matplotlib.figure import Figure
 
         figure = Figure(layout="constrained")
-        axes = figure.add_subplot()
+        grid = figure.add_gridspec(2 if self._views else 1, 1)
+        heights = [self._draw_map(figure.add_subplot(grid[0]), name, is_lonlat)]
+        if self._views:
+            heights = [min(heights[0], 2 * VIEW_INCHES), VIEW_INCHES * count_rows(self._views)]
+            grid.set_height_ratios(heights)
+            draw_views(figure, grid[1], self._views, is_lonlat, tuple(_HUES[0]), _INK)
+        figure.set_size_inches(_WIDTH_INCHES, sum(heights) + 0.4)
+        figure.savefig(file, dpi=110 if self._rows < 1000 else 300)
+
+    def _draw_map(self, axes: Any, name: str, is_lonlat: bool) -> float:
+        """Returns the height that suits it, in inches."""
+        from matplotlib.collections import PathCollection
+
         line_width = float(np.clip(5 / math.sqrt(self._rows + 1), 0.05, 0.8))
         for blocks, tint in ((self._features, _FEATURE_TINT), (self._results, _RESULT_TINT)):
             shapes, features = map(np.concatenate, zip(*blocks))
             outlines, owners, dots = _outlines(shapes)
             colours = 1 - tint * (1 - _HUES[features[owners] % len(_HUES)])
             axes.add_collection(PathCollection(outlines, facecolor=colours, edgecolor=_INK, linewidth=line_width))
-            axes.plot(*dots.T, ".", markersize=2, color=_INK)
+            if blocks is self._results and self._sides:
+                _draw_sides(axes, shapes, np.concatenate(self._sides), 3 * line_width)
+            else:
+                axes.plot(*dots.T, ".", markersize=2, color=_INK)
         axes.margins(0.02)
         axes.autoscale_view()
         (left, right), (bottom, top) = axes.get_xlim(), axes.get_ylim()
@@ -69,9 +91,16 @@ class Plot:
         axes.set_axis_off()
         shown = f" (the first {self._rows:,} features)" if self._is_partial else ""
         axes.set_title(name + shown, parse_math=False, usetex=False)
-        height = _WIDTH_INCHES * float(np.clip(stretch * (top - bottom) / (right - left), 0.25, 1.4))
-        figure.set_size_inches(_WIDTH_INCHES, height + 0.4)
-        figure.savefig(file, dpi=110 if self._rows < 1000 else 300)
+        return _WIDTH_INCHES * float(np.clip(stretch * (top - bottom) / (right - left), 0.25, 1.4))
+
+
+def _draw_sides(axes: Any, lines: np.ndarray, sides: np.ndarray, line_width: float) -> None:
+    from matplotlib.collections import LineCollection
+
+    for side, colour in SIDE_COLOURS.items():
+        points, offsets, _ = geos.paths(geos.parts(lines[sides == side])[0])
+        axes.add_collection(LineCollection(np.split(points, offsets[1:-1]), color=colour, lw=line_width, label=side))
+    axes.legend(loc="upper center", bbox_to_anchor=(0.5, 0), ncol=len(SIDE_COLOURS), frameon=False)
 
 
 def _outlines(shapes: np.ndarray) -> tuple[list[Any], np.ndarray, np.ndarray]:

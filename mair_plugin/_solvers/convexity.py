@@ -18,6 +18,7 @@ from .interrupt import checkpoint
 DENT = 0.005
 _GAPS = 0.01  # of the hull's area
 _FACING_DOWN = -0.5  # a normal's z
+_SAMPLE = 200  # rings of a large mesh that are tried first, as one is enough to show it concave
 _PAIRS_AT_ONCE = 200_000  # of a vertex and a plane
 
 
@@ -44,9 +45,14 @@ def ring_normals(points: np.ndarray, offsets: np.ndarray) -> np.ndarray:
 
 def judge(points: np.ndarray, faces: Faces, hull: Hull) -> tuple[Verdict, np.ndarray]:
     """The verdict, and how far to move each plane of the hull inwards so that no face is left behind it."""
+    deepest, dents = DENT * 6 * hull.volume / hull.area, np.zeros(len(hull.planes))
+    if len(faces.copies) > 10 * _SAMPLE:
+        sample = np.flatnonzero(faces.copies == 1)[:: len(faces.copies) // _SAMPLE]
+        vertices, offsets = ragged.take(faces.offsets, sample)
+        if (_nearest_planes(points[vertices], offsets, hull.planes)[1] > deepest).any():
+            return Verdict.CONCAVE, dents
     plane, depth = _nearest_planes(points, faces.offsets, hull.planes)
-    on_hull = depth <= DENT * 6 * hull.volume / hull.area
-    dents = np.zeros(len(hull.planes))
+    on_hull = depth <= deepest
     np.maximum.at(dents, plane[on_hull], depth[on_hull])
     # A face that comes twice is the wall between two parts, such as a house and its roof, with solid on both sides.
     # Some models have every face twice, once for each side, so twice is counted against the outer faces.

@@ -8,6 +8,7 @@ from shapely.geometry import Polygon
 
 from mair_plugin._boxes.inside import boxes, faces
 from mair_plugin._ground.ground import read_ground
+from mair_plugin._solvers.interrupt import Cancelled, cancellable
 from support.boxes import block_faces, gable_faces, prism_faces, solid, yaw
 from support.solids import (
     block,
@@ -34,6 +35,7 @@ def sheet(west, south, east, north, level):
 
 
 EAVES = [*block(0, 0, 0, 10, 6, 5)[:1], *block(0, 0, 0, 10, 6, 5)[2:], *sheet(-1, -1, 11, 7, 5)]
+SEAM = [*WING[:2], *WING[3:], [(5, 0, 1), (5.004, 0, 1.1), (5.004, 4, 1.1), (5, 4, 1)]]
 CROSS_GABLE = [np.array(face) @ yaw(90).T + [9, -1, 0] for face in gable_faces(10, 8, 4, 6)]
 CASES = {
     "a wing": (WING, 108),
@@ -56,6 +58,8 @@ CASES = {
     "an inner wall": ([*WING, [(5, 0, 0), (5, 4, 0), (5, 4, 3), (5, 0, 3)]], 108),
     "an inner floor": (WING + sheet(0, 0, 9, 4, 1), 108),
     "every face twice": (ARCH + [face[::-1] for face in ARCH], 480),
+    "every face twice, once in triangles": (EAVES + in_triangles(EAVES), 300),
+    "two rooms with a leaning strip between": (SEAM, 108),
     "no walls": ([face for face in ARCH[2:] if not is_wall(face)], 480),
     "no floor": (WING[1:], 108),
     "eaves": (EAVES, 300),
@@ -181,6 +185,16 @@ def test_a_small_budget_leaves_a_true_bound():
     found = one(solid(LEAN_TO), max_work=300)
     assert found["status"] == "limit"
     assert found["volume"] <= 490 <= found["volume_max"]
+
+
+def test_cancel_gets_through_at_every_stage():
+    polls = []
+    with cancellable(lambda: polls.append(None)):
+        one(solid(EAVES[1:]))
+    for last in range(0, len(polls), 7):
+        answers = iter([False] * last + [True])
+        with pytest.raises(Cancelled), cancellable(answers.__next__):
+            one(solid(EAVES[1:]))
 
 
 def test_an_arch_in_lon_lat():

@@ -1,3 +1,4 @@
+import re
 import sqlite3
 from contextlib import closing
 from itertools import product
@@ -27,6 +28,14 @@ def test_the_sample_houses():
     by_hull = solved(HOUSES, "--box", "--hull", "--jobs", 2)
     assert by_hull["note"].str.contains("convex hull").tolist() == ([False] * 5 + [True]) * 2
     assert (by_hull["volume"] < found["volume"])[by_hull["note"] == ""].all()
+
+
+@pytest.mark.parametrize("flags", [[], ["--solid"]])
+def test_the_plot_shows_each_solid_with_its_volume(flags):
+    source = save("in.gpkg", [None, solid(gable_faces(), 25), solid(gable_faces()[2:3] + gable_faces()[:2])])
+    mair(source, "out.gpkg", "--box", "--upright", "--plot", "boxes.svg", *flags)
+    titles = re.findall(r"<!-- (\d+: .*) -->", Path("boxes.svg").read_text(encoding="utf-8"))
+    assert titles == ["2: volume 125", "3: not_convex"]
 
 
 @pytest.mark.parametrize("name", ["out.gpkg", "out.shp", "out.geojson", "out.fgb", "out.parquet"])

@@ -18,7 +18,7 @@ from ..._solvers.interrupt import checkpoint
 from . import plan
 
 MAX_FLOORS_AND_ROOFS = 5_000
-MAX_OVERLAPS = 500_000  # pairs of them whose bounding boxes meet in plan
+MAX_OVERLAPS = 150_000  # pairs of them whose bounding boxes meet in plan
 
 _WALL_LEAN = 0.02  # the most that a wall's unit normal rises
 _FLAT_SHARE = 0.25  # of a hairline: a face that is warped by more is cut into triangles

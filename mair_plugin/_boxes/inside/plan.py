@@ -51,6 +51,7 @@ def where_negative(shapes: np.ndarray, planes: np.ndarray) -> np.ndarray:
 
 def polygons_in(shapes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The parts that have an area, and the shape of each."""
+    checkpoint()
     parts, owner = geos.parts(shapes)
     has_area = geos.measure("area", parts) > 0
     return parts[has_area], owner[has_area]
@@ -64,6 +65,7 @@ def joined(shapes: np.ndarray, others: np.ndarray, owner: np.ndarray) -> np.ndar
 
 def grown(shapes: np.ndarray, distances: np.ndarray, sharp: bool = False) -> np.ndarray:
     """Buffers. With sharp corners GEOS now and then goes wrong in silence, so check those."""
+    checkpoint()
     if geos.VECTORISED:
         style = "mitre" if sharp else "round"
         return shapely.buffer(shapes, distances, quad_segs=_ARC_STEPS, join_style=style, mitre_limit=MITRE_LIMIT)

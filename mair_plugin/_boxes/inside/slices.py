@@ -23,7 +23,8 @@ from .obstacles import Interior
 _LOST_AREA = 2 * plan.MITRE_LIMIT * 4 * np.sqrt(2)
 # Speed.
 _SLICE_WORK, _OBSTACLE_WORK = 50, 2  # what a slice and each of its obstacles count for, in `max_work`
-_SHADOWS_AT_ONCE = 5_000
+_VERTICES_AT_ONCE = 300_000  # bounds the memory
+_SHADOWS_AT_ONCE = 3_000  # bounds the time in one call to GEOS
 
 
 def largest_boxes(interior: Interior, rounding: np.ndarray, question: BoxQuestion) -> Boxes:
@@ -40,10 +41,18 @@ class _Slicer:
         self._obstacles = obstacles = interior.obstacles
         self._padded = np.full(len(obstacles.shape), None, dtype=object)  # each once it is needed
         self.offsets = np.searchsorted(obstacles.feature, np.arange(len(rounding) + 1))
+        shadows = np.bincount(obstacles.feature, geos.count_vertices(obstacles.shape), len(rounding))
+        self._vertices = geos.count_vertices(interior.ground) + shadows
         asked = ask(angle=None if question.upright else 0, max_work=question.max_work)
         self._question = replace(asked, tolerance=FOOTPRINT_SHARE * question.tolerance)
 
     def solve(self, slices: Slices) -> Placements:
+        found = Placements.none(len(slices.feature))
+        for batch in ragged.batches(self._vertices[slices.feature], _VERTICES_AT_ONCE):
+            found.put(batch, self._solve_some(Slices(*(column[batch] for column in slices))))
+        return found
+
+    def _solve_some(self, slices: Slices) -> Placements:
         size, lost = len(slices.feature), _LOST_AREA * self._rounding[slices.feature]
         free = np.full(size, None, dtype=object)
         for batch in ragged.batches(np.diff(self.offsets)[slices.feature], _SHADOWS_AT_ONCE):
