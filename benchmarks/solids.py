@@ -1,4 +1,4 @@
-"""Prints the table of docs/boxes.md: python -m benchmarks.solids"""
+"""Prints a table of docs/performance.md: python -m benchmarks.solids"""
 
 from __future__ import annotations
 
