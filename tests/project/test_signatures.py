@@ -13,7 +13,7 @@ import pytest
 from shapely.geometry import box
 
 import mair_plugin as mp
-from mair_plugin._terms.option import Topic
+from mair_plugin._terms.option import Takes, Topic
 from mair_plugin._terms.options import OPTIONS
 
 ROOT = Path(__file__).parents[2]
@@ -44,7 +44,9 @@ def assert_in_step(function, options):
 
 @pytest.mark.parametrize("name", PLAIN)
 def test_functions_on_geometries(name):
-    assert_in_step(getattr(mp, name), {key: each for key, each in OPTIONS.items() if each.topic not in PLAIN[name]})
+    left_out = (*PLAIN[name], Topic.LOTS, Takes.FIELD)  # plain geometries have no fields
+    options = {key: each for key, each in OPTIONS.items() if each.topic not in left_out and each.takes not in left_out}
+    assert_in_step(getattr(mp, name), options)
 
 
 @pytest.mark.parametrize("name", ON_FRAMES)
