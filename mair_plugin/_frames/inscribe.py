@@ -31,6 +31,13 @@ def inscribe(
     setback: PerFeature | None = 0.0,
     exclude: Layer = None,
     clearance: PerFeature | None = 0.0,
+    exclude_clearance: Any = None,
+    lot_lines: Layer = None,
+    lot_id: Any = None,
+    front_setback: PerFeature | None = None,
+    side_setback: PerFeature | None = None,
+    corner_setback: PerFeature | None = None,
+    rear_setback: PerFeature | None = None,
     around: Layer = None,
     tolerance: float | None = 1e-3,
     max_work: int | None = 500_000,
@@ -43,15 +50,21 @@ def inscribe(
     The result has the input's index, columns and CRS, the rectangles as its geometry, and the result fields.
     A dask-geopandas frame gives a lazy one.
 
-    - `angle`: the azimuth of a side, or "longest_edge". Any direction by default.
+    - `angle`: the azimuth of a side, "longest_edge", or "front" for each lot's front line. Any direction by default.
     - `size`: (width, height), to ask whether that size fits.
     - `count`: up to this many rectangles per feature, a row each, with a `rank`; or "all", for as many as fit.
+    - `exclude_clearance`: a column of `exclude` with each one's own distance. The larger of it and `clearance` holds.
+    - `lot_lines`: a frame of lines with their `side`, as the function `lot_lines` gives.
+    - `lot_id`: a column of both frames that says whose each line is. Without it, the lines' `lot` is an index label.
+    - `front_setback`, `side_setback`, `rear_setback`: the distances from those lines; by default `setback`.
+    - `corner_setback`: the distance from an exterior side; by default `side_setback`. Unknown and unlabelled
+      boundary get the largest of the four.
     - `planar`: take the coordinates as they are. Otherwise lon/lat layers are solved on the ground, in metres.
     - `jobs`: processes to use; -1 is one per core.
     - `progress`: show a progress bar.
 
     The other options are those of `mair` and `pack`. A column name may stand for any number that can vary by
-    feature, and `exclude` and `parallel_to` take a frame in any CRS.
+    feature, and a second frame may be in any CRS.
 
     >>> import geopandas
     >>> from shapely.geometry import box

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import shapely
 from shapely.errors import ShapelyError
-from shapely.geometry import LineString, MultiPolygon, Polygon
+from shapely.geometry import LineString, MultiLineString, MultiPolygon, Point, Polygon
 from shapely.ops import unary_union
 
 from .._solvers import ragged
@@ -29,6 +29,12 @@ def _from_lists(make: Callable[[Any], Any], points: np.ndarray, offsets: np.ndar
     return geos.array(map(build, offsets[:-1], offsets[1:]))
 
 
+def points(coordinates: np.ndarray) -> np.ndarray:
+    if geos.VECTORISED and len(coordinates):
+        return shapely.points(coordinates)
+    return geos.array(map(Point, coordinates.tolist()))
+
+
 def lines(points: np.ndarray, offsets: np.ndarray) -> np.ndarray:
     if geos.VECTORISED and len(points):
         return shapely.linestrings(points, indices=ragged.owners(offsets))
@@ -44,11 +50,24 @@ def polygons(points: np.ndarray, offsets: np.ndarray) -> np.ndarray:
 
 def multipolygons(parts: np.ndarray, owner: np.ndarray, size: int) -> np.ndarray:
     """Each of `size` owners' disjoint polygons as one shape; None for an owner that has none. `owner` is sorted."""
+    return _collected(MultiPolygon, parts, owner, size)
+
+
+def multilines(parts: np.ndarray, owner: np.ndarray, size: int) -> np.ndarray:
+    """As `multipolygons`, of line strings."""
+    return _collected(MultiLineString, parts, owner, size)
+
+
+def _collected(kind: Any, parts: np.ndarray, owner: np.ndarray, size: int) -> np.ndarray:
     offsets = ragged.offsets_of(np.bincount(owner, minlength=size))
     shapes = np.full(size, None, dtype=object)
     shapes[owner] = parts
-    for row in np.flatnonzero(np.diff(offsets) > 1):
-        shapes[row] = MultiPolygon(list(parts[offsets[row] : offsets[row + 1]]))
+    is_several = np.diff(offsets) > 1
+    if geos.VECTORISED and is_several.any():
+        collect = shapely.multipolygons if kind is MultiPolygon else shapely.multilinestrings
+        return collect(parts[is_several[owner]], indices=owner[is_several[owner]], out=shapes)
+    for row in np.flatnonzero(is_several):
+        shapes[row] = kind(list(parts[offsets[row] : offsets[row + 1]]))
     return shapes
 
 

@@ -31,6 +31,7 @@ class Atlas:
 
     def __init__(self, features: Joined, globe: Globe, spacing: np.ndarray, clearance: np.ndarray) -> None:
         self.features, self.globe, self.size = features, globe, len(features.whole)
+        self.clearance = clearance
         parts, self._feature_of_part = geos.parts(features.whole)
         self._paths = paths = shortened(Paths.of(parts), globe)
         self._chart_of_part = self._group_parts(spacing)
@@ -100,13 +101,7 @@ class Atlas:
 
     def windows(self, metres: np.ndarray, charts: np.ndarray | slice = slice(None)) -> np.ndarray:
         """Lon/lat boxes that hold all the ground within so many metres of each chart's parts."""
-        globe, bounds = self.globe, self.chart_bounds[charts]
-        north = _SLOP * metres / (globe.minor**2 / globe.major) / globe.radians
-        polemost = np.minimum(np.abs(bounds[:, 1::2]).max(axis=1) + north, globe.turn / 4)
-        east = np.minimum(north / np.abs(np.cos(polemost * globe.radians)), globe.turn / 2)
-        windows = bounds + np.column_stack([-east, -north, east, north])
-        windows[:, 1::2] = np.clip(windows[:, 1::2], -globe.turn / 4, globe.turn / 4)
-        return windows
+        return self.globe.grown(self.chart_bounds[charts], _SLOP * metres)
 
     def draw(self, paths: Paths, chart_of_part: np.ndarray, sag: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Parts on their charts, densified to each feature's `sag` or as near as is affordable; and the sag reached."""

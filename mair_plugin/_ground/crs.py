@@ -39,6 +39,15 @@ class Globe:
 
         return pyproj.Geod(a=self.major, b=self.minor)
 
+    def grown(self, bounds: np.ndarray, metres: np.ndarray) -> np.ndarray:
+        """Lon/lat boxes that hold all the ground within so many metres of each of `bounds`."""
+        north = metres / (self.minor**2 / self.major) / self.radians
+        polemost = np.minimum(np.abs(bounds[:, 1::2]).max(axis=1) + north, self.turn / 4)
+        east = np.minimum(north / np.abs(np.cos(polemost * self.radians)), self.turn / 2)
+        windows = bounds + np.column_stack([-east, -north, east, north])
+        windows[:, 1::2] = np.clip(windows[:, 1::2], -self.turn / 4, self.turn / 4)
+        return windows
+
     def holds(self, bounds: np.ndarray) -> np.ndarray:
         """Whether bounds, shaped (..., 4), can be longitudes and latitudes. Those that are not finite say nothing."""
         beyond = np.abs(bounds) > np.array([_LONGITUDE_LIMIT, _LATITUDE_LIMIT] * 2) / self.degrees

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from .._geometry import directions, geos, geos_groups
 from .._geometry.shape_index import Nearby, ShapeIndex
+from .._rectangles.distances.lot_lines import LotLines, lot_lines_of
+from .._solvers import ragged
 from .._solvers.interrupt import checkpoint
 from .atlas import Atlas, shortened
 from .crs import Globe
@@ -15,6 +18,7 @@ from .paths import Paths
 from .seams import without_jumps
 
 _NEAR = 2_000.0  # metres; a search that goes further can return a whole city's streets
+_TURNS = (0, -1, 1)
 _ROUGH_SAG = 10.0  # metres
 _CLIPS_PER_CHECKPOINT = 64
 
@@ -24,12 +28,36 @@ _unwrapped_indexes: WeakKeyDictionary[ShapeIndex, ShapeIndex | None] = WeakKeyDi
 def exclusions(atlas: Atlas, index: ShapeIndex, sag: np.ndarray) -> tuple[Nearby, np.ndarray]:
     """What lies within each feature's clearance, and how far it may be drawn from its true place."""
     charts = np.arange(len(atlas.margin))
-    parts, chart = _within(_unwrapped(index, "exclude", atlas.globe), atlas.windows(atlas.margin), charts, atlas.globe)
-    drawn, error = _draw(atlas, parts, chart, sag)
+    near = _within(_unwrapped(index, "exclude", atlas.globe), atlas.windows(atlas.margin), charts, atlas.globe)
+    drawn, error = _draw(atlas, near.shapes, near.owner, sag)
     broken = (geos.type_ids(drawn) == geos.POLYGON) & ~geos.holds("is_valid", drawn)
     drawn[broken] = geos.make_valid(drawn[broken])
-    drawn, source = geos.parts(drawn)
-    return Nearby(drawn, atlas.feature_of_chart[chart[source]]), error
+    return Nearby(drawn, atlas.feature_of_chart[near.owner], near.clearance).parts(), error
+
+
+def widest_clearance(shapes: np.ndarray, index: ShapeIndex, globe: Globe) -> np.ndarray:
+    """For each shape, the most that any exclusion which may reach it has as a clearance of its own."""
+    widest = np.zeros(len(shapes))
+    if index.reach is not None:
+        for turns in _TURNS:
+            near = _unwrapped(index, "exclude", globe).near(_turned(geos_groups.bounds(shapes), turns, globe))
+            np.maximum.at(widest, near.owner, near.clearance)
+    return widest
+
+
+def lot_lines(atlas: Atlas, lines: LotLines, sag: np.ndarray) -> tuple[LotLines, np.ndarray]:
+    """Each feature's own lines, as far as they matter, and how far they may be drawn from their true place."""
+    line, offsets = ragged.take(lines.offsets, atlas.feature_of_chart)
+    shapes, chart = without_jumps(lines.shapes, atlas.globe)[line], ragged.owners(offsets)
+    windows = np.concatenate([_turned(atlas.windows(atlas.margin)[chart], turns, atlas.globe) for turns in _TURNS])
+    pair = np.tile(np.arange(len(line)), len(_TURNS))
+    bounds = geos_groups.bounds(shapes)[pair]
+    meets = ((bounds[:, :2] <= windows[:, 2:]) & (bounds[:, 2:] >= windows[:, :2])).all(axis=1)
+    near = _clipped(Nearby(shapes[pair], pair).only(meets), windows[meets])
+    near = near.only(geos.type_ids(near.shapes) != geos.POINT)
+    drawn, error = _draw(atlas, near.shapes, chart[near.owner], sag)
+    owner = atlas.feature_of_chart[chart[near.owner]]
+    return lot_lines_of(drawn, lines.side[line[near.owner]], owner, atlas.size), error
 
 
 def street_azimuths(atlas: Atlas, shapes: np.ndarray, index: ShapeIndex, sag: np.ndarray) -> np.ndarray:
@@ -42,7 +70,8 @@ def street_azimuths(atlas: Atlas, shapes: np.ndarray, index: ShapeIndex, sag: np
     far = charts[reach[charts] > _NEAR]
     for batch in [np.setdiff1d(charts, far), *far[:, None]]:
         checkpoint()
-        parts, chart = _within(index, atlas.windows((reach + atlas.margin)[batch], batch), batch, atlas.globe)
+        near = _within(index, atlas.windows((reach + atlas.margin)[batch], batch), batch, atlas.globe)
+        parts, chart = near.shapes, near.owner
         if len(parts):
             lines = _draw(atlas, parts, chart, sag)[0]
             azimuth[batch] = directions.parallel_to(outlines[batch], Nearby(lines, np.searchsorted(batch, chart)))
@@ -60,7 +89,7 @@ def _chart_shapes(atlas: Atlas, shapes: np.ndarray) -> np.ndarray:
 def _reach(atlas: Atlas, outlines: np.ndarray, charts: np.ndarray, index: ShapeIndex) -> np.ndarray:
     """For each chart, a distance within which a line lies: that of the nearest in degrees, on any turn."""
     reach = np.full(len(outlines), np.inf)
-    for turns in (0, -1, 1):
+    for turns in _TURNS:
         if len(charts):
             nearest = index.nearest(geos_groups.boxes(_turned(atlas.chart_bounds[charts], turns, atlas.globe)))
             lines, error = _draw(atlas, nearest, charts, np.full(atlas.size, _ROUGH_SAG))
@@ -72,14 +101,19 @@ def _reach(atlas: Atlas, outlines: np.ndarray, charts: np.ndarray, index: ShapeI
 
 
 def _unwrapped(index: ShapeIndex, name: str, globe: Globe) -> ShapeIndex:
-    """The index itself, unless some shapes jump across the seam or are off the globe. It is looked over once."""
+    """The index itself, unless some shapes jump across the seam, are off the globe or have clearances."""
     if index not in _unwrapped_indexes:
         on_globe = globe.holds(geos_groups.bounds(index.shapes))
         if len(on_globe) and not on_globe.any():
             raise ValueError(f"{name} must be in longitude and latitude like the layer, or have a CRS of its own")
         shapes = without_jumps(index.shapes[on_globe], globe)
         unchanged = on_globe.all() and all(new is old for new, old in zip(shapes, index.shapes))
-        _unwrapped_indexes[index] = None if unchanged else ShapeIndex(shapes, name)
+        own = None
+        if index.reach is not None or not unchanged:
+            own = ShapeIndex(shapes, name, clearance=index.clearance[on_globe])
+        if own is not None and own.reach is not None:  # the clearances are metres
+            own.reach = globe.grown(geos_groups.bounds(own.shapes), own.clearance)
+        _unwrapped_indexes[index] = own
     return _unwrapped_indexes[index] or index
 
 
@@ -87,18 +121,22 @@ def _turned(boxes: np.ndarray, turns: int, globe: Globe) -> np.ndarray:
     return boxes + turns * globe.turn * np.array([1, 0, 1, 0])
 
 
-def _within(index: ShapeIndex, windows: np.ndarray, charts: np.ndarray, globe: Globe) -> tuple[np.ndarray, np.ndarray]:
-    """The parts of the layer in each chart's window, whichever longitudes the layer uses, and the chart of each."""
-    windows = np.concatenate([_turned(windows, turns, globe) for turns in (0, -1, 1)])
+def _within(index: ShapeIndex, windows: np.ndarray, charts: np.ndarray, globe: Globe) -> Nearby:
+    """The parts of the layer in each chart's window, whichever longitudes the layer uses. Charts are the owners."""
+    windows = np.concatenate([_turned(windows, turns, globe) for turns in _TURNS])
     near = index.near(windows)
-    shapes, boxes = near.shapes.copy(), windows[near.owner]
+    return _clipped(replace(near, owner=np.tile(charts, len(_TURNS))[near.owner]), windows[near.owner])
+
+
+def _clipped(near: Nearby, boxes: np.ndarray) -> Nearby:
+    """The parts of each shape that lie in its own box."""
+    shapes = near.shapes.copy()
     bounds = geos_groups.bounds(shapes)
     outside = np.flatnonzero(((bounds[:, :2] < boxes[:, :2]) | (bounds[:, 2:] > boxes[:, 2:])).any(axis=1))
     for rows in np.array_split(outside, 1 + len(outside) // _CLIPS_PER_CHECKPOINT):
         checkpoint()
         shapes[rows] = geos.construct("intersection", shapes[rows], geos_groups.boxes(boxes[rows]))
-    parts, source = geos.parts(shapes)
-    return parts, np.tile(charts, 3)[near.owner[source]]
+    return replace(near, shapes=shapes).parts()
 
 
 def _draw(atlas: Atlas, parts: np.ndarray, chart: np.ndarray, sag: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
-from shapely.geometry import Point, Polygon
+from shapely.geometry import Polygon
 
 from .._geometry import geos, geos_groups
 from .._solvers import ragged
@@ -81,7 +81,7 @@ def _lines(points: np.ndarray, offsets: np.ndarray, _part: np.ndarray) -> np.nda
 
 
 def _points(points: np.ndarray, _offsets: np.ndarray, _part: np.ndarray) -> np.ndarray:
-    return shapely.points(points) if geos.VECTORISED else geos.array(map(Point, points.tolist()))
+    return geos_groups.points(points)
 
 
 def greatest(values: np.ndarray, owner: np.ndarray, size: int) -> np.ndarray:

@@ -22,6 +22,7 @@ from .._rectangles.question import Question
 from .._rectangles.results import Rectangles
 from .._solvers import ragged
 from .._terms.fields import INVALID, LIMIT, NO_FIT
+from .._terms.options import SIDE_SETBACKS
 from . import neighbours
 from .atlas import Atlas
 from .crs import Globe
@@ -31,6 +32,7 @@ from .seams import Joined, clean_lonlat, join
 
 _LARGEST_ARC = np.radians(85)
 _ONE_LAYOUT = 10_000  # metres: parts this near share a plane, so that a row or a grid runs on through them
+_FARTHEST_LINE = 100_000  # metres: a line further than this from a lot is not its own
 _TOO_LARGE = "too large for one map: it spans about a hemisphere, with any clearance; split it, or solve it as planar"
 # Speed: the error that a sag leaves is measured, and allowed for.
 _FIRST_SAG, _FINER_SAG = 0.01, 0.02  # of the tolerance, times area over diameter
@@ -43,7 +45,7 @@ _LEAST_EASED = 0.01  # an eased size is at least this share of the asked one
 def solve_lonlat(shapes: np.ndarray, question: Question, globe: Globe) -> Rectangles:
     """As `solve_planar`, with lengths in metres."""
     faults = question.faults(len(shapes))
-    question = _within_reason(indexed(question), globe)
+    question = _within_reason(indexed(question), len(shapes), globe)
     cleaned = clean_lonlat(shapes, globe, question.repair)
     found = screened(cleaned, faults)
     usable = np.flatnonzero(found.status == "")
@@ -56,9 +58,11 @@ def solve_lonlat(shapes: np.ndarray, question: Question, globe: Globe) -> Rectan
     return report_limits(found, question)
 
 
-def _within_reason(question: Question, globe: Globe) -> Question:
+def _within_reason(question: Question, size: int, globe: Globe) -> Question:
     """Distances that have no effect become 0, and none goes more than once round the globe."""
     circumference = 2 * np.pi * globe.major
+    if question.lines is not None:
+        question = question.with_setbacks(np.minimum(question.setbacks(size), circumference))
     return replace(
         question,
         setback=np.minimum(question.setback, circumference),
@@ -70,7 +74,7 @@ def _within_reason(question: Question, globe: Globe) -> Question:
 
 def _solve(features: Joined, question: Question, globe: Globe) -> Rectangles:
     atlas = _atlas(features, question, globe)
-    too_large = atlas.arc + question.values("clearance", atlas.size) / globe.major > _LARGEST_ARC
+    too_large = atlas.arc + atlas.clearance / globe.major > _LARGEST_ARC
     if too_large.any():
         found, rest = results.blank(atlas.size), np.flatnonzero(~too_large)
         found.status[:], found.note[:] = INVALID, _TOO_LARGE
@@ -93,7 +97,13 @@ def _atlas(features: Joined, question: Question, globe: Globe) -> Atlas:
     size = len(features.whole)
     spacing = np.fmax(question.values("spacing", size), question.values("row_spacing", size))
     spacing = np.maximum(spacing, _ONE_LAYOUT * question.is_regular)
-    return Atlas(features, globe, spacing, question.values("clearance", size))
+    reach = question.values("clearance", size)
+    if question.exclude is not None:
+        widest = neighbours.widest_clearance(features.whole, question.exclude, globe)
+        reach = np.maximum(reach, np.minimum(widest, 2 * np.pi * globe.major))
+    if question.lines is not None:
+        reach = np.maximum(reach, np.minimum(question.setbacks(size).max(axis=1), _FARTHEST_LINE))
+    return Atlas(features, globe, spacing, reach)
 
 
 def _first_sag(atlas: Atlas, question: Question) -> np.ndarray:
@@ -138,6 +148,7 @@ class _Flat:
             ("min_area", 4 * np.minimum(grow, 0) * self.diameter[features], 0),
             ("setback", -ease, 0),
             ("clearance", -ease, 0),
+            *((name, -ease, 0) for name in SIDE_SETBACKS),
         ]:
             asked = np.nan_to_num(question.values(name, size))
             if asked.any():
@@ -149,6 +160,8 @@ class _Flat:
             for name in ("spacing", "row_spacing")[: 1 + (question.row_spacing is not None)]:
                 changes[name] = np.maximum(question.values(name, size) - 2 * grow, 0)
         exclude = None if self.exclude is None else self.exclude.take(features)
+        if exclude is not None:
+            exclude = replace(exclude, clearance=np.maximum(exclude.clearance - ease[exclude.owner], 0))
         found = solve_as_measured(self.shapes[features], replace(question, **changes), exclude=exclude)
         return replace(found, feature=features[found.feature])
 
@@ -159,13 +172,17 @@ def _flatten(atlas: Atlas, question: Question, sag: np.ndarray) -> _Flat:
     if question.exclude is not None:
         exclude, their_error = neighbours.exclusions(atlas, question.exclude, sag)
         error = np.maximum(error, their_error + atlas.rounding)
+    if question.lines is not None:
+        lines, their_error = neighbours.lot_lines(atlas, question.lines, sag)
+        question, error = replace(question, lines=lines), np.maximum(error, their_error + atlas.rounding)
     if question.parallel_to is not None:
         question = replace(question, angle=neighbours.street_azimuths(atlas, shapes, question.parallel_to, sag))
     if question.cover is not None:
         owner = ragged.owners(question.cover.offsets)
         points = atlas.draw_points(question.cover.points, owner)
         question = replace(question, cover=cover_of(points, owner, geos_groups.bounds(shapes)))
-    setback, clearance, spacing = (question.values(name, atlas.size) for name in ("setback", "clearance", "spacing"))
+    setback, clearance = question.setbacks(atlas.size).max(axis=1), atlas.clearance
+    spacing = question.values("spacing", atlas.size)
     distortion = stretch(atlas.arc + clearance / atlas.globe.major) - 1
     question = replace(question, spacing=spacing * (1 + distortion), exclude=None, parallel_to=None)
     if question.row_spacing is not None:
@@ -179,7 +196,7 @@ def _solve_at_sag(atlas: Atlas, question: Question, sag: np.ndarray) -> tuple[Wr
     flat = _flatten(atlas, question, sag)
     question, inset = flat.question, flat.error + flat.drift
     # Only containment can be verified as written, so distances and overlaps are guarded by a margin.
-    guarded = (question.values("setback", atlas.size) > 0) | question.is_pack
+    guarded = question.setbacks(atlas.size).any(axis=1) | question.is_pack
     if flat.exclude is not None:
         guarded[flat.exclude.owner] = True
     eased = flat.solve(np.arange(atlas.size), -flat.error, ease=inset)

@@ -12,9 +12,12 @@ from .._geometry.clean import Cleaned, clean
 from .._geometry.shape_index import Nearby, ShapeIndex
 from .._solvers import ragged
 from .._terms.fields import INVALID
+from .._terms.option import OptionError
 from . import results
 from .around import check_points, with_cover
 from .distances.keep_clear import largest_in, result_rows_in
+from .distances.line_table import LineTable
+from .distances.lot_lines import NO_FRONT
 from .distances.room import Room, room_of
 from .largest import largest
 from .limits import report_limits
@@ -28,15 +31,28 @@ _OBSTACLE_VERTICES = 20
 
 
 def indexed(question: Question) -> Question:
-    """The question with a `ShapeIndex` for each of its layers. Call it once, before solving in chunks."""
+    """The question with an index for each of its layers. Call it once, before solving in chunks."""
     changes: dict[str, Any] = {}
     for name in LAYER_OPTIONS:
         layer = getattr(question, name)
-        if layer is not None and not isinstance(layer, ShapeIndex):
-            changes[name] = ShapeIndex(layer, name, lines_only=name == "parallel_to")
+        if layer is None or isinstance(layer, (ShapeIndex, LineTable)):
+            continue
+        if name == "lot_lines":
+            changes[name] = LineTable(layer)
+        else:
+            own = _own_clearances(question) if name == "exclude" else None
+            changes[name] = ShapeIndex(layer, name, lines_only=name == "parallel_to", clearance=own)
     if "around" in changes:
         check_points(changes["around"].shapes)
     return replace(question, **changes) if changes else question
+
+
+def _own_clearances(question: Question) -> np.ndarray | None:
+    if question.exclude_clearance is None:
+        return None
+    if "exclude_clearance" not in getattr(question.exclude, "columns", ()):
+        raise OptionError("`exclude_clearance` names a field, so `exclude` must be a layer that has it")
+    return question.exclude.columns["exclude_clearance"]
 
 
 def solve_planar(shapes: np.ndarray, question: Question, exclude: Nearby | None = None) -> Rectangles:
@@ -58,7 +74,7 @@ def solve_as_measured(shapes: np.ndarray, question: Question, exclude: Nearby | 
         shapes = cleaned.shapes[usable]
         question = _with_angles(shapes, with_cover(question.take(usable), shapes).long_side_first())
         exclusions = question.exclude if exclude is None else exclude.take(usable)
-        found = merged(found, usable, _solve(shapes, question, exclusions))
+        found = merged(found, usable, _solve_lots(shapes, question, exclusions))
     noted = np.flatnonzero((cleaned.note != "")[found.feature])
     found.note[noted] = results.join_notes(cleaned.note[found.feature[noted]], found.note[noted])
     return found
@@ -82,14 +98,32 @@ def _with_angles(shapes: np.ndarray, question: Question) -> Question:
     return question
 
 
+def _solve_lots(shapes: np.ndarray, question: Question, exclusions: ShapeIndex | Nearby | None) -> Rectangles:
+    """With a note of what was assumed where the lines do not say."""
+    if question.lines is None:
+        return _solve(shapes, question, exclusions)
+    lines = question.lines.completed(shapes)
+    question, note = replace(question, lines=lines), np.asarray(lines.note)
+    if question.along_front:
+        azimuth = lines.front_azimuths() + 90 * (question.is_fit and not question.lengthwise)
+        found, note = results.blank(len(shapes)), results.join_notes(note, np.where(np.isnan(azimuth), NO_FRONT, ""))
+        for angle, chosen in ((azimuth, ~np.isnan(azimuth)), (None, np.isnan(azimuth))):
+            if len(lots := np.flatnonzero(chosen)):
+                asked = replace(question, angle=angle, along_front=False).take(lots)
+                own = exclusions.take(lots) if isinstance(exclusions, Nearby) else exclusions
+                found = merged(found, lots, _solve(shapes[lots], asked, own))
+    else:
+        found = _solve(shapes, question, exclusions)
+    return replace(found, note=results.join_notes(note[found.feature], found.note))
+
+
 def _solve(shapes: np.ndarray, question: Question, exclusions: ShapeIndex | Nearby | None) -> Rectangles:
     size = len(shapes)
-    setback = question.values("setback", size)
-    is_plain = (setback == 0) & (question.values("min_area", size) == 0) & (not question.is_pack)
+    is_plain = ~question.setbacks(size).any(axis=1) & (question.values("min_area", size) == 0) & (not question.is_pack)
     if exclusions is None and is_plain.all():
         return largest(shapes, question)
 
-    room = room_of(shapes, setback, exclusions, question.values("clearance", size))
+    room = room_of(shapes, question, exclusions)
     is_plain[room.obstacles.owner] = False
     found, plain, rest = results.blank(size), np.flatnonzero(is_plain), np.flatnonzero(~is_plain)
     if len(plain):

@@ -10,7 +10,7 @@ import numpy as np
 from .._geometry import geos
 from .._sets.convex_set import ConvexSet
 from .._terms.option import options_among
-from .._terms.options import with_sides
+from .._terms.options import FIELD_OPTIONS, with_sides
 from .._terms.types import Layer, Layout, PerFeature, Solver, Unknown
 from . import results
 from .in_sets import solve_set
@@ -249,6 +249,8 @@ def arguments(
     """The options among a public function's `locals()`. `refused` would turn its question into another's."""
     for name in set(refused) & set(given["unknown"]):
         raise ValueError(f"{name} is not an option of this function")
+    for name in set(FIELD_OPTIONS) & set(given["unknown"]):
+        raise ValueError(f"{name} is an option of inscribe, which takes a frame with its columns")
     return options_among(given, "geometry", *not_options)
 
 

@@ -3,13 +3,17 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import Any, Union
+from typing import TYPE_CHECKING, Any, Union
 
 import numpy as np
 
 from .._solvers.cover import Cover
 from .._terms.option import OptionError, Takes, checked_values
-from .._terms.options import ALL, FREE, LONGEST_EDGE, OPTIONS, ROWS
+from .._terms.options import ALL, FIELD_OPTIONS, FREE, LONGEST_EDGE, OPTIONS, ROWS, SIDE_SETBACKS
+from .._terms.sides import FRONT
+
+if TYPE_CHECKING:
+    from .distances.lot_lines import LotLines
 
 PerFeature = Union[float, np.ndarray]  # one number, or one per feature
 LAYER_OPTIONS = tuple(name for name, option in OPTIONS.items() if option.takes is Takes.LAYER)
@@ -43,6 +47,15 @@ class Question:
     lengthwise: bool = False
     around: Any = None  # points, until `with_cover` has shared them out
     cover: Cover | None = None
+    exclude_clearance: Any = None  # the field's name; the index of `exclude` holds its values
+    lot_lines: Any = None  # a whole layer, until `for_lots` has shared it out
+    lot_id: Any = None
+    lines: LotLines | None = None
+    front_setback: PerFeature | None = None
+    rear_setback: PerFeature | None = None
+    side_setback: PerFeature | None = None
+    corner_setback: PerFeature | None = None
+    along_front: bool = False
     to_beat: PerFeature = 0.0  # no option: an area at or below which a search may end with its bound alone
 
     @property
@@ -68,6 +81,27 @@ class Question:
     def limits_sides(self) -> bool:
         return self.min_ratio is not None or self.max_ratio is not None or bool(np.any(self.min_width))
 
+    @property
+    def has_direction(self) -> bool:
+        return self.angle is not None or self.parallel_to is not None or self.longest_edge or self.along_front
+
+    def for_lots(self, ids: np.ndarray | None) -> Question:
+        """For the features that have these ids, each with its own of the indexed `lot_lines`."""
+        return self if self.lot_lines is None else replace(self, lot_lines=None, lines=self.lot_lines.of(ids))
+
+    def setbacks(self, size: int) -> np.ndarray:
+        """(size, sides): the distance from each side's lines, in the order of `SIDES`."""
+        front, rear, side = (
+            self.values("setback" if getattr(self, name) is None else name, size) for name in SIDE_SETBACKS[:3]
+        )
+        known = [front, rear, side, side if self.corner_setback is None else self.values("corner_setback", size)]
+        return np.column_stack([*known, np.max(known, axis=0)])
+
+    def with_setbacks(self, setbacks: np.ndarray) -> Question:
+        """The inverse of `setbacks`. Unknown sides keep the largest of the other four."""
+        by_name: dict[str, Any] = dict(zip(SIDE_SETBACKS, setbacks.T))
+        return replace(self, **by_name)
+
     def long_side_first(self) -> Question:
         """With `lengthwise`, a size whose height, which follows the direction, is its long side."""
         if not self.lengthwise or self.width is None or self.height is None:
@@ -85,7 +119,8 @@ class Question:
 
     def take(self, features: np.ndarray | slice) -> Question:
         chosen: dict[str, Any] = {name: values[features] for name, values in self.varying().items()}
-        return replace(self, **chosen, cover=self.cover and self.cover.take(features))
+        cover, lines = self.cover and self.cover.take(features), self.lines and self.lines.take(features)
+        return replace(self, **chosen, cover=cover, lines=lines)
 
     def check_size(self, size: int) -> None:
         for name, values in self.varying().items():
@@ -107,13 +142,13 @@ class Question:
 def ask(**options: Any) -> Question:
     """Check the options and fill in the defaults; None stands for the default."""
     values = checked_values(OPTIONS, options)
-    longest_edge = isinstance(values["angle"], str) and values["angle"] == LONGEST_EDGE
-    if longest_edge:
+    word = values["angle"] if isinstance(values["angle"], str) else None
+    if word:
         values["angle"] = None
     if isinstance(values["count"], str) and values["count"] == ALL:
         values["count"] = np.inf
     values["layout"] = values["layout"] or (FREE if values["row_spacing"] is None else ROWS)
-    question = Question(**values, longest_edge=longest_edge)
+    question = Question(**values, longest_edge=word == LONGEST_EDGE, along_front=word == FRONT)
     _check_together(question)
     return question
 
@@ -131,10 +166,16 @@ def _check_together(question: Question) -> None:
     is_endless = np.ndim(question.count) == 0 and question.count == np.inf
     if is_endless and not (question.is_fit or np.ndim(question.min_area) or question.min_area):
         raise OptionError("a `count` of as many as fit needs a size or a `min_area`")
-    if question.parallel_to is not None and (question.longest_edge or question.angle is not None):
+    if question.parallel_to is not None and replace(question, parallel_to=None).has_direction:
         raise OptionError("give either `angle` or `parallel_to`, not both")
-    if question.lengthwise and question.angle is None and question.parallel_to is None and not question.longest_edge:
+    if question.lengthwise and not question.has_direction:
         raise OptionError("`lengthwise` needs a direction: `angle` or `parallel_to`")
+    if question.along_front and question.lot_lines is None:
+        raise OptionError("`angle` can follow the front only with `lot_lines`")
+    for name in FIELD_OPTIONS:
+        needed = OPTIONS[name].needs
+        if needed and getattr(question, name) is not None and getattr(question, needed) is None:
+            raise OptionError(f"`{name}` needs `{needed}`")
     if question.around is not None and question.is_pack:
         raise OptionError("`around` is for one rectangle a feature, so `count` must be 1")
     if question.solver == "geometric" and question.limits_shape:

@@ -81,10 +81,9 @@ def _prove(found: Rectangles, outer: np.ndarray, question: Question) -> None:
     if not len(rows):
         return
     question, shapes = replace(question.take(found.feature[rows]), count=1), outer.repeat(len(rows))
-    setback, spacing, clearance = (question.values(name, len(rows)) for name in ("setback", "spacing", "clearance"))
     owner, back = np.nonzero(np.arange(1, found.rank.max()) < found.rank[rows, None])
     earlier = Nearby(found.geometry[rows[owner] - 1 - back], owner)
-    room = room_of(shapes, setback, question.exclude, clearance).with_obstacles(earlier, spacing)
+    room = room_of(shapes, question, question.exclude).with_obstacles(earlier, question.values("spacing", len(rows)))
     bound = largest_in(room, question).bound
     found.area_max[rows] = np.fmax(np.where(bound > 0, bound, np.nan), found.area[rows])
     undecided = rows[np.isnan(found.area[rows]) & (bound > 0)]

@@ -7,17 +7,24 @@ from typing import Any
 import numpy as np
 
 from .fields import Unit
-from .option import LayerUse, Option, Takes, Topic, Word, table
+from .option import INPUT, LayerUse, Option, Takes, Topic, Word, table
+from .sides import FRONT, LOT_FIELD, SIDE_FIELD
 
 LONGEST_EDGE = "longest_edge"
 ALL = "all"
 LAYOUTS = FREE, ROWS, GRID = ("free", "rows", "grid")
+SIDE_SETBACKS = ("front_setback", "rear_setback", "side_setback", "corner_setback")  # in the order of SIDES
 SOLVERS = ("auto", "barrier", "geometric")
 
 
 def distance(name: str, label: str, help: str, topic: Topic, default: float | None = 0.0, **more: Any) -> Option:
     """A length that can vary by feature."""
     return Option(name, label, help, topic, default, minimum=0, per_feature=True, unit=Unit.LENGTH, **more)
+
+
+def _side_setback(name: str, label: str, lines: str, default: str = "the setback") -> Option:
+    help = f"Distance kept from the lot's {lines} lines; by default {default}."
+    return distance(name, label, help, Topic.LOTS, None, needs="lot_lines")
 
 
 def with_sides(given: dict[str, Any]) -> dict[str, Any]:
@@ -49,6 +56,12 @@ OPTIONS = table(
                 "Follow each polygon's longest edge. Nearly collinear segments count as one edge.",
                 check_box="LONGEST_EDGE",
                 yields_to_field=False,
+            ),
+            Word(
+                FRONT,
+                "Or along the front lot line",
+                "Follow each lot's front line, or its chord if it curves. A size's width runs along it.",
+                check_box="ALONG_FRONT",
             ),
         ),
     ),
@@ -162,6 +175,39 @@ OPTIONS = table(
         needs="exclude",
     ),
     Option(
+        "exclude_clearance",
+        "Field with each exclusion's own clearance",
+        "A field of the exclusions, such as a crown's radius. The larger of it and the clearance holds.",
+        Topic.DISTANCES,
+        takes=Takes.FIELD,
+        needs="exclude",
+        field_of=("exclude",),
+        holds_numbers=True,
+    ),
+    Option(
+        "lot_lines",
+        "Lot lines",
+        "Each lot's lines, with their side: front, rear, interior side, exterior side or unknown. Unknown and "
+        "unlabelled boundary get the largest setback.",
+        Topic.LOTS,
+        takes=Takes.LAYER,
+        layer=LayerUse(is_obstacle=True, fields=(SIDE_FIELD, LOT_FIELD)),
+    ),
+    Option(
+        "lot_id",
+        "Lot id field",
+        "A field of both the lots and their lines that says whose each line is. Without it, the lines' lot field "
+        "holds the feature id.",
+        Topic.LOTS,
+        takes=Takes.FIELD,
+        needs="lot_lines",
+        field_of=(INPUT, "lot_lines"),
+    ),
+    _side_setback("front_setback", "Front setback", "front"),
+    _side_setback("side_setback", "Side setback", "interior side"),
+    _side_setback("corner_setback", "Corner setback (street side)", "exterior side", "the side setback"),
+    _side_setback("rear_setback", "Rear setback", "rear"),
+    Option(
         "tolerance",
         "Tolerance",
         "Stop once the result is proven to be within this share of the largest possible.",
@@ -190,6 +236,9 @@ OPTIONS = table(
         Takes.FLAG,
     ),
 )
+
+# These read fields, so the functions on plain geometries do not have them.
+FIELD_OPTIONS = ("exclude_clearance", "lot_lines", "lot_id", *SIDE_SETBACKS)
 
 # Every tool on a layer has these. They are the arguments of `read_ground`.
 GROUND_OPTIONS = table(

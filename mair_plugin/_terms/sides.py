@@ -8,6 +8,7 @@ INTERIOR_SIDE = "interior side"
 EXTERIOR_SIDE = "exterior side"
 UNKNOWN = "unknown"
 SIDES = (FRONT, REAR, INTERIOR_SIDE, EXTERIOR_SIDE, UNKNOWN)
+CENTROID = "centroid"  # the label of the points that the specification's files hold beside their lines
 
 # The fields of a layer of lot lines.
 LOT_FIELD = "lot"

@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from .._rectangles.question import Question, ask
-from .._runs.plans import Drawn, Plan, Rows, Task, Tool
+from .._runs.plans import FEATURE_ID, Drawn, Plan, Rows, Task, Tool
 from .._terms.fields import (
     COUNT_MAX,
     EMPTY,
@@ -31,6 +31,8 @@ if TYPE_CHECKING:
 
 _USUAL_COUNT = 200  # where it varies by feature, or is as many as fit
 _RAISE_COUNT = "Features with room for more than `count`: {count}. Raise it, or ask for all that fit."
+_NO_LINES = "Lots without any of `lot_lines`, which got the largest setback all round: {count}. Check `lot_id`."
+_UNSURE = "Lots with unknown or unlabelled boundary, which got the largest setback there: {count}."
 
 
 def plan(question: Question, source: Source, ground: Ground) -> Plan:
@@ -42,18 +44,38 @@ def plan(question: Question, source: Source, ground: Ground) -> Plan:
         partial(_solve, indexed(question), fields),
         fields,
         Drawn.ANY_POLYGONS if ground.may_cut else Drawn.POLYGONS,
+        key=lot_key(question),
         rows_per_feature=_USUAL_COUNT if np.ndim(question.count) or np.isinf(question.count) else int(question.count),
     )
+
+
+def lot_key(question: Question) -> Any:
+    """The `Plan.key` by which lots find their lines."""
+    if question.lot_lines is None:
+        return None
+    return FEATURE_ID if question.lot_id is None else question.lot_id
+
+
+def lot_advice(notes: np.ndarray) -> dict[str, int]:
+    """`Rows.advice` on lots whose lines fall short, from one note a lot."""
+    from .._rectangles.distances.lot_lines import NO_LINES, UNKNOWN_SIDE, UNLABELLED
+
+    return {
+        _NO_LINES: sum(NO_LINES in note for note in notes),
+        _UNSURE: sum(UNKNOWN_SIDE in note or UNLABELLED in note for note in notes),
+    }
 
 
 def _solve(question: Question, fields: Sequence[Field], task: Task) -> Rows:
     from .._ground.curved import solve_shapes
     from .._rectangles.placed_rows import CUT_SHORT
 
-    found = solve_shapes(task.geometries.read(question.tolerance), replace(question, **task.numbers), task.ground)
+    question = replace(question, **task.numbers).for_lots(task.keys)
+    found = solve_shapes(task.geometries.read(question.tolerance), question, task.ground)
     values = {field.name: getattr(found, field.name) for field in fields}
     cut_short = sum(CUT_SHORT in note for note in found.note[found.rank == 1]) if question.is_pack else 0
-    return Rows(found.feature, values, found.geometry, {_RAISE_COUNT: cut_short})
+    advice = {} if question.lines is None else lot_advice(found.note[found.rank == 1])
+    return Rows(found.feature, values, found.geometry, {_RAISE_COUNT: cut_short, **advice})
 
 
 TOOL = Tool(

@@ -33,8 +33,8 @@ def pinched_lot(rng):
 def test_chords_contain_the_free_region_and_tangents_lie_in_it(make, seed):
     rng = np.random.default_rng(seed)
     lot, exclusions, (setback, clearance) = make(rng), random_exclusions(rng), rng.uniform(0.3, 2, 2)
-    nearby = Nearby(geos.array(exclusions), np.zeros(3, dtype=int))
-    room = Room(geos.array([lot]), np.array([setback]), nearby, np.full(3, clearance))
+    nearby = Nearby(geos.array(exclusions), np.zeros(3, dtype=int), clearance)
+    room = Room(geos.array([lot]), np.array([setback]), nearby, np.ones(1, dtype=bool))
     knots = zones.first_knots(room, 0.1, rng.uniform(0, 7, 1))
     outer, inner = (
         zones.free_regions(room, knots, np.array([0]), np.zeros(1), subset)[0][0] for subset in (False, True)

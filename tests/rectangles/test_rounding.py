@@ -71,7 +71,7 @@ def test_a_rectangle_is_not_shrunk_below_what_was_asked(options, kept):
 
 def test_the_overlay_error_is_measured():
     lots = geos.array([Point(X, Y).buffer(30, 64), box(X, Y, X + 9, Y + 9), box(X, Y, X + 9, Y + 9)])
-    room = room_of(lots, np.array([0.0, 2, 2]), None, np.zeros(3))
+    room = room_of(lots, ask(setback=[0, 2, 2]), None)
     regions = geos.array([lots[0], box(X + 2, Y + 2.001, X + 7, Y + 7), box(X + 4, Y + 4, X + 5, Y + 5)])
     assert overlay_error(room, regions, np.arange(3)) == pytest.approx([0, 0.001, np.inf], abs=1e-8)
 

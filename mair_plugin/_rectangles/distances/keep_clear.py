@@ -80,8 +80,8 @@ def _why_not(room: Room, question: Question, features: np.ndarray) -> list[str]:
         "size": is_set("width"),
         "min_width": is_set("min_width"),
         "min_area": is_set("min_area"),
-        "setback": is_set("setback"),
-        "exclusions": np.isin(features, room.obstacles.owner),
+        "setback": question.setbacks(len(room))[features].any(axis=1),
+        "exclusions": room.has_exclusions[features],
         "points to cover": question.cover.applies[features] if question.cover else np.zeros(len(features), dtype=bool),
     }
     named = ([name for name, applies in zip(causes, row) if applies] for row in zip(*causes.values()))

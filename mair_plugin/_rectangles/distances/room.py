@@ -1,11 +1,12 @@
 """Where a rectangle may go: inside its feature, and at a distance from the boundary and from obstacles.
 
-A setback, the clearance from exclusions and the spacing of packed rectangles are all such distances.
+A setback, the clearance from exclusions and the spacing of packed rectangles are all such distances. A lot line is
+an obstacle too, whose clearance is the setback of its side.
 """
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -13,6 +14,7 @@ import numpy as np
 from ..._geometry import geos, geos_groups
 from ..._geometry.shape_index import Nearby, ShapeIndex
 from ..._solvers import orientation, ragged
+from ..question import Question
 
 BATCH_PAIRS = 200_000  # of a rectangle and a wall or an obstacle, to bound memory
 
@@ -51,21 +53,25 @@ class Room:
     shapes: np.ndarray  # (n,) valid polygons
     setback: np.ndarray  # (n,)
     obstacles: Nearby
-    clearance: np.ndarray  # one for each obstacle
+    has_exclusions: np.ndarray  # (n,) among its obstacles
 
     def __len__(self) -> int:
         return len(self.shapes)
 
     def take(self, features: np.ndarray) -> Room:
         """The room of `features`, which must rise."""
-        clearance = self.clearance[np.isin(self.obstacles.owner, features)]
-        return Room(self.shapes[features], self.setback[features], self.obstacles.take(features), clearance)
+        return Room(
+            self.shapes[features], self.setback[features], self.obstacles.take(features), self.has_exclusions[features]
+        )
 
     def with_obstacles(self, new: Nearby, clearance: np.ndarray) -> Room:
         """This room with more obstacles, each feature keeping its `clearance` from its own."""
-        old = self.obstacles
-        both = Nearby(np.concatenate([old.shapes, new.shapes]), np.concatenate([old.owner, new.owner]))
-        return Room(self.shapes, self.setback, both, np.concatenate([self.clearance, clearance[new.owner]]))
+        return replace(self, obstacles=self.obstacles.joined(replace(new, clearance=clearance[new.owner])))
+
+    @property
+    def clearance(self) -> np.ndarray:
+        """Of each obstacle."""
+        return self.obstacles.clearance
 
     @cached_property
     def bounds(self) -> np.ndarray:
@@ -156,16 +162,14 @@ class Room:
         return row, obstacle
 
 
-def room_of(
-    shapes: np.ndarray, setback: np.ndarray, exclusions: ShapeIndex | Nearby | None, clearance: np.ndarray
-) -> Room:
-    """Each shape with the exclusions that are within its clearance.
+def room_of(shapes: np.ndarray, question: Question, exclusions: ShapeIndex | Nearby | None) -> Room:
+    """Each valid shape with its lot lines, and with the exclusions that are within their clearance of it.
 
     A distance far beyond what it takes to cover the shape is reduced, which changes nothing but the cost.
     """
-    bounds = geos_groups.bounds(shapes)
+    size, bounds = len(shapes), geos_groups.bounds(shapes)
     ample = 2 * np.hypot(*(bounds[:, 2:] - bounds[:, :2]).T)
-    clearance = clearance.copy()
+    setback, clearance = question.values("setback", size), question.values("clearance", size).copy()
     if isinstance(exclusions, ShapeIndex):
         wide = np.flatnonzero(clearance > ample)
         if len(wide) and len(exclusions.shapes):
@@ -174,13 +178,23 @@ def room_of(
         exclusions = exclusions.near(geos_groups.grown(bounds, clearance))
     elif exclusions is None:
         exclusions = Nearby(geos.array([]), np.empty(0, dtype=np.intp))
-    owner = exclusions.owner
-    distance = geos.measure("distance", exclusions.shapes, shapes[owner])
-    np.minimum.at(clearance, owner, distance + ample[owner])
-    near = distance <= clearance[owner]
-    return Room(
-        shapes, np.minimum(setback, ample), Nearby(exclusions.shapes[near], owner[near]), clearance[owner[near]]
-    )
+    exclusions = replace(exclusions, clearance=np.maximum(exclusions.clearance, clearance[exclusions.owner]))
+    obstacles = _in_reach(exclusions, shapes, ample)
+    has_exclusions = np.bincount(obstacles.owner, minlength=size) > 0
+    if question.lines is not None:
+        lines = question.lines.completed(shapes).obstacles(question.setbacks(size))
+        obstacles, setback = obstacles.joined(_in_reach(lines, shapes, ample)), np.zeros(size)
+    return Room(shapes, np.minimum(setback, ample), obstacles, has_exclusions)
+
+
+def _in_reach(obstacles: Nearby, shapes: np.ndarray, ample: np.ndarray) -> Nearby:
+    """Where one obstacle's zone holds all of a shape with `ample` to spare, no clearance need be wider than that."""
+    owner = obstacles.owner
+    distance = geos.measure("distance", obstacles.shapes, shapes[owner])
+    most = np.full(len(shapes), np.inf)
+    np.minimum.at(most, owner, np.where(obstacles.clearance > distance + ample[owner], distance + ample[owner], np.inf))
+    clearance = np.minimum(obstacles.clearance, most[owner])
+    return replace(obstacles, clearance=clearance).only(distance <= clearance)
 
 
 def _cycles(

@@ -45,6 +45,7 @@ def first_knots(room: Room, tolerance: float, theta: np.ndarray) -> Knots:
     chords = np.ceil(sweep / np.clip(chord, _NARROWEST_FIRST_CHORD, _WIDEST_CHORD)).astype(np.intp)
     arc = np.repeat(np.arange(len(arcs)), chords + 1)
     even = Knots(arcs[arc], sweep[arc] * (ragged.ranges(np.zeros_like(chords), chords + 1) / chords[arc]))
+    arcs, owner = arcs[~np.isnan(theta[owner])], owner[~np.isnan(theta[owner])]
     to_axis = (_heading(walls.normal[arcs]) - theta[owner]) % (np.pi / 2)
     return _with_knots(even, walls, np.repeat(arcs, 2), (to_axis[:, None] + [0, np.pi / 2]).ravel())
 
