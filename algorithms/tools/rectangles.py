@@ -24,7 +24,7 @@ from ...mair_plugin._terms.fields import (
 from ...mair_plugin._terms.option import Topic
 from ...mair_plugin._tools.rectangles import TOOL
 from ..layer_algorithm import LayerAlgorithm
-from ..parameters import sink
+from ..parameters import advanced, sink
 from ..run import Run
 
 if TYPE_CHECKING:
@@ -36,8 +36,8 @@ _PROOF = (
 )
 _UNITS = (
     "Distances and results are in the layer's units, or in metres on a lon/lat layer. Use the button beside a "
-    "number to take it from a field or an expression. To keep clear of another layer, such as trees or pipes, see "
-    "Advanced Parameters."
+    "number to take it from a field or an expression. For front, side and rear setbacks, or to keep clear of "
+    "another layer such as trees or pipes, see Advanced Parameters."
 )
 _ROWS = "The output keeps the input's attributes. A feature without a rectangle keeps its row, with no geometry."
 
@@ -82,7 +82,8 @@ class MaairFdir(_RectangleAlgorithm):
     purpose = "Finds the largest rectangle inside each polygon that has a side in a given direction."
     paragraphs = (
         "Give the direction in one of three ways: an azimuth, each polygon's longest edge, or the nearest line of "
-        "another layer. Either pair of sides may follow it, so 30 and 120 degrees are the same.",
+        "another layer; or, under Advanced Parameters, the front lot line. Either pair of sides may follow it, so 30 "
+        "and 120 degrees are the same.",
         _PROOF,
         _UNITS,
         _ROWS,
@@ -90,11 +91,15 @@ class MaairFdir(_RectangleAlgorithm):
     keywords = ("maair", "fdir", "direction", "azimuth", "angle", "parallel", "street", "frontage", "setback")
     common = ("angle", "parallel_to", *_RectangleAlgorithm.common)
 
+    def add_parameters(self) -> None:
+        super().add_parameters()
+        advanced(self.parameterDefinition("ALONG_FRONT"))  # beside the lot lines that it needs
+
     def check(self, run: Run, given: Mapping[str, Any]) -> None:
         if given["angle"] is None and given["parallel_to"] is None:
             raise QgsProcessingException(
-                "Give a direction: in degrees (ANGLE), along the longest edge (LONGEST_EDGE), or parallel to a layer "
-                "of lines (PARALLEL_TO)."
+                "Give a direction: in degrees (ANGLE), along the longest edge (LONGEST_EDGE), parallel to a layer "
+                "of lines (PARALLEL_TO), or along the front lot line (ALONG_FRONT)."
             )
 
 
