@@ -6,6 +6,7 @@ one, so both are true of the curve itself.
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -20,15 +21,17 @@ from .._terms.fields import INVALID, LIMIT, NO_FIT, OPTIMAL
 from .._terms.options import OPTIONS
 from .ground import Ground, solve_layer
 
+Solve = Callable[[np.ndarray, Question, Ground], Rectangles]
 
-def solve_shapes(shapes: Shapes, question: Question, ground: Ground) -> Rectangles:
-    """`solve_layer` for what `read_wkb` gives."""
+
+def solve_shapes(shapes: Shapes, question: Question, ground: Ground, solve: Solve = solve_layer) -> Rectangles:
+    """`solve` for what `read_wkb` gives."""
     refused = shapes.unreadable | (shapes.unclosed & (not question.repair))
     curved = shapes.is_curved & ~refused
-    found = solve_layer(np.where(refused | curved, np.array(None), shapes.inner), question, ground)
+    found = solve(np.where(refused | curved, np.array(None), shapes.inner), question, ground)
     if curved.any():
         features = np.flatnonzero(curved)
-        between = _solve_between(shapes.inner[curved], shapes.outer[curved], question.take(features), ground)
+        between = _solve_between(shapes.inner[curved], shapes.outer[curved], question.take(features), ground, solve)
         between.feature = features[between.feature]
         found = results.concatenate([results.take(found, ~curved[found.feature]), between])
         found = results.take(found, np.argsort(found.feature, kind="stable"))
@@ -40,12 +43,14 @@ def solve_shapes(shapes: Shapes, question: Question, ground: Ground) -> Rectangl
     return found
 
 
-def _solve_between(inner: np.ndarray, outer: np.ndarray, question: Question, ground: Ground) -> Rectangles:
+def _solve_between(
+    inner: np.ndarray, outer: np.ndarray, question: Question, ground: Ground, solve: Solve
+) -> Rectangles:
     # The two searches and the sliver between the polygons share the tolerance.
     tight = replace(indexed(question), tolerance=max(question.tolerance / 3, OPTIONS["tolerance"].minimum))
     # A point between the polygons may lie in the feature, so the rectangle covers it and the bound does not ask that.
-    found = solve_layer(inner, with_cover(tight, outer), ground)
-    around = results.take(solve_layer(outer, replace(with_cover(tight, inner), count=1), ground), found.feature)
+    found = solve(inner, with_cover(tight, outer), ground)
+    around = results.take(solve(outer, replace(with_cover(tight, inner), count=1), ground), found.feature)
     first = found.rank == 1
     found.area_max[first] = np.fmax(found.area_max, around.area_max)[first]
     found.count_max = np.maximum(found.count_max, around.count_max)

@@ -7,33 +7,23 @@ its `no_fit` hold of the true feature. Its rectangle is drawn in by the error, a
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from .._geometry import geos_groups
-from .._geometry.shape_index import Nearby
 from .._rectangles import results
-from .._rectangles.around import cover_of, with_cover
 from .._rectangles.limits import report_limits
-from .._rectangles.planar import indexed, merged, screened, solve_as_measured
+from .._rectangles.planar import merged, solve_as_measured
 from .._rectangles.question import Question
 from .._rectangles.results import Rectangles
-from .._solvers import ragged
-from .._terms.fields import INVALID, LIMIT, NO_FIT
+from .._terms.fields import LIMIT, NO_FIT
 from .._terms.options import SIDE_SETBACKS
-from . import neighbours
 from .atlas import Atlas
 from .crs import Globe
-from .planes import stretch
+from .flat import Flat, atlas_of, flatten, on_charts
 from .rectangle_rows import RESOLUTION, TOO_CLOSE, WrittenRows, write_back
-from .seams import Joined, clean_lonlat, join
 
-_LARGEST_ARC = np.radians(85)
-_ONE_LAYOUT = 10_000  # metres: parts this near share a plane, so that a row or a grid runs on through them
-_FARTHEST_LINE = 100_000  # metres: a line further than this from a lot is not its own
-_TOO_LARGE = "too large for one map: it spans about a hemisphere, with any clearance; split it, or solve it as planar"
 # Speed: the error that a sag leaves is measured, and allowed for.
 _FIRST_SAG, _FINER_SAG = 0.01, 0.02  # of the tolerance, times area over diameter
 _SAG_OF_SIDE = (1e-4, 0.05)  # the least and the most, as shares of an asked short side
@@ -44,66 +34,19 @@ _LEAST_EASED = 0.01  # an eased size is at least this share of the asked one
 
 def solve_lonlat(shapes: np.ndarray, question: Question, globe: Globe) -> Rectangles:
     """As `solve_planar`, with lengths in metres."""
-    faults = question.faults(len(shapes))
-    question = _within_reason(indexed(question), len(shapes), globe)
-    cleaned = clean_lonlat(shapes, globe, question.repair)
-    found = screened(cleaned, faults)
-    usable = np.flatnonzero(found.status == "")
-    if len(usable):
-        features = join(cleaned.shapes[usable], globe)
-        asked = with_cover(question.take(usable), features.whole, (0, -globe.turn, globe.turn))
-        solved = _solve(features, asked, globe)
-        found = merged(found, usable, solved)
-    found.note = results.join_notes(cleaned.note[found.feature], found.note)
-    return report_limits(found, question)
+    return report_limits(on_charts(shapes, question, globe, _solve), question)
 
 
-def _within_reason(question: Question, size: int, globe: Globe) -> Question:
-    """Distances that have no effect become 0, and none goes more than once round the globe."""
-    circumference = 2 * np.pi * globe.major
-    if question.lines is not None:
-        question = question.with_setbacks(np.minimum(question.setbacks(size), circumference))
-    return replace(
-        question,
-        setback=np.minimum(question.setback, circumference),
-        clearance=0.0 if question.exclude is None else np.minimum(question.clearance, circumference),
-        spacing=np.minimum(question.spacing, circumference) if question.is_pack else 0.0,
-        row_spacing=None if question.row_spacing is None else np.minimum(question.row_spacing, circumference),
-    )
-
-
-def _solve(features: Joined, question: Question, globe: Globe) -> Rectangles:
-    atlas = _atlas(features, question, globe)
-    too_large = atlas.arc + atlas.clearance / globe.major > _LARGEST_ARC
-    if too_large.any():
-        found, rest = results.blank(atlas.size), np.flatnonzero(~too_large)
-        found.status[:], found.note[:] = INVALID, _TOO_LARGE
-        if not len(rest):
-            return found
-        return merged(found, rest, _solve(features.take(rest), question.take(rest), globe))
-
+def _solve(atlas: Atlas, question: Question) -> Rectangles:
     best, reached = _solve_at_sag(atlas, question, _first_sag(atlas, question))
     for _ in range(_REFINEMENTS):
         again = np.flatnonzero(best.is_too_coarse & ~np.isnan(reached))
         if len(again):
-            finer = _atlas(features.take(again), question.take(again), globe)
+            finer = atlas_of(atlas.features.take(again), question.take(again), atlas.globe)
             sag = np.minimum(reached[again] / 4, _finer_sag(finer, question.take(again), best, again))
             written, reached[again] = _solve_at_sag(finer, question.take(again), sag)
             best = _better(best, again, written)
     return best.rows
-
-
-def _atlas(features: Joined, question: Question, globe: Globe) -> Atlas:
-    size = len(features.whole)
-    spacing = np.fmax(question.values("spacing", size), question.values("row_spacing", size))
-    spacing = np.maximum(spacing, _ONE_LAYOUT * question.is_regular)
-    reach = question.values("clearance", size)
-    if question.exclude is not None:
-        widest = neighbours.widest_clearance(features.whole, question.exclude, globe)
-        reach = np.maximum(reach, np.minimum(widest, 2 * np.pi * globe.major))
-    if question.lines is not None:
-        reach = np.maximum(reach, np.minimum(question.setbacks(size).max(axis=1), _FARTHEST_LINE))
-    return Atlas(features, globe, spacing, reach)
 
 
 def _first_sag(atlas: Atlas, question: Question) -> np.ndarray:
@@ -125,81 +68,45 @@ def _finer_sag(atlas: Atlas, question: Question, best: WrittenRows, features: np
     return for_size if question.is_fit else np.minimum(sag, for_size)
 
 
-@dataclass(frozen=True)
-class _Flat:
-    """Features and their exclusions in metres."""
-
-    shapes: np.ndarray
-    exclude: Nearby | None
-    question: Question
-    error: np.ndarray  # (n,) how far a boundary may be from the true one
-    drift: np.ndarray  # (n,) how far a setback or clearance in the plane may be from that on the ground
-    diameter: np.ndarray  # (n,) no rectangle is longer
-
-    def solve(self, features: np.ndarray, grow: np.ndarray, ease: np.ndarray) -> Rectangles:
-        """Rows for some features, with asked sizes larger by `grow` all round and kept distances less by `ease`."""
-        question, size = self.question.take(features), len(features)
-        grow, ease = grow[features], ease[features]
-        changes: dict[str, Any] = {"tolerance": _SOLVER_SHARE * question.tolerance}
-        for name, change, least in [
-            ("width", 2 * grow, _LEAST_EASED),
-            ("height", 2 * grow, _LEAST_EASED),
-            ("min_width", 2 * grow, 0),
-            ("min_area", 4 * np.minimum(grow, 0) * self.diameter[features], 0),
-            ("setback", -ease, 0),
-            ("clearance", -ease, 0),
-            *((name, -ease, 0) for name in SIDE_SETBACKS),
-        ]:
-            asked = np.nan_to_num(question.values(name, size))
-            if asked.any():
-                changes[name] = np.where(asked > 0, np.maximum(asked + change, least * asked), 0)
-        if question.cover is not None:  # a side that bows, or that keeps a ratio, moves in by more
-            ratio = np.fmax(np.fmax(question.values("max_ratio", size), question.values("min_ratio", size)), 1)
-            changes["cover"] = question.cover.deeper(2 * grow * ratio)
-        if question.is_fit and question.is_pack:  # the pitch stays, or the bound would be for another grid
-            for name in ("spacing", "row_spacing")[: 1 + (question.row_spacing is not None)]:
-                changes[name] = np.maximum(question.values(name, size) - 2 * grow, 0)
-        exclude = None if self.exclude is None else self.exclude.take(features)
-        if exclude is not None:
-            exclude = replace(exclude, clearance=np.maximum(exclude.clearance - ease[exclude.owner], 0))
-        found = solve_as_measured(self.shapes[features], replace(question, **changes), exclude=exclude)
-        return replace(found, feature=features[found.feature])
-
-
-def _flatten(atlas: Atlas, question: Question, sag: np.ndarray) -> _Flat:
-    shapes, error = atlas.flatten(sag)
-    exclude = None
-    if question.exclude is not None:
-        exclude, their_error = neighbours.exclusions(atlas, question.exclude, sag)
-        error = np.maximum(error, their_error + atlas.rounding)
-    if question.lines is not None:
-        lines, their_error = neighbours.lot_lines(atlas, question.lines, sag)
-        question, error = replace(question, lines=lines), np.maximum(error, their_error + atlas.rounding)
-    if question.parallel_to is not None:
-        question = replace(question, angle=neighbours.street_azimuths(atlas, shapes, question.parallel_to, sag))
-    if question.cover is not None:
-        owner = ragged.owners(question.cover.offsets)
-        points = atlas.draw_points(question.cover.points, owner)
-        question = replace(question, cover=cover_of(points, owner, geos_groups.bounds(shapes)))
-    setback, clearance = question.setbacks(atlas.size).max(axis=1), atlas.clearance
-    spacing = question.values("spacing", atlas.size)
-    distortion = stretch(atlas.arc + clearance / atlas.globe.major) - 1
-    question = replace(question, spacing=spacing * (1 + distortion), exclude=None, parallel_to=None)
-    if question.row_spacing is not None:
-        question = replace(question, row_spacing=question.row_spacing * (1 + distortion))
-    drift = np.maximum(setback, clearance) * distortion
-    return _Flat(shapes, exclude, question, error, drift, atlas.diameter)
+def _solve_eased(flat: Flat, features: np.ndarray, grow: np.ndarray, ease: np.ndarray) -> Rectangles:
+    """Rows for some features, with asked sizes larger by `grow` all round and kept distances less by `ease`."""
+    question, size = flat.question.take(features), len(features)
+    grow, ease = grow[features], ease[features]
+    changes: dict[str, Any] = {"tolerance": _SOLVER_SHARE * question.tolerance}
+    for name, change, least in [
+        ("width", 2 * grow, _LEAST_EASED),
+        ("height", 2 * grow, _LEAST_EASED),
+        ("min_width", 2 * grow, 0),
+        ("min_area", 4 * np.minimum(grow, 0) * flat.diameter[features], 0),
+        ("setback", -ease, 0),
+        ("clearance", -ease, 0),
+        *((name, -ease, 0) for name in SIDE_SETBACKS),
+    ]:
+        asked = np.nan_to_num(question.values(name, size))
+        if asked.any():
+            changes[name] = np.where(asked > 0, np.maximum(asked + change, least * asked), 0)
+    if question.cover is not None:  # a side that bows, or that keeps a ratio, moves in by more
+        ratio = np.fmax(np.fmax(question.values("max_ratio", size), question.values("min_ratio", size)), 1)
+        changes["cover"] = question.cover.deeper(2 * grow * ratio)
+    if question.is_fit and question.is_pack:  # the pitch stays, or the bound would be for another grid
+        for name in ("spacing", "row_spacing")[: 1 + (question.row_spacing is not None)]:
+            changes[name] = np.maximum(question.values(name, size) - 2 * grow, 0)
+    exclude = None if flat.exclude is None else flat.exclude.take(features)
+    if exclude is not None:
+        exclude = replace(exclude, clearance=np.maximum(exclude.clearance - ease[exclude.owner], 0))
+    found = solve_as_measured(flat.shapes[features], replace(question, **changes), exclude=exclude)
+    return replace(found, feature=features[found.feature])
 
 
 def _solve_at_sag(atlas: Atlas, question: Question, sag: np.ndarray) -> tuple[WrittenRows, np.ndarray]:
     """Answer every feature at one density of vertices. Also gives the error, or NaN where less would not help."""
-    flat = _flatten(atlas, question, sag)
+    flat = flatten(atlas, question, sag)
     question, inset = flat.question, flat.error + flat.drift
     # Only containment can be verified as written, so distances and overlaps are guarded by a margin.
     guarded = question.setbacks(atlas.size).any(axis=1) | question.is_pack
     if flat.exclude is not None:
         guarded[flat.exclude.owner] = True
-    eased = flat.solve(np.arange(atlas.size), -flat.error, ease=inset)
+    eased = _solve_eased(flat, np.arange(atlas.size), -flat.error, ease=inset)
     _make_bounds_true(eased, flat)
     best = write_back(eased, atlas, question, sag, inset + guarded * inset, guarded)
     reached = np.where(flat.drift < 4 * flat.error, flat.error, np.nan)
@@ -211,7 +118,7 @@ def _solve_at_sag(atlas: Atlas, question: Question, sag: np.ndarray) -> tuple[Wr
     for grow in (1.5 * best.margin, -atlas.rounding):
         short = np.flatnonzero(best.shortfall > 0)
         if len(short):
-            retried = flat.solve(short, grow, ease=np.zeros(atlas.size))
+            retried = _solve_eased(flat, short, grow, ease=np.zeros(atlas.size))
             complete = np.bincount(retried.feature, retried.area > 0, atlas.size) >= wanted
             retried = results.take(retried, complete[retried.feature])
             first = np.searchsorted(eased.feature, retried.feature)
@@ -223,7 +130,7 @@ def _solve_at_sag(atlas: Atlas, question: Question, sag: np.ndarray) -> tuple[Wr
     return best, reached
 
 
-def _make_bounds_true(rows: Rectangles, flat: _Flat) -> None:
+def _make_bounds_true(rows: Rectangles, flat: Flat) -> None:
     """Widen the bounds of the eased question to hold of the true features.
 
     A true rectangle, with each side moved in by the error, answers the eased question, and has lost at most the error

@@ -17,7 +17,7 @@ from .seams import cut_ring
 _CORNERS = np.array([[-1, -1], [1, -1], [1, 1], [-1, 1], [-1, -1]])
 _PIECES_PER_ROUND = 16  # near a pole only a short stretch of a side needs many
 _ROUNDS = 12
-_MOST_VERTICES = 2_000  # a rectangle that has this many is not densified further
+_ADDED_VERTICES = 2_000  # a ring that has gained this many is not densified further
 
 
 def centers_of(rectangles: np.ndarray) -> np.ndarray:
@@ -34,9 +34,16 @@ def corners(center: np.ndarray, half_sides: np.ndarray, azimuth: np.ndarray) -> 
 
 
 def trace(atlas: Atlas, rings: np.ndarray, chart: np.ndarray, sag: np.ndarray) -> tuple[Paths, np.ndarray]:
+    """`trace_rings` for rectangles, shaped (n, 5, 2)."""
+    return trace_rings(atlas, rings.reshape(-1, 2), 5 * np.arange(len(rings) + 1), chart, sag)
+
+
+def trace_rings(
+    atlas: Atlas, points: np.ndarray, offsets: np.ndarray, chart: np.ndarray, sag: np.ndarray
+) -> tuple[Paths, np.ndarray]:
     """Lon/lat outlines, with vertices added only where a side would stray by more than `sag`; and how far they do."""
-    size, turn = len(rings), atlas.globe.turn
-    flat = Paths(rings.reshape(-1, 2), 5 * np.arange(size + 1), np.arange(size), np.full(size, geos.POLYGON))
+    size, turn = len(chart), atlas.globe.turn
+    flat = Paths(points, offsets, np.arange(size), np.full(size, geos.POLYGON))
     for rounds_left in range(_ROUNDS, -1, -1):
         ring = flat.part_of_point
         outlines = replace(flat, points=atlas.planes.unproject(flat.points, chart[ring]))
@@ -44,7 +51,7 @@ def trace(atlas: Atlas, rings: np.ndarray, chart: np.ndarray, sag: np.ndarray) -
         ends[:, 0] -= turn * np.round((ends[:, 0] - outlines.points[:, 0]) / turn)
         sags = atlas.planes.sags(outlines.points, ends, chart[ring])
         pieces = np.minimum(np.sqrt(sags / sag[ring]), _PIECES_PER_ROUND)
-        pieces[(np.diff(flat.offsets) >= _MOST_VERTICES)[ring]] = 1
+        pieces[(np.diff(flat.offsets - offsets) >= _ADDED_VERTICES)[ring]] = 1
         if not rounds_left or (pieces <= 1).all():
             break
         flat = flat.subdivided(pieces)
@@ -52,7 +59,14 @@ def trace(atlas: Atlas, rings: np.ndarray, chart: np.ndarray, sag: np.ndarray) -
 
 
 def written(atlas: Atlas, outlines: Paths, chart: np.ndarray) -> np.ndarray:
-    """Outlines as geometries in their feature's own longitudes; None where the feature does not cover one."""
+    """`enclosed`, with None where the feature does not cover one."""
+    shapes = enclosed(atlas, outlines, chart)
+    shapes[~geos.holds("covers", atlas.features.drawn[atlas.feature_of_chart[chart]], shapes)] = None
+    return shapes
+
+
+def enclosed(atlas: Atlas, outlines: Paths, chart: np.ndarray) -> np.ndarray:
+    """The area within each outline, in its feature's own longitudes; None where that is not a valid polygon."""
     globe, feature, ring = atlas.globe, atlas.feature_of_chart[chart], outlines.part_of_point
     seam = atlas.features.seam[feature]
     has_seam = ~np.isnan(seam[:, 0])
@@ -68,5 +82,4 @@ def written(atlas: Atlas, outlines: Paths, chart: np.ndarray) -> np.ndarray:
         shapes[row] = cut_ring(own, seam[row], globe) if has_seam[row] else None
     # Rounding can fold a rectangle that is only nanometres wide.
     shapes[~geos.holds("is_valid", shapes)] = None
-    shapes[~geos.holds("covers", atlas.features.drawn[feature], shapes)] = None
     return shapes

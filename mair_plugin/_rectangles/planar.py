@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
+from typing import Any, Union
 
 import numpy as np
 
@@ -24,6 +25,9 @@ from .limits import report_limits
 from .packing.greedy import pack_in
 from .question import LAYER_OPTIONS, Question
 from .results import Rectangles
+
+Exclusions = Union[ShapeIndex, Nearby, None]
+Solve = Callable[[np.ndarray, Question, Exclusions], Rectangles]
 
 # Speed.
 _BATCH_VERTICES = 50_000  # each becomes a polygon or two while its zone is built
@@ -65,16 +69,23 @@ def solve_planar(shapes: np.ndarray, question: Question, exclude: Nearby | None 
 
 def solve_as_measured(shapes: np.ndarray, question: Question, exclude: Nearby | None = None) -> Rectangles:
     """As `solve_planar`, for callers that work on from the fields: a side may be below its limit by rounding."""
+    return on_valid(shapes, question, exclude, _rectangles)
+
+
+def on_valid(shapes: np.ndarray, question: Question, exclude: Nearby | None, solve: Solve) -> Rectangles:
+    """The rows that `solve` gives for the usable features, and a status for each of the others."""
     question = indexed(question)
     faults = question.faults(len(shapes))
     cleaned = clean(shapes, question.repair)
     found = screened(cleaned, faults)
     usable = np.flatnonzero(found.status == "")
     if len(usable):
-        shapes = cleaned.shapes[usable]
-        question = _with_angles(shapes, with_cover(question.take(usable), shapes).long_side_first())
+        shapes, question = cleaned.shapes[usable], question.take(usable)
+        if question.lines is not None:
+            question = replace(question, lines=(lines := question.lines.completed(shapes)))
+            cleaned.note[usable] = results.join_notes(cleaned.note[usable], lines.note)
         exclusions = question.exclude if exclude is None else exclude.take(usable)
-        found = merged(found, usable, _solve_lots(shapes, question, exclusions))
+        found = merged(found, usable, solve(shapes, question, exclusions))
     noted = np.flatnonzero((cleaned.note != "")[found.feature])
     found.note[noted] = results.join_notes(cleaned.note[found.feature[noted]], found.note[noted])
     return found
@@ -98,26 +109,21 @@ def _with_angles(shapes: np.ndarray, question: Question) -> Question:
     return question
 
 
-def _solve_lots(shapes: np.ndarray, question: Question, exclusions: ShapeIndex | Nearby | None) -> Rectangles:
-    """With a note of what was assumed where the lines do not say."""
-    if question.lines is None:
+def _rectangles(shapes: np.ndarray, question: Question, exclusions: Exclusions) -> Rectangles:
+    question = _with_angles(shapes, with_cover(question, shapes).long_side_first())
+    if not question.along_front or question.lines is None:
         return _solve(shapes, question, exclusions)
-    lines = question.lines.completed(shapes)
-    question, note = replace(question, lines=lines), np.asarray(lines.note)
-    if question.along_front:
-        azimuth = lines.front_azimuths() + 90 * (question.is_fit and not question.lengthwise)
-        found, note = results.blank(len(shapes)), results.join_notes(note, np.where(np.isnan(azimuth), NO_FRONT, ""))
-        for angle, chosen in ((azimuth, ~np.isnan(azimuth)), (None, np.isnan(azimuth))):
-            if len(lots := np.flatnonzero(chosen)):
-                asked = replace(question, angle=angle, along_front=False).take(lots)
-                own = exclusions.take(lots) if isinstance(exclusions, Nearby) else exclusions
-                found = merged(found, lots, _solve(shapes[lots], asked, own))
-    else:
-        found = _solve(shapes, question, exclusions)
-    return replace(found, note=results.join_notes(note[found.feature], found.note))
+    azimuth = question.lines.front_azimuths() + 90 * (question.is_fit and not question.lengthwise)
+    found, has_none = results.blank(len(shapes)), np.isnan(azimuth)
+    for angle, chosen in ((azimuth, ~has_none), (None, has_none)):
+        if len(lots := np.flatnonzero(chosen)):
+            asked = replace(question, angle=angle, along_front=False).take(lots)
+            own = exclusions.take(lots) if isinstance(exclusions, Nearby) else exclusions
+            found = merged(found, lots, _solve(shapes[lots], asked, own))
+    return replace(found, note=results.join_notes(np.where(has_none, NO_FRONT, "")[found.feature], found.note))
 
 
-def _solve(shapes: np.ndarray, question: Question, exclusions: ShapeIndex | Nearby | None) -> Rectangles:
+def _solve(shapes: np.ndarray, question: Question, exclusions: Exclusions) -> Rectangles:
     size = len(shapes)
     is_plain = ~question.setbacks(size).any(axis=1) & (question.values("min_area", size) == 0) & (not question.is_pack)
     if exclusions is None and is_plain.all():
@@ -130,12 +136,20 @@ def _solve(shapes: np.ndarray, question: Question, exclusions: ShapeIndex | Near
         results.put(found, plain, largest(shapes[plain], question.take(plain)))
     if not len(rest):
         return found
-    costs = geos.count_vertices(shapes) + _OBSTACLE_VERTICES * np.bincount(room.obstacles.owner, minlength=size)
+    return merged(found, rest, in_batches(room.take(rest), question.take(rest), _solve_in))
+
+
+def in_batches(room: Room, question: Question, solve: Callable[[Room, Question], Rectangles]) -> Rectangles:
+    """The rows of `solve`, which is given few enough features at a time to bound the memory of their zones."""
+    features = np.arange(len(room))
+    costs = geos.count_vertices(room.shapes) + _OBSTACLE_VERTICES * np.bincount(
+        room.obstacles.owner, minlength=len(room)
+    )
     batches = []
-    for block in ragged.batches(costs[rest], _BATCH_VERTICES):
-        rows = _solve_in(room.take(rest[block]), question.take(rest[block]))
+    for block in ragged.batches(costs, _BATCH_VERTICES):
+        rows = solve(room.take(features[block]), question.take(block))
         batches.append(replace(rows, feature=block.start + rows.feature))
-    return merged(found, rest, results.concatenate(batches))
+    return results.concatenate(batches)
 
 
 def _solve_in(room: Room, question: Question) -> Rectangles:

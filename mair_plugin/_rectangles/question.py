@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 PerFeature = Union[float, np.ndarray]  # one number, or one per feature
 LAYER_OPTIONS = tuple(name for name, option in OPTIONS.items() if option.takes is Takes.LAYER)
+_NOT_OPTIONS = ("to_beat", "error")
 _PER_FEATURE = tuple(name for name, option in OPTIONS.items() if option.per_feature)
 
 
@@ -57,6 +58,7 @@ class Question:
     corner_setback: PerFeature | None = None
     along_front: bool = False
     to_beat: PerFeature = 0.0  # no option: an area at or below which a search may end with its bound alone
+    error: PerFeature = 0.0  # no option: how far an envelope's boundaries and distances may be from the true ones
 
     @property
     def is_fit(self) -> bool:
@@ -110,7 +112,7 @@ class Question:
 
     def varying(self) -> dict[str, np.ndarray]:
         """The options that have one value per feature."""
-        return {name: getattr(self, name) for name in (*_PER_FEATURE, "to_beat") if np.ndim(getattr(self, name))}
+        return {name: getattr(self, name) for name in (*_PER_FEATURE, *_NOT_OPTIONS) if np.ndim(getattr(self, name))}
 
     def values(self, name: str, size: int) -> np.ndarray:
         """One option for each of `size` features; NaN where it is not set."""
@@ -132,7 +134,9 @@ class Question:
         self.check_size(size)
         notes = np.full(size, "", dtype=object)
         notes[self.values("min_ratio", size) > self.values("max_ratio", size)] = "min_ratio is above max_ratio"
-        for name, values in replace(self, to_beat=0.0).varying().items():
+        for name, values in self.varying().items():
+            if name in _NOT_OPTIONS:
+                continue
             option = OPTIONS[name]
             notes[~option.allows(values)] = f"{name} must be {option.valid_range}"
             notes[np.isnan(values)] = f"{name} is NULL or not a number"

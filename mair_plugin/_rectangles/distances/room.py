@@ -68,6 +68,11 @@ class Room:
         """This room with more obstacles, each feature keeping its `clearance` from its own."""
         return replace(self, obstacles=self.obstacles.joined(replace(new, clearance=clearance[new.owner])))
 
+    def widened(self, setback: np.ndarray, clearance: np.ndarray) -> Room:
+        """With so much more, or less, for each feature and for each obstacle."""
+        obstacles = replace(self.obstacles, clearance=np.maximum(self.clearance + clearance, 0))
+        return replace(self, setback=np.maximum(self.setback + setback, 0), obstacles=obstacles)
+
     @property
     def clearance(self) -> np.ndarray:
         """Of each obstacle."""
@@ -170,6 +175,7 @@ def room_of(shapes: np.ndarray, question: Question, exclusions: ShapeIndex | Nea
     size, bounds = len(shapes), geos_groups.bounds(shapes)
     ample = 2 * np.hypot(*(bounds[:, 2:] - bounds[:, :2]).T)
     setback, clearance = question.values("setback", size), question.values("clearance", size).copy()
+    error = question.values("error", size)
     if isinstance(exclusions, ShapeIndex):
         wide = np.flatnonzero(clearance > ample)
         if len(wide) and len(exclusions.shapes):
@@ -179,22 +185,22 @@ def room_of(shapes: np.ndarray, question: Question, exclusions: ShapeIndex | Nea
     elif exclusions is None:
         exclusions = Nearby(geos.array([]), np.empty(0, dtype=np.intp))
     exclusions = replace(exclusions, clearance=np.maximum(exclusions.clearance, clearance[exclusions.owner]))
-    obstacles = _in_reach(exclusions, shapes, ample)
+    obstacles = _in_reach(exclusions, shapes, ample, error)
     has_exclusions = np.bincount(obstacles.owner, minlength=size) > 0
     if question.lines is not None:
         lines = question.lines.completed(shapes).obstacles(question.setbacks(size))
-        obstacles, setback = obstacles.joined(_in_reach(lines, shapes, ample)), np.zeros(size)
+        obstacles, setback = obstacles.joined(_in_reach(lines, shapes, ample, error)), np.zeros(size)
     return Room(shapes, np.minimum(setback, ample), obstacles, has_exclusions)
 
 
-def _in_reach(obstacles: Nearby, shapes: np.ndarray, ample: np.ndarray) -> Nearby:
+def _in_reach(obstacles: Nearby, shapes: np.ndarray, ample: np.ndarray, error: np.ndarray) -> Nearby:
     """Where one obstacle's zone holds all of a shape with `ample` to spare, no clearance need be wider than that."""
     owner = obstacles.owner
     distance = geos.measure("distance", obstacles.shapes, shapes[owner])
     most = np.full(len(shapes), np.inf)
     np.minimum.at(most, owner, np.where(obstacles.clearance > distance + ample[owner], distance + ample[owner], np.inf))
     clearance = np.minimum(obstacles.clearance, most[owner])
-    return replace(obstacles, clearance=clearance).only(distance <= clearance)
+    return replace(obstacles, clearance=clearance).only(distance <= clearance + error[owner])
 
 
 def _cycles(

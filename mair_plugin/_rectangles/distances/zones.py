@@ -38,16 +38,22 @@ def first_knots(room: Room, tolerance: float, theta: np.ndarray) -> Knots:
     Where `theta` gives a feature's direction, its axes get knots too: a side resting on an arc is then exact.
     """
     walls = room.walls
-    arcs = np.flatnonzero(walls.sweep * walls.distance > _HAIRLINE * room.rounding[walls.owner])
-    owner, sweep = walls.owner[arcs], walls.sweep[arcs]
-    with np.errstate(over="ignore"):
-        chord = np.sqrt(4 * tolerance * np.sqrt(room.area[owner]) / walls.distance[arcs])
-    chords = np.ceil(sweep / np.clip(chord, _NARROWEST_FIRST_CHORD, _WIDEST_CHORD)).astype(np.intp)
-    arc = np.repeat(np.arange(len(arcs)), chords + 1)
-    even = Knots(arcs[arc], sweep[arc] * (ragged.ranges(np.zeros_like(chords), chords + 1) / chords[arc]))
-    arcs, owner = arcs[~np.isnan(theta[owner])], owner[~np.isnan(theta[owner])]
-    to_axis = (_heading(walls.normal[arcs]) - theta[owner]) % (np.pi / 2)
+    with np.errstate(over="ignore", divide="ignore"):
+        chord = np.sqrt(4 * tolerance * np.sqrt(room.area[walls.owner]) / walls.distance)
+    even = even_knots(room, np.clip(chord, _NARROWEST_FIRST_CHORD, _WIDEST_CHORD))
+    arcs = np.unique(even.wall)
+    arcs = arcs[~np.isnan(theta[walls.owner[arcs]])]
+    to_axis = (_heading(walls.normal[arcs]) - theta[walls.owner[arcs]]) % (np.pi / 2)
     return _with_knots(even, walls, np.repeat(arcs, 2), (to_axis[:, None] + [0, np.pi / 2]).ravel())
+
+
+def even_knots(room: Room, chord: np.ndarray | float) -> Knots:
+    """On every arc, no further apart than an angle, which may be one for each wall."""
+    walls = room.walls
+    arcs = np.flatnonzero(walls.sweep * walls.distance > _HAIRLINE * room.rounding[walls.owner])
+    chords = np.ceil(walls.sweep / chord)[arcs].astype(np.intp)
+    arc = np.repeat(np.arange(len(arcs)), chords + 1)
+    return Knots(arcs[arc], walls.sweep[arcs[arc]] * (ragged.ranks(chords + 1) / chords[arc]))
 
 
 def refined(knots: Knots, walls: Walls, wall: np.ndarray, contact: np.ndarray, everywhere: bool) -> Knots:
