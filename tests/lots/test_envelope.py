@@ -7,8 +7,8 @@ import pytest
 from shapely.geometry import LineString, MultiPolygon, Point, box, mapping
 from shapely.ops import unary_union
 
-from tests.support.command import here, refusal, solved  # noqa: F401
-from tests.support.zoning import BY_SIDE, LOT, RULES, SIDES, frame, labelled_lots, lines_frame
+from support.command import here, refusal, solved  # noqa: F401
+from support.zoning import BY_SIDE, LOT, RULES, SIDES, frame, labelled_lots, lines_frame
 
 gpd = pytest.importorskip("geopandas")
 

@@ -7,7 +7,7 @@ from shapely.geometry import LineString, MultiLineString, Point, Polygon, box
 from shapely.ops import unary_union
 
 import mair_plugin as mp
-from tests.support.zoning import BY_SIDE, LOT, RULES, SIDES, frame, labelled_lots, lines_frame, placed
+from support.zoning import BY_SIDE, LOT, RULES, SIDES, frame, labelled_lots, lines_frame, placed
 
 gpd = pytest.importorskip("geopandas")
 
