@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from ._crops.masks import Crop, crop
     from ._frames.boxes import inscribe_boxes
+    from ._frames.envelope import envelope
     from ._frames.inscribe import inscribe
     from ._frames.lot_lines import lot_lines
     from ._rectangles.corners import classify_corners
@@ -34,6 +35,7 @@ __all__ = [
     "area_profile",
     "classify_corners",
     "crop",
+    "envelope",
     "fit",
     "inscribe",
     "inscribe_boxes",
@@ -51,6 +53,7 @@ __all__ = [
 _MODULES = {
     "._crops.masks": ("Crop", "crop"),
     "._frames.boxes": ("inscribe_boxes",),
+    "._frames.envelope": ("envelope",),
     "._frames.inscribe": ("inscribe",),
     "._frames.lot_lines": ("lot_lines",),
     "._rectangles.corners": ("classify_corners",),

@@ -12,7 +12,7 @@ from support.zoning import BY_SIDE, LOT, RULES, SIDES, frame, labelled_lots, lin
 
 gpd = pytest.importorskip("geopandas")
 
-from mair_plugin._frames.envelope import envelope  # noqa: E402
+from mair_plugin import envelope  # noqa: E402
 
 ELL = box(0, 0, 40, 40).difference(box(20, 20, 40, 40))
 BOTH_CRS = pytest.mark.parametrize(("crs", "scale"), [(32633, 1), (4326, 0.9996**-2)])

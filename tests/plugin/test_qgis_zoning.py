@@ -2,10 +2,8 @@
 
 import numpy as np
 import pytest
-from shapely.geometry import LineString, Point, box
-
-
 from qgis.core import QgsProcessingException, QgsProcessingModelAlgorithm, QgsProperty
+from shapely.geometry import LineString, Point, box
 
 from support.plugin import ROOT, column, make_layer, near, run, save
 from support.zoning import LOT, RULES, SIDES, placed
@@ -68,7 +66,8 @@ def test_the_zoning_model(name, tmp_path):
     lots = make_layer([placed(box(x, 0, x + 20, 40)) for x in (0, 20)], parcel=["inner", "corner"])
     streets = make_layer([placed(LineString([(-90, -8), (48, -8), (48, 90)]))], "LineString")
     outputs = ("lines:Lot lines", "envelopes:Envelopes", "footprints:Footprints")
-    outcome = run(model, save(lots, tmp_path / name), STREETS=streets, **dict.fromkeys(outputs, "TEMPORARY_OUTPUT"))
+    given = {"STREETS": streets, **SETBACKS, **dict.fromkeys(outputs, "TEMPORARY_OUTPUT")}
+    outcome = run(model, save(lots, tmp_path / name), **given)
     assert column(outcome.layer(outputs[0]), "side").count("front") == 2
     for output in outputs[1:]:
         assert column(outcome.layer(output), "area") == near([16 * 26, 14 * 26])
