@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -12,7 +12,8 @@ import numpy as np
 
 from .._runs.plans import FEATURE_ID, Drawn, Plan, Rows, Task, Tool
 from .._terms.fields import EMPTY, INVALID, LABELLED, NOT_POLYGON, Field
-from .._terms.option import LayerUse, Option, OptionError, Takes, Topic, checked_values, table
+from .._terms.option import INPUT, LayerUse, Option, OptionError, Takes, Topic, checked_values, table
+from .._terms.options import OPTIONS
 from .._terms.sides import LOT_FIELD, SIDE_FIELD, SIDES, UNKNOWN
 
 if TYPE_CHECKING:
@@ -33,12 +34,11 @@ LABEL_OPTIONS = table(
         required=True,
         layer=LayerUse("line"),
     ),
-    Option(
-        "lot_id",
-        "Lot id field",
-        "A field that names each lot, which its lines then carry in place of the feature id.",
-        Topic.LOTS,
-        takes=Takes.FIELD,
+    replace(
+        OPTIONS["lot_id"],
+        help="A field that names each lot, which its lines then carry in place of the feature id.",
+        needs=None,
+        field_of=(INPUT,),
     ),
 )
 _LOT = Field(LOT_FIELD, object, "the lot's feature id, unless a field is chosen to name it")
