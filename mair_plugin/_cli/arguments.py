@@ -13,11 +13,13 @@ from .._runs.parallel import count_jobs
 from .._terms.fields import STATUSES
 from .._terms.option import Option, Takes, Topic
 from .._tools import all_tools
+from .._tools.crop import CROP_OPTIONS
 
 _DESCRIPTION = """\
 Find the largest rectangle inside every polygon of a layer, and prove how close to the best it is.
 The output has the input's attributes, plus width, height, angle, area, perimeter, fill, area_max, gap,
 status and note. Distances are in the layer's units, or in metres on a lon/lat layer.
+A raster is cropped to its largest window of valid pixels; OUT is then a raster, or a layer for the outline.
 Below, N is a number or the name of a field."""
 
 _EXAMPLES = """\
@@ -25,7 +27,8 @@ examples:
   mair parcels.shp rectangles.gpkg --plot rectangles.png
   mair parcels.gpkg footprints.gpkg --setback 3 --max-ratio 2 --parallel-to streets.gpkg
   mair parcels.gpkg checked.csv --size 24x24
-  mair roofs.geojson panels.geojson --count 20 --size 1x1.7 --exclude vents.geojson --clearance 0.3"""
+  mair roofs.geojson panels.geojson --count 20 --size 1x1.7 --exclude vents.geojson --clearance 0.3
+  mair scene.tif cropped.tif --aspect 3:2"""
 
 _METAVARS = {Takes.FIELD: "FIELD", Takes.FIELDS: "FIELD,FIELD", Takes.CHOICES: "A,B", Takes.LAYER: "FILE"}
 
@@ -44,7 +47,7 @@ def all_options() -> dict[str, Option]:
     options: dict[str, Option] = {}
     for tool in all_tools():
         options.update({name: option for name, option in tool.options.items() if name not in options})
-    return options
+    return {**options, **CROP_OPTIONS}
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -58,7 +61,9 @@ def build_parser() -> argparse.ArgumentParser:
         allow_abbrev=False,  # so that a new flag never breaks a script
     )
     parser.add_argument(
-        "input", metavar="IN", help="A local file in any vector format of GDAL's, GeoParquet, CityJSON or CityGML."
+        "input",
+        metavar="IN",
+        help="A local file in any vector format of GDAL's, GeoParquet, CityJSON, CityGML, or a raster.",
     )
     parser.add_argument("output", metavar="OUT", help="The file to write; its ending chooses the format.")
     parser.add_argument("--version", action="version", version=f"mair {__version__}")

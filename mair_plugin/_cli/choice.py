@@ -5,14 +5,38 @@ from __future__ import annotations
 import re
 from argparse import Namespace
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 from .._files.errors import UsageError
+from .._files.local import local_path
+from .._files.rasters import raster_driver
 from .._runs.jobs import check
 from .._runs.plans import Tool
 from .._terms.option import Option, Takes
 from .._tools import all_tools
+from .._tools.crop import CROP_OPTIONS, LOSSY_ENDINGS, RASTER_FORMATS
 from .arguments import all_options, flag, number_or_name
+
+
+def input_raster_driver(arguments: Namespace) -> str | None:
+    """None where the input is a layer."""
+    return raster_driver(local_path(arguments.input), writes_raster(arguments))
+
+
+def writes_raster(arguments: Namespace) -> bool:
+    return Path(arguments.output).suffix.lower() in (*RASTER_FORMATS, *LOSSY_ENDINGS)
+
+
+def crop_options(arguments: Namespace) -> dict[str, Any]:
+    """Also refuses the flags that are for layers."""
+    usable = {"input", "output", "layer", "overwrite", "quiet", "jobs", *CROP_OPTIONS}
+    for name, value in vars(arguments).items():
+        if name == "output_layer" and not writes_raster(arguments):
+            continue
+        if name not in usable and value is not None and (value is not False or name in all_options()):
+            raise UsageError(f"{flag(name)} cannot go with a raster, which {arguments.input} is")
+    return {name: getattr(arguments, name) for name in CROP_OPTIONS}
 
 
 def chosen_tool(arguments: Namespace) -> Tool:
@@ -40,6 +64,8 @@ def chosen_tool(arguments: Namespace) -> Tool:
 
 
 def _misplaced(given: str, name: str, chosen: Tool) -> UsageError:
+    if name in CROP_OPTIONS:
+        return UsageError(f"{given} needs a raster as the input")
     if chosen.flag is not None:
         return UsageError(f"{given} cannot go with {flag(chosen.flag)}")
     flags = [flag(str(tool.flag)) for tool in all_tools() if name in tool.options]

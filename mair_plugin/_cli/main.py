@@ -68,13 +68,19 @@ def _run(argv: Sequence[str] | None, stopping: _Stopping) -> None:
     from .._runs.parallel import WorkerDied
     from .._terms.option import OptionError
     from .arguments import build_parser, flag
+    from .choice import input_raster_driver
     from .report import plain_warnings
     from .run import run
 
     arguments = build_parser().parse_args(argv)
     try:
         with plain_warnings():
-            summary = run(arguments, stopping.forbid)
+            if driver := input_raster_driver(arguments):
+                from .crop import run_crop  # and with it rasterio, which a layer need not wait for
+
+                summary = run_crop(arguments, driver, stopping.forbid)
+            else:
+                summary = run(arguments, stopping.forbid)
     except OptionError as error:
         raise UsageError(error.spelled(flag)) from error
     except WorkerDied as error:

@@ -18,7 +18,7 @@ from .._files.local import configure_gdal, local_path
 from .._files.readers.opening import open_layer
 from .._files.readers.request import Request
 from .._files.writers.content import Content
-from .._files.writers.destination import DatabaseDestination, Destination
+from .._files.writers.destination import DatabaseDestination, Destination, Input
 from .._files.writers.formats import Format, default_layer_name, format_of, stored_names
 from .._runs.jobs import Piece, prepare
 from .._runs.layers import read_crs
@@ -30,7 +30,7 @@ from .plot import Plot, check_plot_name
 from .report import Summary
 from .source import FileSource
 
-_ARROW_TYPES = {float: pa.float64(), int: pa.int32(), str: pa.string(), object: pa.int64()}
+ARROW_TYPES = {float: pa.float64(), int: pa.int32(), str: pa.string(), object: pa.int64()}
 _GDAL_TYPES = {
     Drawn.POLYGONS: "Polygon",
     Drawn.ANY_POLYGONS: "Unknown",
@@ -56,9 +56,7 @@ def run(arguments: Namespace, past_stopping: Callable[[], None]) -> str:
         layer, second_layers = _open_input(arguments, tool, cleanup), _open_second_layers(arguments, tool, cleanup)
         inputs = [layer, *second_layers.values()]
         destinations = [
-            DatabaseDestination(path, arguments.output_layer, arguments.overwrite, inputs, cleanup)
-            if output.is_database
-            else Destination(path, arguments.overwrite, inputs, cleanup),
+            layer_destination(arguments, path, inputs, cleanup),
             *([] if picture is None else [Destination(picture, arguments.overwrite, inputs, cleanup)]),
         ]
         source, given = FileSource(layer), given_options(arguments, tool, layer.schema.names)
@@ -89,6 +87,12 @@ def run(arguments: Namespace, past_stopping: Callable[[], None]) -> str:
     return "\n".join(
         [summary.text(written, time.perf_counter() - started), *(spell(line, flag) for line in job.advice)]
     )
+
+
+def layer_destination(arguments: Namespace, path: Path, inputs: Sequence[Input], cleanup: ExitStack) -> Destination:
+    if format_of(path).is_database:
+        return DatabaseDestination(path, arguments.output_layer, arguments.overwrite, inputs, cleanup)
+    return Destination(path, arguments.overwrite, inputs, cleanup)
 
 
 def _open_input(arguments: Namespace, tool: Tool, cleanup: ExitStack) -> Layer:
@@ -151,7 +155,7 @@ def _watched(
 
 def _content(arguments: Namespace, layer: Layer, plan: Plan, pieces: Iterator[Piece], output: Format) -> Content:
     kept = layer.schema.names if plan.kept is None else list(plan.kept)
-    added = [pa.field(field.name, _ARROW_TYPES[field.kind]) for field in plan.fields]
+    added = [pa.field(field.name, ARROW_TYPES[field.kind]) for field in plan.fields]
     names = stored_names(kept, [field.name for field in added], output)
     positions = list(range(len(kept))) if plan.kept is None else [layer.schema.names.index(name) for name in kept]
     fields = [field.with_name(name) for field, name in zip([*map(layer.schema.field, positions), *added], names)]

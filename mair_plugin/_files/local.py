@@ -26,7 +26,7 @@ _PARTS = {
     ".tab": (".dat", ".map", ".id", ".ind"),
 }
 # No such kind of proxy exists, so curl gives up before it connects to anything.
-_NO_NETWORK = "offline://none"
+OFFLINE = dict.fromkeys(["GDAL_HTTP_PROXY", "GDAL_HTTPS_PROXY"], "offline://none")
 
 
 def configure_gdal() -> None:
@@ -34,9 +34,7 @@ def configure_gdal() -> None:
         os.environ.pop(name, None)
     pyogrio.set_gdal_config_options(
         {
-            # A file can point at a server: a GML for its schema, a JSON for its CRS.
-            "GDAL_HTTP_PROXY": _NO_NETWORK,
-            "GDAL_HTTPS_PROXY": _NO_NETWORK,
+            **OFFLINE,  # a file can point at a server: a GML for its schema, a JSON for its CRS
             "GML_DOWNLOAD_SCHEMA": False,
             # The driver's own Arrow stream corrupts a batch that ends with a NULL geometry.
             "OGR_FLATGEOBUF_STREAM_BASE_IMPL": True,

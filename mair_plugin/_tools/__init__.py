@@ -12,6 +12,6 @@ from .._runs.plans import Tool
 
 
 def all_tools() -> list[Tool]:
-    """The default tool first."""
+    """Those for layers, the default one first. A tool for rasters has no `TOOL`."""
     modules = (import_module(f".{module.name}", __name__) for module in iter_modules(__path__))
-    return sorted((module.TOOL for module in modules), key=lambda tool: tool.flag or "")
+    return sorted((module.TOOL for module in modules if hasattr(module, "TOOL")), key=lambda tool: tool.flag or "")

@@ -9,16 +9,16 @@ import signal
 import sqlite3
 import tempfile
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
+from typing import Protocol
 
 import pyarrow as pa
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from .. import sqlite
 from ..errors import CommandError
-from ..layer import Layer
 from ..local import files_of, gdal_path
 from . import database
 from .formats import default_layer_name
@@ -26,9 +26,32 @@ from .formats import default_layer_name
 _PROBE_BYTES = 1 << 16
 
 
+class Input(Protocol):
+    """A layer or raster that is being read."""
+
+    @property
+    def path(self) -> Path: ...
+
+    @property
+    def name(self) -> str: ...
+
+
+def _shapefile_parts(path: Path) -> list[Path]:
+    return files_of(path) if path.suffix.lower() == ".shp" else []
+
+
 class Destination:
-    def __init__(self, path: Path, overwrite: bool, inputs: Sequence[Layer], cleanup: ExitStack) -> None:
-        self.path, self._overwrite, self._inputs = path, overwrite, inputs
+    """`sidecars` names the old files that would be read with the new one, which go when it comes."""
+
+    def __init__(
+        self,
+        path: Path,
+        overwrite: bool,
+        inputs: Sequence[Input],
+        cleanup: ExitStack,
+        sidecars: Callable[[Path], list[Path]] = _shapefile_parts,
+    ) -> None:
+        self.path, self._overwrite, self._inputs, self._sidecars = path, overwrite, inputs, sidecars
         self._target = path.resolve()  # through a link, so that the link stays one
         if not self._target.parent.is_dir():
             raise CommandError(f"cannot write {path}: the folder {path.parent} does not exist")
@@ -72,18 +95,17 @@ class Destination:
                     shutil.copymode(place, file)
             # One file replaces another in one step. Several are set aside first, so that they can be put back.
             aside = [(file, self._folder / f"old{index}") for index, file in enumerate(replaced)]
-            _move_all([*(aside if len(places) > 1 else []), *places.items()])
+            _move_all([*(aside if max(len(places), len(aside)) > 1 else []), *places.items()])
 
     def _place_of(self, file: Path) -> Path:
         if file.name == self.staged.name:
             return self._target
+        if file.name.startswith(f"{self.staged.name}."):  # as a.TIF.aux.xml, which must keep the ending's letter case
+            return self._target.with_name(self._target.name + file.name[len(self.staged.name) :])
         return self._target.with_name(self._target.stem + file.name[len(self.staged.stem) :])
 
     def _existing(self) -> list[Path]:
-        """A Shapefile's old parts would be read with the new ones."""
-        if self._target.suffix.lower() == ".shp":
-            return files_of(self._target)
-        return [self._target] if self._target.exists() else []
+        return [file for file in (self._target, *self._sidecars(self._target)) if file.exists()]
 
     def _check(self) -> None:
         self._check_free(self._existing())
@@ -115,7 +137,7 @@ class Destination:
 class DatabaseDestination(Destination):
     """One layer of a GeoPackage or SQLite file. Its other layers stay as they are."""
 
-    def __init__(self, path: Path, layer: str | None, overwrite: bool, inputs: Sequence[Layer], cleanup: ExitStack):
+    def __init__(self, path: Path, layer: str | None, overwrite: bool, inputs: Sequence[Input], cleanup: ExitStack):
         self._layer, self._is_named = layer or default_layer_name(path), bool(layer)
         super().__init__(path, overwrite, inputs, cleanup)
 
