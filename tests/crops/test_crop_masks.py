@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import mair_plugin as mp
-from mair_plugin._solvers.crop import largest_window
+from mair_plugin._solvers.crop import _Sweep, largest_window
 from mair_plugin._solvers.interrupt import Cancelled, cancellable
 
 
@@ -53,10 +53,16 @@ def test_odd_masks():
     assert mp.crop(np.ones((0, 5))).area == mp.crop(np.ones((5, 0))).area == mp.crop([[1]], (10**30, 1)).area == 0
     assert mp.crop([[np.nan, 255, 0.5, 0]]).columns == slice(1, 3)
     assert mp.crop(np.ma.array([[1, 1, 1]], mask=[[1, 0, 0]])).columns == slice(1, 3)
-    assert largest_window([np.ones((50, 50_000), bool)] * 1000, 50_000, None) == (slice(0, 50_000), slice(0, 50_000))
     for mask in (np.ones((2, 2, 3)), [1, 0], [["a"]]):
         with pytest.raises(ValueError, match="mask must"):
             mp.crop(mask)
+
+
+def test_an_area_past_32_bits():
+    sweep = _Sweep(50_000, None)
+    sweep.add(np.arange(50_000) != 9, 50_000)
+    sweep.keep_best()
+    assert sweep.window == (slice(0, 50_000), slice(10, 50_000))
 
 
 def test_cancel():
