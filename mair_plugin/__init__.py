@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from ._frames.envelope import envelope
     from ._frames.inscribe import inscribe
     from ._frames.lot_lines import lot_lines
+    from ._frames.massing import massing
     from ._rectangles.corners import classify_corners
     from ._rectangles.plotting import plot_profile
     from ._rectangles.public import area_profile, fit, maair, maair_fdir, mair, pack
@@ -44,6 +45,7 @@ __all__ = [
     "maair",
     "maair_fdir",
     "mair",
+    "massing",
     "mvair",
     "mvir",
     "pack",
@@ -56,6 +58,7 @@ _MODULES = {
     "._frames.envelope": ("envelope",),
     "._frames.inscribe": ("inscribe",),
     "._frames.lot_lines": ("lot_lines",),
+    "._frames.massing": ("massing",),
     "._rectangles.corners": ("classify_corners",),
     "._rectangles.plotting": ("plot_profile",),
     "._rectangles.public": ("area_profile", "fit", "maair", "maair_fdir", "mair", "pack"),

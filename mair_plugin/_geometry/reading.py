@@ -24,6 +24,9 @@ class Shapes:
     def is_curved(self) -> np.ndarray:
         return geos.type_ids(self.outer) != geos.MISSING
 
+    def take(self, features: np.ndarray) -> Shapes:
+        return Shapes(self.inner[features], self.outer[features], self.unreadable[features], self.unclosed[features])
+
     def covering(self) -> np.ndarray:
         """Shapes that leave no part of a curved feature out, as obstacles need."""
         return np.where(self.is_curved, self.outer, self.inner)

@@ -131,6 +131,13 @@ class Option:
         allowed &= values > self.minimum if self.above_minimum else values >= self.minimum
         return allowed & (values == np.round(values)) if self.takes is Takes.WHOLE_NUMBER else allowed
 
+    def faults(self, values: np.ndarray) -> np.ndarray:
+        """For each feature, why its own value cannot be used; empty where it can."""
+        notes = np.full(len(values), "", dtype=object)
+        notes[~self.allows(values)] = f"{self.name} must be {self.valid_range}"
+        notes[np.isnan(values)] = f"{self.name} is NULL or not a number"
+        return notes
+
     def checked(self, value: Any) -> Any:
         """`value` in its working type; None gives the default. Values that vary by feature are judged later."""
         if value is None:

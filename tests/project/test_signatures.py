@@ -28,7 +28,13 @@ PLAIN = {
     "area_profile": (*ONE, Topic.DIRECTION),
     "plot_profile": (*ONE, Topic.DIRECTION),
 }
-ON_FRAMES = {"envelope": "envelope", "inscribe": "rectangles", "inscribe_boxes": "boxes", "lot_lines": "lot_lines"}
+ON_FRAMES = {
+    "massing": "massing",
+    "envelope": "envelope",
+    "inscribe": "rectangles",
+    "inscribe_boxes": "boxes",
+    "lot_lines": "lot_lines",
+}
 NOT_OPTIONS = {"geometry", "frame", "lots", "angles", "axes", "jobs", "progress", "size", "unknown"}
 
 
