@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy.sparse import coo_matrix
-from scipy.sparse.csgraph import connected_components
 
 from .._solvers import ragged
 from . import geos, geos_groups
@@ -13,7 +11,6 @@ from .shape_index import Nearby, ShapeIndex
 _CORNER = np.radians(5)  # a sharper turn ends an edge
 _BOW = 0.02  # so does straying from the chord by this share of its length, as gentle curves do
 _DOMINANT = 0.9  # a segment with this share of an edge gives the direction, rather than the chord
-_BEND = np.radians(45)  # two lines that meet at a sharper turn are not one curve
 _TIE = 1e-9
 
 
@@ -75,36 +72,6 @@ def _straight_runs(points: np.ndarray, ring: np.ndarray, is_corner: np.ndarray) 
         if not bowed.any():
             return first, last
         is_corner[members[farthest[bowed]]] = True
-
-
-def longest_chord(lines: Nearby, size: int) -> np.ndarray:
-    """For each of `size` owners, the azimuth from end to end of its longest run of lines; NaN if it has none."""
-    azimuths = np.full(size, np.nan)
-    if not len(lines.shapes):
-        return azimuths
-    points, offsets, _ = geos.paths(lines.shapes)
-    ends = (points[np.column_stack([offsets[:-1], offsets[1:] - 1])] @ [1, 1j]).ravel()
-    count, owner, inward = len(lines.shapes), lines.owner.repeat(2), ends[np.arange(len(ends)) ^ 1] - ends
-    order = np.lexsort((ends.imag, ends.real, owner))
-    one, other = order[:-1], order[1:]
-    meet = (owner[one] == owner[other]) & (ends[one] == ends[other])
-    meet &= np.abs(np.angle(-inward[one] * inward[other].conj())) < _BEND
-    one, other = one[meet], other[meet]
-    links = coo_matrix((np.ones(len(one)), (one // 2, other // 2)), shape=(count, count))
-    run = connected_components(links, directed=False)[1]
-
-    # A run that closes, or forks, has no chord of its own, and its lines stand for themselves.
-    free = np.setdiff1d(order, np.r_[one, other])
-    free = free[np.bincount(run[free // 2], minlength=count)[run[free // 2]] == 2]
-    first, last = free[np.argsort(run[free // 2], kind="stable")].reshape(-1, 2).T
-    alone = 2 * np.flatnonzero(~np.isin(run, run[free // 2]))
-    first, last = np.r_[first, alone], np.r_[last, alone + 1]
-    chords, owner = ends[last] - ends[first], owner[first]
-    best = np.lexsort((-np.abs(chords), owner))
-    best = best[np.unique(owner[best], return_index=True)[1]]
-    best = best[chords[best] != 0]
-    azimuths[owner[best]] = _azimuth(np.column_stack([chords[best].real, chords[best].imag]))
-    return azimuths
 
 
 def nearest_lines(shapes: np.ndarray, index: ShapeIndex) -> Nearby:

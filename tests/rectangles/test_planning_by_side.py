@@ -69,6 +69,19 @@ def test_two_fronts_that_meet_at_a_corner_are_not_one_curve():
     assert solved(with_label(1, "front"), angle="front")["angle"] == pytest.approx(20)
 
 
+@pytest.mark.parametrize(
+    "front",
+    [
+        [(0, 0), (17, 0), (20, 3)],
+        [(0, 0), (7, 0), (14, 0), (17, 0.8), (19.2, 3), (20, 6)],
+        [(0, 0), (16, 0), (19, 1), (20, 4), (20, 19)],
+    ],
+)
+def test_a_straight_front_that_goes_round_a_street_corner_is_no_curve(front):
+    found = solved([("front", LineString(front))], Polygon([*front, (20, 40), (0, 40)]), angle="front")
+    assert found["angle"] % 90 == pytest.approx(20)
+
+
 def test_a_column_named_front_wins():
     found = mp.inscribe(frame([LOT], front=[45]), "front", lot_lines=lines_frame(SIDES))
     assert found["angle"][0] % 90 == pytest.approx(45)

@@ -6,11 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..._geometry import directions, geos, geos_groups
+from ..._geometry import geos, geos_groups
 from ..._geometry.shape_index import Nearby
 from ..._solvers import ragged
 from ..._terms.sides import FRONT, SIDES, UNKNOWN
 from ..results import join_notes
+from .fronts import front_azimuths
 
 NO_LINES = "it has no lot lines, so the largest setback is kept all round"
 UNLABELLED = "the largest setback is kept where the boundary has no lot line"
@@ -44,22 +45,20 @@ class LotLines:
         """With a line of an unknown side along each stretch of the valid, planar lots' boundaries that has none."""
         if self.note is not None:
             return self
-        size, owner, outlines = len(lots), self.owner, geos.construct("boundary", lots)
-        extent = np.sqrt(geos.measure("area", lots))
-        offset = _offsets(self.shapes, outlines[owner])
-        is_near = offset <= _MOST_OFFSET * extent[owner]
-        reach = _LEAST_REACH * extent
-        np.maximum.at(reach, owner[is_near], 2 * offset[is_near])
-        bare, bare_owner = _unlabelled(outlines, geos_groups.multilines(self.shapes, owner, size), reach)
+        size, owner = len(lots), self.owner
+        lines = Nearby(self.shapes, owner)
+        loose = np.unique(_unmatched(Nearby(lots, np.arange(size)).parts(), lines))
+        bare, astray = _unlabelled(lots[loose], lines.take(loose))
+        bare_owner = loose[bare.owner]
 
         def having(owners: np.ndarray) -> np.ndarray:
             return np.bincount(owners, minlength=size) > 0
 
         note = np.where(having(owner), np.where(having(bare_owner), UNLABELLED, ""), NO_LINES)
-        note = join_notes(note, np.where(having(bare_owner) & having(owner[~is_near]), ASTRAY, ""))
+        note = join_notes(note, np.where(having(bare_owner) & having(loose[astray]), ASTRAY, ""))
         note = join_notes(note, np.where(having(owner[self.side == _UNKNOWN]), UNKNOWN_SIDE, ""))
-        side = np.r_[self.side, np.full(len(bare), _UNKNOWN)]
-        return lot_lines_of(np.concatenate([self.shapes, bare]), side, np.r_[owner, bare_owner], size, note)
+        side = np.r_[self.side, np.full(len(bare_owner), _UNKNOWN)]
+        return lot_lines_of(np.concatenate([self.shapes, bare.shapes]), side, np.r_[owner, bare_owner], size, note)
 
     def obstacles(self, setbacks: np.ndarray) -> Nearby:
         """The lines that have a setback, each with its own. `setbacks` is (lots, sides)."""
@@ -68,9 +67,9 @@ class LotLines:
         return Nearby(self.shapes, owner, distance).only(distance > 0)
 
     def front_azimuths(self) -> np.ndarray:
-        """Of each lot's longest front, from end to end; NaN where there is none."""
+        """Of each lot's longest front; NaN where there is none."""
         fronts = Nearby(self.shapes, self.owner).only(self.side == SIDES.index(FRONT))
-        return directions.longest_chord(fronts, len(self.offsets) - 1)
+        return front_azimuths(fronts, len(self.offsets) - 1)
 
 
 def lot_lines_of(
@@ -92,14 +91,36 @@ def _offsets(lines: np.ndarray, outlines: np.ndarray) -> np.ndarray:
     return offset
 
 
-def _unlabelled(outlines: np.ndarray, lines: np.ndarray, reach: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The stretches of each outline that lead out of reach of its lines, and the lot of each."""
-    bare, lined = outlines.copy(), np.flatnonzero(geos.type_ids(lines) != geos.MISSING)
-    bare[lined] = geos.construct("difference", outlines[lined], geos.construct("buffer", lines[lined], reach[lined]))
+def _unmatched(polygons: Nearby, lines: Nearby) -> np.ndarray:
+    """The owner of each edge that is not exactly a segment of that owner's lines."""
+    both = lines.joined(polygons)
+    coordinates, offsets, part = geos.paths(both.shapes)
+    points, first = coordinates @ [1, 1j], np.delete(np.arange(len(coordinates)), offsets[1:] - 1)
+    first = first[points[first] != points[first + 1]]
+    part = part[ragged.owners(offsets)[first]]
+    keys = np.column_stack([np.sort(points[first[:, None] + [0, 1]]), both.owner[part]])
+    order = np.lexsort(keys.T)  # stable, so a line comes before the edge that equals it
+    is_new = np.ones(len(order), dtype=bool)
+    is_new[1:] = (keys[order[1:]] != keys[order[:-1]]).any(axis=1)
+    return both.owner[part[order][is_new & (part[order] >= len(lines.owner))]]
+
+
+def _unlabelled(lots: np.ndarray, lines: Nearby) -> tuple[Nearby, np.ndarray]:
+    """The stretches of boundary that lead out of reach of their lot's lines, and the lots of lines that stray."""
+    outlines, extent = geos.construct("boundary", lots), np.sqrt(geos.measure("area", lots))
+    offset = _offsets(lines.shapes, outlines[lines.owner])
+    is_near = offset <= _MOST_OFFSET * extent[lines.owner]
+    reach = _LEAST_REACH * extent
+    np.maximum.at(reach, lines.owner[is_near], 2 * offset[is_near])
+
+    bare, lined = outlines.copy(), np.unique(lines.owner)
+    labelled = geos.construct(
+        "buffer", geos_groups.multilines(lines.shapes, lines.owner, len(lots))[lined], reach[lined]
+    )
+    bare[lined] = geos.construct("difference", outlines[lined], labelled)
     partly = lined[~geos.holds("is_empty", bare[lined])]
     bare[partly] = geos.construct(
         "intersection", outlines[partly], geos.construct("buffer", bare[partly], reach[partly])
     )
-    parts, owner = geos.parts(bare)
-    is_line = geos.type_ids(parts) != geos.POINT
-    return parts[is_line], owner[is_line]
+    stretches = Nearby(bare, np.arange(len(lots))).parts()
+    return stretches.only(geos.type_ids(stretches.shapes) != geos.POINT), lines.owner[~is_near]
