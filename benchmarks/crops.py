@@ -29,19 +29,28 @@ def scene(side: int, rows: slice = slice(None)) -> np.ndarray:
     return np.maximum(abs(x * cos + y * sin), abs(y * cos - x * sin)) < 1 / (cos + sin)
 
 
+def along_the_contour(mask: np.ndarray) -> np.ndarray:
+    """The peer's faster way, for a mask that is one piece without holes."""
+    import cv2
+    from largestinteriorrectangle import lir
+
+    contours, _ = cv2.findContours(mask.view("uint8"), cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_NONE)
+    return lir(mask, contours[0][:, 0, :])
+
+
 def beside_the_peer() -> None:
     from largestinteriorrectangle import lir
 
-    lir(scene(20))  # compiles it
     print_header("Masks", ["mask", "side", "crop, s", "largestinteriorrectangle, s", "same area"])
-    for name, holes in (("scene", 0), ("scene with holes", 3e-4)):
+    for name, holes, solve in (("scene", 0, along_the_contour), ("scene with holes", 3e-4, lir)):
+        solve(scene(20))  # compiles it
         peer_seconds = 0.0
-        for side in (250, 500, 1000, 2000, 4000):
+        for side in (500, 1000, 2000, 4000):
             mask = scene(side) & (np.random.default_rng(0).random((side, side)) >= holes)
             found, seconds = timed(partial(mp.crop, mask), 3)
             peer = ["", ""]
             if peer_seconds < PEER_SECONDS:
-                (_, _, width, height), peer_seconds = timed(partial(lir, mask))
+                (_, _, width, height), peer_seconds = timed(partial(solve, mask))
                 peer = [f"{peer_seconds:.2f}", "yes" if width * height == found.area else "no"]
             print_row([name, f"{side:,}", f"{seconds:.3f}", *peer])
 
