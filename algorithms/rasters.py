@@ -23,6 +23,7 @@ from ..mair_plugin._tools.crop import (
     Raster,
     RasterError,
     Tags,
+    as_text,
     sidecars,
 )
 
@@ -118,7 +119,7 @@ class GdalRaster(Raster):
 
     def tags(self) -> Tags:
         return {
-            (band, domain): _holder(self._dataset, band).GetMetadata_List(domain) or []
+            (band, domain): list(map(as_text, _holder(self._dataset, band).GetMetadata_List(domain) or ()))
             for band in range(len(self.bands) + 1)
             for domain in ("", *(_holder(self._dataset, band).GetMetadataDomainList() or ()))
         }

@@ -64,14 +64,15 @@ class RasterioRaster(Raster):
             return read(band, window=rasterio.windows.Window.from_slices(window.rows, window.columns))
 
     def tags(self) -> Tags:
-        dataset = self._dataset
-        return {
-            (band, domain): [
-                value if name == domain else f"{name}={value}" for name, value in dataset.tags(band, domain).items()
-            ]
-            for band in (0, *dataset.indexes)
-            for domain in ("", *dataset.tag_namespaces(band))
-        }
+        dataset, tags = self._dataset, {}
+        for band, holder in enumerate([self.description, *map(self.description_of, self.bands)]):
+            # rasterio leaves out text that is not UTF-8.
+            plain = [each for each in holder.findall("Metadata") if not each.get("domain")]
+            described = {item.get("key"): item.text or "" for each in plain for item in each}
+            for domain in ("", *dataset.tag_namespaces(band)):
+                items = {**({} if domain else described), **dataset.tags(band, domain)}
+                tags[band, domain] = [value if name == domain else f"{name}={value}" for name, value in items.items()]
+        return tags
 
     def as_vrt(self) -> bytes:
         with _failing_as(f"cannot read {self.name}"), rasterio.MemoryFile(ext=".vrt") as file:

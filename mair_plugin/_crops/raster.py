@@ -25,6 +25,14 @@ _PIECE_BYTES = 1 << 25
 _STRIP_PIXELS = 1 << 26
 
 
+def as_text(text: str | bytes) -> str:
+    """What is not UTF-8 is taken for Latin-1, as a PNG's text is."""
+    try:
+        return text if isinstance(text, str) else text.decode()
+    except UnicodeDecodeError as error:
+        return error.object.decode("latin-1")
+
+
 class RasterError(ValueError):
     """A raster that cannot be read, cropped or written."""
 
@@ -88,8 +96,9 @@ class Raster(ABC):
 
     @cached_property
     def description(self) -> ElementTree.Element:
-        """GDAL's account of it as a VRT, without the metadata, which need not be well-formed XML."""
-        text = re.sub(r"(?s)<Metadata\b[^>]*(?<!/)>.*?</Metadata>", "", self.as_vrt().decode(errors="replace"))
+        """GDAL's account of it as a VRT, without the documents among its metadata, which need not be well-formed."""
+        text = "\n".join(map(as_text, self.as_vrt().split(b"\n")))
+        text = re.sub(r"(?s)<Metadata\b[^>]* format=[^>]*(?<!/)>.*?</Metadata>", "", text)
         return ElementTree.fromstring(re.sub(r"[\x00-\x08\x0b\x0c\x0e-\x1f]", " ", text))  # nosec B314
 
     def description_of(self, band: Band) -> ElementTree.Element:

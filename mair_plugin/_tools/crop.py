@@ -10,7 +10,7 @@ import numpy as np
 
 from .._crops.formats import LOSSY_ENDINGS, RASTER_FORMATS, raster_format, sidecars
 from .._crops.masks import Crop, read_aspect
-from .._crops.raster import CACHE_BYTES, GDAL_SETTINGS, Band, ControlPoint, Progress, Raster, RasterError, Tags
+from .._crops.raster import CACHE_BYTES, GDAL_SETTINGS, Band, ControlPoint, Progress, Raster, RasterError, Tags, as_text
 from .._crops.validity import CropQuestion, find_window
 from .._crops.writing import write_window
 from .._terms.fields import Field, Unit
@@ -31,6 +31,7 @@ __all__ = [
     "Raster",
     "RasterError",
     "Tags",
+    "as_text",
     "ask",
     "find",
     "raster_format",

@@ -169,6 +169,14 @@ def test_pages_and_cmyk_are_not_changed_in_silence():
     assert np.array_equal(read("c.tif"), pixels()[WINDOW])
 
 
+def test_latin_1_metadata():
+    write("a.tif", pixels(), lambda dataset: dataset.update_tags(TIFFTAG_COPYRIGHT="(c) mapper"))
+    Path("a.tif").write_bytes(Path("a.tif").read_bytes().replace(b"(c)", b"\xa9 a"))
+    assert mair("a.tif", "b.tif").err == ""
+    with rasterio.open("b.tif") as new:
+        assert new.tags()["TIFFTAG_COPYRIGHT"] == "\xa9 a mapper"
+
+
 def test_mosaics_and_geopackages():
     values = write("a.tif", pixels(1, "float32", -1), nodata=-1)
     rasterio.shutil.copy("a.tif", "a.vrt", driver="VRT")

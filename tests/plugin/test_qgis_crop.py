@@ -82,6 +82,13 @@ def test_cancel_keeps_the_old_file(percent, tmp_path):
     assert (output.read_text(), list(tmp_path.glob("[!a]*"))) == ("old", [output])
 
 
+def test_latin_1_metadata(tmp_path):
+    path = tmp_path / "a.tif"
+    write(path, lambda dataset: dataset.SetMetadataItem("TIFFTAG_COPYRIGHT", "(c) mapper"))
+    path.write_bytes(path.read_bytes().replace(b"(c)", b"\xa9 a"))
+    assert gdal.Open(run("crop", str(path)).results["OUTPUT"]).GetMetadataItem("TIFFTAG_COPYRIGHT") == "\xa9 a mapper"
+
+
 def test_errors(tmp_path):
     source = write(tmp_path / "a.tif")
     blank = write(tmp_path / "blank.tif", lambda dataset: dataset.GetRasterBand(1).Fill(7))
