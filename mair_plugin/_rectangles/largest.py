@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -25,10 +26,11 @@ from .question import Question
 from .results import Rectangles
 
 _AREA_RANGE = (1e-300, 1e300)  # keeps an asked area positive and finite
+_ENDLESS = 2**30  # solves
 # Speed.
 _BATCH_VERTICES = 400_000  # bounds the memory of one search
 _FEATURE_WEIGHT = 20  # what a feature costs beside its vertices, in vertices
-_SQUARE_WORK = 500  # solves, outside max_work, to find a place for a size that is square to its feature
+_SQUARE_WORK = 500  # solves, and at most half of max_work, to find a place for a size that is square to its feature
 _DENTS_SHARE = 0.01  # of the tolerance: the geometric solver may take a polygon with such dents as its hull
 
 
@@ -44,7 +46,10 @@ def largest(shapes: np.ndarray, question: Question) -> Rectangles:
 
 
 def place(shapes: np.ndarray, question: Question, barriers: Barriers | None = None) -> Placements:
-    """The solver's rectangles, which may still stick out by a rounding error."""
+    """The solver's rectangles, which may still stick out by a rounding error.
+
+    `question.max_work` may have a value for each feature, even 0. The placements' `work` says how much was spent.
+    """
     placements = Placements.none(len(shapes))
     for batch in ragged.batches(geos.count_vertices(shapes) + _FEATURE_WEIGHT, _BATCH_VERTICES):
         own = _barriers_of(barriers, np.arange(batch.start, batch.stop), len(shapes))
@@ -57,12 +62,24 @@ def _place_size(shapes: np.ndarray, question: Question, barriers: Barriers | Non
     """Square to the feature's longest edge wherever that fits, as a person would put it."""
     if question.angle is not None:
         return _place_batch(shapes, question, barriers)
-    square = replace(question, angle=longest_edge(shapes), max_work=min(question.max_work, _SQUARE_WORK))
+    budget = _budget(question, len(shapes))
+    square = _with_budget(replace(question, angle=longest_edge(shapes)), np.minimum(budget // 2, _SQUARE_WORK))
     placements = _search(outlines_of(shapes, barriers), square, len(shapes), either_way=True)
     rest = np.flatnonzero(~(placements.area > 0))
     if len(rest):
-        placements.put(rest, _place_batch(shapes[rest], question.take(rest), _barriers_of(barriers, rest, len(shapes))))
+        spent = placements.work[rest]
+        turned = _with_budget(question.take(rest), budget[rest] - spent)
+        placements.put(rest, _place_batch(shapes[rest], turned, _barriers_of(barriers, rest, len(shapes))))
+        placements.work[rest] += spent
     return placements
+
+
+def _budget(question: Question, size: int) -> np.ndarray:
+    return np.clip(question.values("max_work", size), 0, _ENDLESS).astype(np.intp)
+
+
+def _with_budget(question: Question, budget: Any) -> Question:
+    return replace(question, max_work=budget)
 
 
 def _place_batch(shapes: np.ndarray, question: Question, barriers: Barriers | None) -> Placements:
@@ -77,9 +94,8 @@ def _place_batch(shapes: np.ndarray, question: Question, barriers: Barriers | No
     angle = _quarter_turns(question, len(shapes))
     theta = None if angle is None else angle[geometric] * np.pi / 2
     points = np.column_stack([hulls.real, hulls.imag])
-    placements.put(
-        geometric, solve_convex(points, offsets, theta, SEARCH_SHARE * question.tolerance, question.max_work)
-    )
+    budget = np.maximum(_budget(question, len(shapes))[geometric], 1)
+    placements.put(geometric, solve_convex(points, offsets, theta, SEARCH_SHARE * question.tolerance, budget))
     if not question.is_pack:
         placements = centred(outlines, placements)
     rest = np.flatnonzero(~geometric)
@@ -168,7 +184,7 @@ def _goals(question: Question, outlines: Outlines, size: int, either_way: bool) 
         slack=slack,
         either_way=either_way or not (question.is_fit or question.lengthwise),
         tolerance=question.tolerance,
-        max_work=question.max_work,
+        max_work=_budget(question, size),
         cover=question.cover and question.cover.outermost(),
         roomy=not question.is_pack,
     )

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -15,17 +15,22 @@ class Placements:
     half_sides: np.ndarray  # (n, 2), NaN where no rectangle was found
     theta: np.ndarray  # (n,) radians anticlockwise from x, of the axis of half_sides[:, 0]
     bound: np.ndarray  # (n,) no rectangle that meets the options has a larger area; 0 if there is none
+    work: np.ndarray = field(default_factory=lambda: np.zeros(0, dtype=np.intp))  # (n,) solves spent, of `max_work`
+
+    def __post_init__(self) -> None:
+        if len(self.work) != len(self.bound):
+            self.work = np.zeros(len(self.bound), dtype=np.intp)
 
     @classmethod
     def none(cls, size: int) -> Placements:
         return cls(np.full((size, 2), np.nan), np.full((size, 2), np.nan), np.zeros(size), np.full(size, np.inf))
 
     def take(self, rows: np.ndarray | slice) -> Placements:
-        return Placements(self.center[rows], self.half_sides[rows], self.theta[rows], self.bound[rows])
+        return Placements(*(values[rows] for values in vars(self).values()))
 
     def put(self, rows: np.ndarray | slice, new: Placements) -> None:
         self.center[rows], self.half_sides[rows] = new.center, new.half_sides
-        self.theta[rows], self.bound[rows] = new.theta, new.bound
+        self.theta[rows], self.bound[rows], self.work[rows] = new.theta, new.bound, new.work
 
     @property
     def area(self) -> np.ndarray:

@@ -16,8 +16,11 @@ import numpy as np
 from shapely.geometry import LineString, MultiPolygon, Point, Polygon
 
 from mair_plugin._geometry import geos
-from mair_plugin._rectangles.planar import solve_planar
+from mair_plugin._rectangles.planar import indexed, solve_planar
 from mair_plugin._rectangles.question import LAYER_OPTIONS, ask
+from mair_plugin._runs.layers import SecondLayer
+from mair_plugin._terms.options import SIDE_SETBACKS
+from mair_plugin._terms.sides import SIDES
 
 CORNERS = np.array([-1 - 1j, 1 - 1j, 1 + 1j, -1 + 1j])
 PLACES = (0, 0, 30 + 20j, 512_000 + 4_812_000j, -2e7 + 1e7j, 3e9 - 1e9j)
@@ -222,6 +225,25 @@ def exclude(rng, case):
     return {"exclude": layer, "clearance": rng.integers(2) * min(map(case.room_to, layer), default=0)}
 
 
+def own_clearances(rng, case):
+    layer = exclude(rng, case)["exclude"]
+    columns = {"exclude_clearance": np.array([case.room_to(shape) for shape in layer])}
+    return {"exclude": SecondLayer(geos.array(layer), columns), "exclude_clearance": "own", "clearance": 0}
+
+
+def lot_lines(rng, case):
+    """Every ring cut into lines of any side. An unknown or a missing one limits all four setbacks."""
+    rings = [np.append(ring, ring[0]) for part in case.parts for ring in part]
+    cuts = [np.unique([0, *rng.integers(len(ring), size=4), len(ring) - 1]) for ring in rings]
+    lines = geos.array(LineString(xy(ring[a : b + 1])) for ring, at in zip(rings, cuts) for a, b in zip(at, at[1:]))
+    side = rng.integers(rng.choice([4, 4, 6]), size=len(lines))
+    room = np.array([case.room_to(line) for line in lines])
+    widest = case.room_to(case.shape.boundary) if (side == 5).any() else room[side == 4].min(initial=case.height)
+    labels = np.array(SIDES, dtype=object)[side[side < 5]]
+    layer = SecondLayer(lines[side < 5], {"side": labels, "lot": np.zeros(len(labels))})
+    return {"lot_lines": layer} | {name: room[side == at].min(initial=widest) for at, name in enumerate(SIDE_SETBACKS)}
+
+
 def min_area(rng, case):
     return {"min_area": case.width * case.height}
 
@@ -231,8 +253,8 @@ OPTIONS = (
     (0.75, (size, size, min_width, max_ratio, min_ratio, width_and_ratios, geometric)),
     (0.4, (angle, angle, lengthwise)),
     (0.15, (around,)),
-    (0.35, (setback,)),
-    (0.15, (exclude,)),
+    (0.45, (setback, setback, lot_lines)),
+    (0.15, (exclude, exclude, own_clearances)),
     (0.15, (min_area,)),
 )
 
@@ -258,7 +280,14 @@ def is_inside(case, row):
 
 def keeps_distances(case, row):
     kept = [(case.shape.boundary, case.options.get("setback", 0))]
-    kept += [(shape, case.options["clearance"]) for shape in case.options.get("exclude", [])]
+    exclusions, lines = case.options.get("exclude", []), case.options.get("lot_lines")
+    if isinstance(exclusions, SecondLayer):
+        kept += zip(exclusions.geometry, exclusions.columns["exclude_clearance"])
+    else:
+        kept += [(shape, case.options["clearance"]) for shape in exclusions]
+    if lines:
+        setbacks = [case.options[name] for name in SIDE_SETBACKS]
+        kept += zip(lines.geometry, map(dict(zip(SIDES, [*setbacks, max(setbacks)])).get, lines.columns["side"]))
     return row.geometry is None or all(row.geometry.distance(shape) >= distance for shape, distance in kept)
 
 
@@ -334,7 +363,8 @@ def solve(cases):
     """A row for each case."""
     columns = {name: [case.options[name] for case in cases] for name in cases[0].options}
     options = {name: values[0] if values.count(values[0]) == len(cases) else values for name, values in columns.items()}
-    found = solve_planar(geos.array(case.shape for case in cases), ask(**options))
+    question = indexed(ask(**options)).for_lots(np.zeros(len(cases)))
+    found = solve_planar(geos.array(case.shape for case in cases), question)
     return [SimpleNamespace(**dict(zip(vars(found), row))) for row in zip(*vars(found).values())]
 
 

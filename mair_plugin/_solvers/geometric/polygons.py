@@ -29,15 +29,17 @@ def prefers_geometric(vertex_counts: np.ndarray, fixed_direction: bool) -> np.nd
 
 
 def solve_convex(
-    vertices: np.ndarray, offsets: np.ndarray, theta: np.ndarray | None, tolerance: float, max_work: int
+    vertices: np.ndarray, offsets: np.ndarray, theta: np.ndarray | None, tolerance: float, max_work: np.ndarray | int
 ) -> Placements:
     """The largest rectangle in each anticlockwise, unclosed, convex ring: along `theta`, or in any direction."""
     rings, origins = read_rings(vertices, offsets)
     ring = np.arange(len(origins.source))
     if theta is None:
-        swept = _sweep_rings(rings, tolerance, max_work)
-        direction, fitted = _snapped(rings, swept, max_work)
+        budget = np.broadcast_to(max_work, len(offsets) - 1)[origins.source]
+        swept = _sweep_rings(rings, tolerance, budget)
+        direction, fitted = _snapped(rings, swept, budget)
         placed = _in_place(rings, origins, ring, direction, replace(fitted, bound=swept.bound))
+        placed.work = swept.work
     else:
         placed = solve_along(rings, origins, ring, np.asarray(theta, dtype=float)[origins.source])
 
@@ -66,7 +68,7 @@ def _in_place(rings: Rings, origins: Origins, ring: np.ndarray, theta: np.ndarra
     return Placements(origins.center[ring] + center * scale[:, None], half_sides * scale[:, None], theta, bound)
 
 
-def _sweep_rings(rings: Rings, tolerance: float, max_work: int) -> Sweep:
+def _sweep_rings(rings: Rings, tolerance: float, max_work: np.ndarray) -> Sweep:
     """Sweep each ring, or its kernel if the ring is large."""
     size, loss = len(rings.count), KERNEL_SHARE * tolerance
     found = Sweep(np.zeros(size), np.zeros(size), np.zeros(size, dtype=np.intp))
@@ -83,14 +85,14 @@ def _sweep_rings(rings: Rings, tolerance: float, max_work: int) -> Sweep:
     if len(large):
         kernels = build_kernels(extreme, len(large), loss)
         small, origins = read_rings(kernels.vertices, kernels.offsets)
-        swept = sweep(small, np.arange(len(small.count)), _SWEEP_SHARE * tolerance, max_work)
+        swept = sweep(small, np.arange(len(small.count)), _SWEEP_SHARE * tolerance, max_work[large[origins.source]])
         record(large[origins.source], swept, kernels.area_factor[origins.source] * origins.scale**2)
     rest = np.flatnonzero(found.work == 0)
     record(rest, sweep(rings, rest, _SWEEP_SHARE * tolerance, max_work), 1.0)
     return found
 
 
-def _snapped(rings: Rings, swept: Sweep, max_work: int) -> tuple[np.ndarray, Fitted]:
+def _snapped(rings: Rings, swept: Sweep, max_work: np.ndarray) -> tuple[np.ndarray, Fitted]:
     """The sweep's direction, or the nearest either way at which a side is parallel to an edge, if that is better.
 
     The optimum often has a side along an edge, and the sweep only comes close to that direction.

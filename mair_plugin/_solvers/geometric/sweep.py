@@ -35,14 +35,16 @@ class _Intervals(NamedTuple):
         return _Intervals(self.owner[rows], self.middle[rows], self.bound[rows])
 
 
-def sweep(rings: Rings, ring: np.ndarray, tolerance: float, max_work: int) -> Sweep:
+def sweep(rings: Rings, ring: np.ndarray, tolerance: float, max_work: np.ndarray | int) -> Sweep:
+    """`max_work` is one number, or one for each of `rings`."""
+    budget = np.broadcast_to(max_work, len(rings.count))
     # To cap memory. A round shape keeps about 1 / sqrt(tolerance) intervals open, and a polygon a few at each peak.
     expected = np.minimum(32 * rings.count[ring], 4 / np.sqrt(min(tolerance, 1e-3)))
     groups = np.split(ring, np.flatnonzero(np.diff(np.cumsum(expected) // _OPEN_AT_ONCE)) + 1)
-    return Sweep(*map(np.concatenate, zip(*(_sweep(rings, group, tolerance, max_work) for group in groups))))
+    return Sweep(*map(np.concatenate, zip(*(_sweep(rings, group, tolerance, budget[group]) for group in groups))))
 
 
-def _sweep(rings: Rings, ring: np.ndarray, tolerance: float, max_work: int) -> Sweep:
+def _sweep(rings: Rings, ring: np.ndarray, tolerance: float, max_work: np.ndarray) -> Sweep:
     size = len(ring)
     aspect = aspect_bound(rings, ring)
     found = Sweep(rings.longest[ring], np.zeros(size), np.zeros(size, dtype=np.intp))

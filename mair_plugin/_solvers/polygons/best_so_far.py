@@ -37,6 +37,7 @@ class BestSoFar:
         self.best_conditions = np.tile(rows.UNUSED, (size, slots, 1))
         self.best_area = np.zeros(size)
         self.closed_bound = np.zeros(size)
+        self.work = np.zeros(size, dtype=np.intp)
         self._least_area = goals.least_area
         self._needed = np.maximum(self._least_area, goals.to_beat)
         # A strip across the part, one unit in the last place wide: no coordinates could hold a thinner rectangle.
@@ -88,4 +89,5 @@ class BestSoFar:
             half_sides=np.column_stack([best.a * scale, best.b * scale]),
             theta=best.angle * rows.QUARTER,
             bound=np.where(bound <= self._least_area * (1 + _LEAST_AREA_MARGIN), 0, bound * (1 + _BOUND_MARGIN)),
+            work=self.work,
         )

@@ -14,6 +14,7 @@ from .polish import SETTLED, polish
 # Speed.
 _ROUNDS = 8
 _BLOCK = 3000
+_CLEAR_WIN = 50  # tolerances: a rectangle that exceeds `to_beat` by less is not worth a polish
 _HEAD_START = 0.999  # a start is scaled by this, so that a slightly smaller result is a gain
 _WIDENED_SHARE = 0.99  # of the tolerance, that a widened rectangle's gap may use
 
@@ -23,7 +24,8 @@ def finish(space: SearchSpace, so_far: BestSoFar) -> None:
     is_sized = np.isfinite(goals.enough)
     headroom = np.where(is_sized, 1, np.minimum(so_far.closed_bound / so_far.best_area - 1, 1))
     may_grow = ~is_sized | (goals.roomy & goals.suffices(slice(None), so_far.best_area))
-    rough = np.flatnonzero((so_far.best_area > goals.to_beat) & (headroom > SETTLED) & may_grow)
+    wins = so_far.best_area > goals.to_beat * (1 + _CLEAR_WIN * goals.tolerance)
+    rough = np.flatnonzero(wins & (headroom > SETTLED) & may_grow)
     for first in range(0, len(rough), _BLOCK):
         feature = rough[first : first + _BLOCK]
         polish(space, so_far, so_far.best.take(feature), so_far.best_conditions[feature], headroom[feature], _ROUNDS)

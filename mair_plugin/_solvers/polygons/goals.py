@@ -24,7 +24,7 @@ class Goals:
     slack: np.ndarray  # share by which a side may fall short of min_width or of the size, for rounding's sake
     either_way: bool  # with a given angle, side a may also lie across it
     tolerance: float
-    max_work: int
+    max_work: np.ndarray
     cover: Cover | None = None
     roomy: bool = False  # a size that fits is then grown as far as it will go there, to leave room all round
     to_beat: np.ndarray | float = 0.0  # an area: nodes that cannot exceed it are closed, and keep their bounds

@@ -41,7 +41,7 @@ def largest_rectangles(outlines: Outlines, goals: Goals) -> Placements:
         parts = prepare(outlines)
         space = SearchSpace(parts, goals)
         so_far = BestSoFar(parts, goals, _SLOTS)
-        work = np.zeros(len(goals.enough), dtype=np.intp)
+        work = so_far.work
         intricate = np.diff(parts.edges.run_offsets[parts.edges.part_offsets]) > _MANY_EDGES
         kinds = [(intricate, _INTRICATE_SLOTS), (~parts.convex & ~intricate, _SLOTS), (parts.convex, _CONVEX_SLOTS)]
         for chosen, slots in kinds:
@@ -61,7 +61,9 @@ def _search(space: SearchSpace, so_far: BestSoFar, pool: Nodes, work: np.ndarray
     stalled = [pool.take(np.arange(0))]
     while len(pool):
         done = work[parts.feature[pool.part]]
-        spent = (done >= space.goals.max_work) | (parts.is_sliver[pool.part] & (done >= _SLIVER_WORK))
+        spent = (done >= space.goals.max_work[parts.feature[pool.part]]) | (
+            parts.is_sliver[pool.part] & (done >= _SLIVER_WORK)
+        )
         settled = np.minimum(pool.bound, parts.area[pool.part]) <= so_far.needed(pool.part)
         closed = settled | spent
         stuck = ~closed & (pool.stalls > slots // 2)
