@@ -1,15 +1,18 @@
 """Boxes in solids that are not convex, and in models that do not close."""
 
+from itertools import chain
+
 import numpy as np
 import pyproj
 import pytest
+from scipy.spatial import ConvexHull
 from shapely.errors import TopologicalError
 from shapely.geometry import Polygon
 
-from mair_plugin._boxes.inside import boxes, faces
+from mair_plugin._boxes.inside import boxes, faces, slices
 from mair_plugin._ground.ground import read_ground
 from mair_plugin._solvers.interrupt import Cancelled, cancellable
-from support.boxes import block_faces, gable_faces, prism_faces, solid, yaw
+from support.boxes import best_volume, block_faces, gable_faces, prism_faces, solid, yaw
 from support.solids import (
     block,
     corners_of,
@@ -214,6 +217,13 @@ def test_a_mesh_past_a_limit_is_refused_and_the_rest_go_on(monkeypatch, limit, v
     assert "simplify it" in found["note"][0]
 
 
+def test_a_box_from_a_wrong_overlay_is_dropped(monkeypatch):
+    monkeypatch.setattr(slices._Slicer, "_free_ground", lambda self, feature, low, high: self._ground[feature])
+    found = one(solid(ARCH))
+    assert (found["status"], found["geometry"]) == ("limit", None)
+    assert found["volume_max"] >= 480
+
+
 def test_an_overlay_that_fails_costs_only_its_own_feature(monkeypatch):
     def fails_on_open_models(own, shells, precision):
         if shells.is_open.any():
@@ -223,3 +233,30 @@ def test_an_overlay_that_fails_costs_only_its_own_feature(monkeypatch):
     interior_of = boxes.interior_of
     monkeypatch.setattr(boxes, "interior_of", fails_on_open_models)
     assert solve(solid(ARCH), solid(EAVES), solid(WING))["status"].tolist() == ["optimal", "invalid", "optimal"]
+
+
+def houses_run_together(generator):
+    """Three closed convex houses, turned any way, on the ground or raised."""
+    parts = []
+    for _ in range(3):
+        length, width, eaves, rise, turn = generator.uniform([4, 4, 2, 0.5, 0], [12, 8, 5, 2, 180])
+        shift = [*generator.uniform(-3, 3, 2), generator.choice([0, 0, 1.5])]
+        own = gable_faces(length, width, eaves, eaves + rise)
+        parts.append([(face - [length / 2, width / 2, 0]) @ yaw(turn).T + shift for face in own])
+    return parts
+
+
+# The first of each has cells of no width, which get the wrong faces, and make GEOS lose their neighbour.
+@pytest.mark.parametrize(("seed", "first"), [(7, 116), (8, 184)])
+def test_parts_that_overlap_hold_their_box_and_lose_none_of_their_own(seed, first):
+    generator = np.random.default_rng(seed)
+    cases = [houses_run_together(generator) for _ in range(first + 2)][first:]
+    found = solve(*(solid(chain(*parts)) for parts in cases), tolerance=0.01)
+    assert set(found["status"]) == {"optimal"}
+    for row, parts in enumerate(cases):
+        corners = corners_of({name: values[row] for name, values in found.items()})
+        shares = generator.uniform(-0.2, 1.2, (20_000, 3)).clip(0, 1)  # many on the box's faces and edges
+        points = corners.min(0) + shares * np.ptp(corners, axis=0)
+        hulls = [ConvexHull(np.concatenate(own)).equations for own in parts]
+        assert np.min([(points @ hull[:, :3].T + hull[:, 3]).max(1) for hull in hulls], axis=0).max() <= 1e-9
+        assert found["volume_max"][row] >= max(best_volume(np.concatenate(own)) for own in parts)

@@ -19,11 +19,12 @@ from ..options import BoxQuestion
 from ..rows import NO_FLOOR
 from .faces import MAX_FLOORS_AND_ROOFS, MAX_OVERLAPS, Precision, floors_and_roofs
 from .obstacles import interior_of
+from .plan import OVERLAY_ERROR
 from .slices import largest_boxes
 
 HAIRLINE = 0.015  # in the layer's units, or metres: the most that rounding to centimetres parts two faces by
 _HAIRLINE_SHARE = 0.005  # of a solid's radius, if that is less
-_ROUNDINGS, _LEAST_ROUNDING = 4, 1e-10  # proof: well above the error of GEOS's overlays in the unit disc
+_ROUNDINGS = 10  # proof: shadows are grown by this many times the error of a coordinate
 _VERTICES_AT_ONCE = 60_000  # bounds the memory, and the time in one call to GEOS
 
 _ASK_FOR_HULL = "ask for the hull to get a box in that"
@@ -60,11 +61,12 @@ def solve_insides(meshes: Meshes, frames: Frames, question: BoxQuestion) -> Foun
 
 
 def _solve(meshes: Meshes, frames: Frames, question: BoxQuestion) -> Found:
-    rounding = np.maximum(_ROUNDINGS * frames.rounding.max(1), _LEAST_ROUNDING)
+    errors = frames.rounding + OVERLAY_ERROR
+    rounding = _ROUNDINGS * errors.max(1)
     precision = Precision(rounding, np.maximum(np.minimum(HAIRLINE / frames.radius, _HAIRLINE_SHARE), rounding))
     faces, shells = floors_and_roofs(meshes, precision)
     interior = interior_of(faces, shells, precision)
-    boxes = _as_turned(largest_boxes(interior, rounding, question), frames.rounding)
+    boxes = _as_turned(largest_boxes(interior, rounding, question), errors)
 
     is_open = np.where(shells.is_open, "the faces do not close: inside is between floors and roofs", "")
     note = join_notes(

@@ -32,6 +32,9 @@ class Precision(NamedTuple):
     rounding: np.ndarray  # far more than arithmetic can move a point
     hairline: np.ndarray  # faces that are closer than this were meant to meet
 
+    def take(self, which: np.ndarray) -> Precision:
+        return Precision(self.rounding[which], self.hairline[which])
+
 
 class Faces(NamedTuple):
     feature: np.ndarray
@@ -64,7 +67,7 @@ def floors_and_roofs(meshes: Meshes, precision: Precision) -> tuple[Faces, Shell
     feature = ragged.owners(meshes.feature_paths)[outer]
     face_offsets = np.append(offsets[outer], len(points))
     starts, face = face_offsets[:-1], ragged.owners(face_offsets)
-    rounding, hairline = (lengths[feature] for lengths in precision)
+    rounding, hairline = precision.take(feature)
 
     def any_of(faces: np.ndarray) -> np.ndarray:
         return np.bincount(feature[faces], minlength=size) > 0

@@ -9,6 +9,8 @@ from . import plan
 from .columns import Columns
 from .faces import Precision, Shells
 
+_NO_WIDTH = 0.01  # of the rounding: such a cell has no point inside by which to tell its faces, and padding covers it
+
 
 def closed(ground: np.ndarray, columns: Columns, shells: Shells, precision: Precision) -> tuple[np.ndarray, np.ndarray]:
     """Each feature's ground with its cracks filled, and those cracks or None."""
@@ -21,7 +23,7 @@ def closed(ground: np.ndarray, columns: Columns, shells: Shells, precision: Prec
     # A slit in a closed shell, with no face over it, is meant.
     in_shell, cells = shells.is_one_shell[feature], np.unique(columns.cell[columns.column])
     cells = cells[np.isin(columns.cell_feature[cells], feature[in_shell])]
-    covered = geos_groups.unions(columns.cells[cells], columns.cell_feature[cells], len(ground))
+    covered = plan.merged(columns.cells[cells], columns.cell_feature[cells], len(ground))
     filled[in_shell] = geos.construct("intersection", filled[in_shell], covered[feature[in_shell]])
 
     filled = plan.joined(ground, filled, feature)
@@ -29,6 +31,21 @@ def closed(ground: np.ndarray, columns: Columns, shells: Shells, precision: Prec
     cracks = np.full(len(ground), None, dtype=object)
     cracks[has_cracks] = geos.construct("difference", filled[has_cracks], ground[has_cracks])
     return np.where(has_cracks, filled, ground), cracks
+
+
+def united(shapes: np.ndarray, group: np.ndarray, precision: Precision) -> tuple[np.ndarray, np.ndarray]:
+    """The polygons of each group's union, and their groups. A hairline that strays from the rest stays apart."""
+    size, (rounding, hairline) = len(precision.hairline), precision.take(group)
+    is_thin = plan.are_thin(shapes, hairline)
+    bodies = plan.merged(shapes[~is_thin], group[~is_thin], size)
+    is_thin &= ~plan.are_thin(shapes, _NO_WIDTH * rounding)
+    thin, group = shapes[is_thin], group[is_thin]
+    is_near = geos.measure("distance", bodies[group], plan.inner_points(thin)) <= hairline[is_thin]
+    strays = geos_groups.unions(thin[~is_near], group[~is_near], size)
+    parts, owner = plan.polygons_in(
+        np.column_stack([plan.joined(bodies, thin[is_near], group[is_near]), strays]).ravel()
+    )
+    return parts, owner // 2
 
 
 def are_seams(

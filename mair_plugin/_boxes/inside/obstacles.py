@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._geometry import geos, geos_groups
+from ..._geometry import geos
 from . import gaps, plan
 from .columns import Columns, columns_of
 from .faces import Faces, Precision, Shells
@@ -34,8 +34,8 @@ def interior_of(faces: Faces, shells: Shells, precision: Precision) -> Interior:
     size, columns = len(shells.base), columns_of(faces, precision)
     is_inside = inside_gaps(columns, faces, shells, precision)[columns.level]
     cells = np.unique(columns.cell[columns.column[is_inside]])
-    ground = geos_groups.unions(columns.cells[cells], columns.cell_feature[cells], size)
-    obstacles = _obstacles(columns, is_inside, np.isin(columns.cell, cells), faces)
+    ground = plan.merged(columns.cells[cells], columns.cell_feature[cells], size)
+    obstacles = _obstacles(columns, is_inside, np.isin(columns.cell, cells), faces, precision)
     ground, cracks = gaps.closed(ground, columns, shells, precision)
     is_seam = gaps.are_seams(obstacles.shape, obstacles.feature, ground, shells, precision)
     cracks = plan.joined(cracks, obstacles.shape[is_seam], obstacles.feature[is_seam])
@@ -49,7 +49,9 @@ def interior_of(faces: Faces, shells: Shells, precision: Precision) -> Interior:
     return Interior(ground, is_cracked, obstacles)
 
 
-def _obstacles(columns: Columns, is_inside: np.ndarray, on_ground: np.ndarray, faces: Faces) -> Obstacles:
+def _obstacles(
+    columns: Columns, is_inside: np.ndarray, on_ground: np.ndarray, faces: Faces, precision: Precision
+) -> Obstacles:
     """`is_inside` is by row of the columns: whether the gap above its level is. `on_ground` is by column."""
     was_inside = np.r_[False, is_inside[:-1]]
     # Of faces that touch, a room starts at the highest and ends at the lowest.
@@ -67,7 +69,7 @@ def _obstacles(columns: Columns, is_inside: np.ndarray, on_ground: np.ndarray, f
 
     rows = np.column_stack([columns.cell_feature[columns.cell[column]], planes.reshape(-1, 6) + 0.0])
     rows, group = np.unique(rows, axis=0, return_inverse=True)
-    shapes, group = plan.polygons_in(geos_groups.unions(columns.shape[column], group.ravel(), len(rows)))
+    shapes, group = gaps.united(columns.shape[column], group.ravel(), precision.take(rows[:, 0].astype(np.intp)))
     rows = rows[group]
     corners, sides = plan.Corners.of(shapes), (rows[:, 1:4], rows[:, 4:])
     starts, ends = (np.column_stack(corners.extremes(np.arange(len(rows)), side)) for side in sides)

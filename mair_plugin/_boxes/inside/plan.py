@@ -14,6 +14,7 @@ from ..._solvers.interrupt import checkpoint
 
 _ARC_STEPS = 4  # in a quarter turn
 MITRE_LIMIT = 5  # a grown corner reaches at most this many times as far as the edges
+OVERLAY_ERROR = 1e-11  # proof: well above what GEOS moves a point of the unit disc by, when it snaps
 _BUFFER_ERROR = 0.02  # of its distance: GEOS smooths a shape by about this much
 _HALF_PLANE = np.array([-4j, 4j, 4j - 8, -4j - 8])  # all of the unit disc that is left of the imaginary axis
 
@@ -57,10 +58,24 @@ def polygons_in(shapes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return parts[has_area], owner[has_area]
 
 
+def merged(tiles: np.ndarray, owner: np.ndarray, size: int) -> np.ndarray:
+    """The union of each owner's polygons, which do not overlap; None for an owner that has none.
+
+    Beside a tile of no width GEOS can lose another in silence. The areas show that, and a little overlap mends it.
+    """
+    found, area = geos_groups.unions(tiles, owner, size), np.bincount(owner, geos.measure("area", tiles), size)
+    is_wrong = np.abs(geos.measure("area", found) - area) > OVERLAY_ERROR * geos.measure("length", found)
+    again = is_wrong[owner]
+    overlapping = padded(tiles[again], np.full(np.count_nonzero(again), OVERLAY_ERROR / MITRE_LIMIT))
+    return np.where(is_wrong, geos_groups.unions(overlapping, owner[again], size), found)
+
+
 def joined(shapes: np.ndarray, others: np.ndarray, owner: np.ndarray) -> np.ndarray:
-    """The polygons of each shape, united with those of the `others` that it owns; None where there are none."""
-    parts, source = polygons_in(np.concatenate([shapes, others]))
-    return geos_groups.unions(parts, np.r_[np.arange(len(shapes)), owner][source], len(shapes))
+    """Each shape, which may be None, united with the polygons of the `others` that it owns."""
+    changed, found = np.unique(owner), shapes.copy()
+    parts, source = polygons_in(np.concatenate([shapes[changed], others]))
+    found[changed] = geos_groups.unions(parts, np.r_[changed, owner][source], len(shapes))[changed]
+    return found
 
 
 def grown(shapes: np.ndarray, distances: np.ndarray, sharp: bool = False) -> np.ndarray:

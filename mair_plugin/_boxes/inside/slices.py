@@ -16,7 +16,7 @@ from ..._solvers.levels import FOOTPRINT_SHARE, Boxes, Slices, Spans, search_lev
 from ..._solvers.placement import Placements
 from ..options import BoxQuestion
 from . import plan
-from .obstacles import Interior
+from .obstacles import Interior, Obstacles
 
 # Proof: shadows are grown by a feature's `rounding`, so that no hairline is left between them. A rectangle in the
 # unit disc clears them if each side moves in by a mitre's reach and as much again; it then loses this many roundings.
@@ -32,12 +32,29 @@ def largest_boxes(interior: Interior, rounding: np.ndarray, question: BoxQuestio
     feature, tops, bottoms = interior.obstacles.feature, interior.obstacles.ends.T, interior.obstacles.starts.T
     floors, ceilings = (Spans(*(each[np.isfinite(ends[0])] for each in (feature, *ends))) for ends in (tops, bottoms))
     most_slices = np.maximum(question.max_work // (_SLICE_WORK + _OBSTACLE_WORK * np.diff(slicer.offsets)), 1)
-    return search_levels(floors, ceilings, slicer.solve, question.tolerance, most_slices)
+    boxes = search_levels(floors, ceilings, slicer.solve, question.tolerance, most_slices)
+    boxes.footprints.half_sides[_are_blocked(boxes, interior.obstacles)] = np.nan
+    return boxes
+
+
+def _are_blocked(boxes: Boxes, obstacles: Obstacles) -> np.ndarray:
+    """The features whose box enters an obstacle, by a test that does not rest on the overlays that found it."""
+    feature = obstacles.feature
+    near = np.flatnonzero((obstacles.starts[:, 0] < boxes.high[feature]) & (obstacles.ends[:, 1] > boxes.low[feature]))
+    inner = boxes.footprints.take(feature[near])
+    inner.half_sides -= plan.OVERLAY_ERROR
+    parts, owner = plan.polygons_in(
+        geos.construct("intersection", obstacles.shape[near], geos.polygons(inner.corners()))
+    )
+    corners, near, every = plan.Corners.of(parts), near[owner], np.arange(len(parts))
+    start, end = corners.extremes(every, obstacles.bottom[near])[0], corners.extremes(every, obstacles.top[near])[1]
+    feature = feature[near]
+    return feature[np.minimum(boxes.high[feature] - start, end - boxes.low[feature]) > plan.OVERLAY_ERROR]
 
 
 class _Slicer:
     def __init__(self, interior: Interior, rounding: np.ndarray, question: BoxQuestion) -> None:
-        self._ground, self._rounding = interior.ground, rounding
+        self._ground, self._area, self._rounding = interior.ground, geos.measure("area", interior.ground), rounding
         self._obstacles = obstacles = interior.obstacles
         self._padded = np.full(len(obstacles.shape), None, dtype=object)  # each once it is needed
         self.offsets = np.searchsorted(obstacles.feature, np.arange(len(rounding) + 1))
@@ -61,7 +78,7 @@ class _Slicer:
         parts, owner = plan.polygons_in(free)
         area, to_beat = geos.measure("area", parts), np.maximum(slices.to_beat - lost, 0)
         is_small = area <= np.maximum(to_beat, lost)[owner]
-        small = np.zeros(size)
+        small = np.where(geos.type_ids(free) == geos.MISSING, self._area[slices.feature], 0)
         np.maximum.at(small, owner[is_small], area[is_small])
         rows = np.unique(owner[~is_small])
         shapes = geos_groups.multipolygons(parts[~is_small], owner[~is_small], size)[rows]
@@ -75,7 +92,7 @@ class _Slicer:
         return replace(found, bound=np.maximum(found.bound, small) + lost)
 
     def _free_ground(self, feature: np.ndarray, low: np.ndarray, high: np.ndarray) -> np.ndarray:
-        """The ground, less the shadows of what starts below `high` and ends above `low`."""
+        """The ground, less the shadows of what starts below `high` and ends above `low`; None if GEOS took more."""
         checkpoint()
         obstacles = self._obstacles
         (first_start, last_start), (first_end, last_end) = obstacles.starts.T, obstacles.ends.T
@@ -105,4 +122,5 @@ class _Slicer:
         row = np.r_[whole_row, row]
         free, shaded = self._ground[feature], np.unique(row)
         free[shaded] = geos.construct("difference", free[shaded], geos_groups.unions(shadows, row, len(free))[shaded])
-        return free
+        least = self._area[feature] - np.bincount(row, geos.measure("area", shadows), len(free))
+        return np.where(geos.measure("area", free) < least - _LOST_AREA * self._rounding[feature], None, free)
