@@ -39,7 +39,7 @@ def odd_houses() -> np.ndarray:
     gable, storey = [(0, 0), (8, 0), (8, 3), (4, 7), (0, 3)], [(0, 0), (9, 0), (9, 3), (0, 3)]
     wing = [[(x + 4, y + 10, z) for x, y, z in face] for face in _faces("hip", 3, 3, 3, 5)]
     sides = [(0, 0, 20, 4), (0, 10, 20, 16), (0, 4, 4, 10), (16, 4, 20, 10)]
-    slopes = [[(-1, y, 2.2), (13, y, 2.2), (13, 4, 7), (-1, 4, 7)] for y in (-0.8, 8.8)]
+    slopes: list[Face] = [[(-1, y, 2.2), (13, y, 2.2), (13, 4, 7), (-1, 4, 7)] for y in (-0.8, 8.8)]
     walls = _along(gable, 0, 12)
     return geos.array(
         _solid(faces)

@@ -95,7 +95,7 @@ def floors_and_roofs(meshes: Meshes, precision: Precision) -> tuple[Faces, Shell
     faces = Faces(feature[kept], shapes, planes, warp, patch[kept], is_slab[kept], np.sign(normal[kept, 2]))
     is_flat = (thickness <= _FLAT_SHARE * hairline)[kept]
     pieces = [faces.take(is_flat)]
-    for row in np.flatnonzero(~is_flat):
+    for row in np.flatnonzero(~is_flat).tolist():
         pieces.append(_in_triangles(faces, row, points[starts[kept[row]] : face_offsets[kept[row] + 1]]))
 
     base, lowest = np.minimum.reduceat(points[:, 2], meshes.offsets[:-1]), np.full(size, np.inf)

@@ -123,4 +123,5 @@ class _Slicer:
         free, shaded = self._ground[feature], np.unique(row)
         free[shaded] = geos.construct("difference", free[shaded], geos_groups.unions(shadows, row, len(free))[shaded])
         least = self._area[feature] - np.bincount(row, geos.measure("area", shadows), len(free))
-        return np.where(geos.measure("area", free) < least - _LOST_AREA * self._rounding[feature], None, free)
+        free[geos.measure("area", free) < least - _LOST_AREA * self._rounding[feature]] = None
+        return free
