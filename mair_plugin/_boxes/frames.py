@@ -15,11 +15,13 @@ from .rows import BoxRows
 
 
 class Frames(NamedTuple):
-    """Each feature's way into the unit ball: `(point - origin) * units / radius`."""
+    """Each feature's way into the unit ball: `(point - origin) * units / radius`, with y then moved by `shear * x`."""
 
     origin: np.ndarray  # (n, 3)
-    units: np.ndarray  # (n, 3): metres in a degree, or 1
+    units: np.ndarray  # (n, 3): metres in one of the layer's, or 1
     radius: np.ndarray  # (n,)
+    shear: np.ndarray  # (n,) 0 unless the map's axes are not square on the ground
+    compass: np.ndarray  # (n, 2, 2): takes a direction in the ball to east and north
 
     def take(self, which: np.ndarray) -> Frames:
         return Frames(*(column[which] for column in self))
@@ -27,36 +29,51 @@ class Frames(NamedTuple):
     @property
     def rounding(self) -> np.ndarray:
         """(n, 3): what writing a corner in the layer's coordinates can move it by, in the ball."""
-        return 4 * np.finfo(float).eps * np.abs(self.origin) * self.units / self.radius[:, None] + 1e-13
+        moved = 4 * np.finfo(float).eps * np.abs(self.origin) * self.units / self.radius[:, None]
+        moved[:, 1] += np.abs(self.shear) * moved[:, 0]
+        return moved + 1e-13
 
 
 def into_unit_balls(meshes: Meshes, ground: Ground) -> tuple[Meshes, Frames, np.ndarray]:
     """The meshes once there, the way there, and a note where that distorts the ground."""
     points, offsets = meshes.points.copy(), meshes.offsets
     starts, owner = offsets[:-1], ragged.owners(offsets)
-    units, notes = np.ones((len(starts), 3)), np.full(len(starts), "", dtype=object)
-    if ground.globe is not None:
-        points[:, 0] = tangent.unwrapped(points[:, 0], offsets, ground.globe)
-        south, north = np.minimum.reduceat(points[:, 1], starts), np.maximum.reduceat(points[:, 1], starts)
-        units[:, :2] = tangent.metres_per_unit((south + north) / 2, ground.globe)
-        notes = tangent.distortion_notes(south, north, ground.globe)
+    metres, notes = np.tile(np.eye(2), (len(starts), 1, 1)), np.full(len(starts), "", dtype=object)
+    if ground.surface is not None:
+        points[:, 0] = tangent.unwrapped(points[:, 0], offsets, ground.surface)
+        low, high = tangent.extents(points[:, :2], offsets)
+        metres = tangent.metres_per_unit((low + high) / 2, ground.surface)
+        notes = tangent.distortion_notes(low, high, ground.surface)
+    flat_units, shear, compass = _squared(metres)
+    units = np.column_stack([flat_units, np.full(len(starts), ground.height_unit)])
     origin = np.add.reduceat(points, starts) / np.diff(offsets)[:, None]
     points = (points - origin[owner]) * units[owner]
+    points[:, 1] += shear[owner] * points[:, 0]
     radius = np.maximum(np.maximum.reduceat(np.linalg.norm(points, axis=1), starts), 1e-100) * (1 + 1e-9)
-    return meshes._replace(points=points / radius[owner, None]), Frames(origin, units, radius), notes
+    return meshes._replace(points=points / radius[owner, None]), Frames(origin, units, radius, shear, compass), notes
+
+
+def _squared(metres: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """`Frames`' units of x and y, shear and compass, for axes that are square on the ground and keep the map's y."""
+    x, y = (metres[:, 0] + 1j * metres[:, 1]).T
+    up = y / np.abs(y)
+    along, across = (x / up).real, (x / up).imag
+    axes = np.column_stack([1j * up * np.sign(across), up])
+    return np.column_stack([np.abs(across), np.abs(y)]), along / np.abs(across), np.stack([axes.real, axes.imag], 1)
 
 
 def write_boxes(boxes: TurnedBoxes, numbers: np.ndarray, frames: Frames, as_solids: bool, rows: BoxRows) -> None:
     """Fills in the geometry and measures of the features `numbers`."""
-    origin, units, radius = frames.take(numbers)
+    origin, units, radius, shear, compass = frames.take(numbers)
     center, half_sides = boxes.center * radius[:, None], boxes.half_sides * radius[:, None]
-    corners = (
-        origin[:, None, :2] + (center[:, None, :2] + floor_corners(half_sides, boxes.rotation)) / units[:, None, :2]
-    )
-    heights = origin[:, 2:] + (center[:, 2:] + half_sides[:, 2:] * [-1, 1])
-    rows.geometry[numbers] = box_shapes(corners, heights if as_solids else None)
+    corners = center[:, None, :2] + floor_corners(half_sides, boxes.rotation)
+    corners[..., 1] -= shear[:, None] * corners[..., 0]
+    corners = origin[:, None, :2] + corners / units[:, None, :2]
+    levels = origin[:, 2:] + (center[:, 2:] + half_sides[:, 2:] * [-1, 1]) / units[:, 2:]
+    rows.geometry[numbers] = box_shapes(corners, levels if as_solids else None)
+    heights = levels * units[:, 2:]
     sides = 2 * half_sides[:, :2]
-    east, north = boxes.rotation[np.arange(len(sides)), :2, sides.argmax(1)].T
+    east, north = np.einsum("nij,nj->in", compass, boxes.rotation[np.arange(len(sides)), :2, sides.argmax(1)])
     measures = {
         "width": sides.min(1),
         "height": sides.max(1),

@@ -11,9 +11,10 @@ from .._geometry.meshes import box_shapes, meshes_of
 from .._geometry.reading import Shapes
 from .._ground import tangent
 from .._ground.ground import Ground
+from .._ground.projection import OFF_THE_MAP
 from .._solvers import ragged
 from .._solvers.hulls import boxes_in_clouds
-from .._terms.fields import EMPTY, Field
+from .._terms.fields import EMPTY, INVALID, Field
 from .._terms.option import OptionError
 from .kinds import Kind
 from .options import MAX_DIMENSIONS, BoxQuestion, group_fields
@@ -28,7 +29,8 @@ class Groups:
     def __init__(self, question: BoxQuestion, kind: Kind, ground: Ground) -> None:
         self.keys: list[Any] = []  # each group's value, in order of first appearance
         self.axes = "xy" if kind is Kind.POINTS else ""  # the coordinates that are dimensions
-        self._question, self._globe = question, ground.globe if self.axes else None
+        self._question, self._surface = question, ground.surface if self.axes else None
+        self._height_unit = ground.height_unit
         self._numbers: dict[str, int] = {}
         self._values = [np.empty((0, 3 * bool(self.axes) + len(question.dimensions)))]
         self._groups = [np.empty(0, dtype=np.intp)]
@@ -112,10 +114,10 @@ class Groups:
             )
 
     def _solve_some(self, numbers: np.ndarray, values: np.ndarray, offsets: np.ndarray, rows: BoxRows) -> None:
-        starts, owner, dimension = offsets[:-1], ragged.owners(offsets), values.shape[1]
-        if self._globe is not None:
-            values[:, 0] = tangent.unwrapped(values[:, 0], offsets, self._globe)
-        low, high = np.minimum.reduceat(values, starts), np.maximum.reduceat(values, starts)
+        owner, dimension = ragged.owners(offsets), values.shape[1]
+        if self._surface is not None:
+            values[:, 0] = tangent.unwrapped(values[:, 0], offsets, self._surface)
+        low, high = tangent.extents(values, offsets)
         # Each dimension has its own scale, since each has its own units. That changes no axis-aligned optimum.
         origin, scale = (low + high) / 2, np.where(high > low, high - low, 1) * np.sqrt(dimension) * 0.5000001
         clouds = np.split((values - origin[owner]) / scale[owner], offsets[1:-1])
@@ -131,18 +133,24 @@ class Groups:
                 f"{names[constant.argmax()]} does not vary" if constant.any() else "one dimension follows from others"
             )
             rows.refuse(number, EMPTY, f"flat, so no volume: {cause}")
-        numbers, lower, upper = numbers[found], lower[found], upper[found]
-        units = np.ones(len(numbers))
-        if self._globe is not None:
-            units = tangent.metres_per_unit(origin[found, 1], self._globe).prod(1)
-            rows.values["note"][numbers] = tangent.distortion_notes(low[found, 1], high[found, 1], self._globe)
+        units = np.full(len(numbers), self._height_unit if "z" in self.axes else 1.0)
+        if self._surface is not None:
+            is_off = tangent.is_off_the_map(low[:, :2], high[:, :2], self._surface)
+            rows.refuse(numbers[is_off], INVALID, OFF_THE_MAP)
+            found &= ~is_off
+            units[found] *= np.abs(np.linalg.det(tangent.metres_per_unit(origin[found, :2], self._surface)))
+            notes = tangent.distortion_notes(low[found, :2], high[found, :2], self._surface)
+            rows.values["note"][numbers[found]] = notes
+        numbers, lower, upper, units = numbers[found], lower[found], upper[found], units[found]
         bound = boxes.bound[found] * scale[found].prod(1)
         rows.prove(numbers, (upper - lower).prod(1) * units, bound * units, self._question.tolerance)
         ends = np.dstack([lower, upper])  # (groups, dimension, 2)
         for field, column in zip(rows.fields, ends.reshape(len(ends), 2 * dimension).T):
             rows.values[field.name][numbers] = column
         if "z" in self.axes:
-            rows.values["box_height"][numbers] = upper[:, 2] - lower[:, 2]
+            zmin, zmax = ends[:, 2].T * self._height_unit
+            for name, column in (("zmin", zmin), ("zmax", zmax), ("box_height", zmax - zmin)):
+                rows.values[name][numbers] = column
         if self.axes:
             corners = np.dstack([ends[:, 0, [0, 1, 1, 0]], ends[:, 1, [0, 0, 1, 1]]])
             rows.geometry[numbers] = box_shapes(corners, ends[:, 2] if self._question.solid else None)

@@ -9,6 +9,7 @@ from .._geometry.meshes import Meshes, meshes_of
 from .._geometry.reading import Shapes
 from .._ground import tangent
 from .._ground.ground import Ground
+from .._ground.projection import OFF_THE_MAP
 from .._solvers import ragged
 from .._solvers.convexity import ring_normals
 from .._terms.fields import EMPTY, INVALID, NOT_POLYGON
@@ -61,11 +62,13 @@ def _screen(meshes: Meshes, question: BoxQuestion, ground: Ground, rows: BoxRows
     ]
     for flags, status, note in reversed(faults):
         rows.refuse(flags, status, note)
-    if ground.globe is not None:
+    if ground.surface is not None:
         usable = np.flatnonzero(rows.values["note"] == "")
         positions, offsets = ragged.take(meshes.offsets, usable)
-        longitudes = tangent.unwrapped(meshes.points[positions, 0], offsets, ground.globe)
-        too_wide = usable[tangent.spans(longitudes, offsets) >= ground.globe.turn / 2]
+        x = tangent.unwrapped(meshes.points[positions, 0], offsets, ground.surface)
+        low, high = tangent.extents(np.column_stack([x, meshes.points[positions, 1]]), offsets)
+        rows.refuse(usable[tangent.is_off_the_map(low, high, ground.surface)], INVALID, OFF_THE_MAP)
+        too_wide = usable[(high - low)[:, 0] >= ground.surface.turn / 2]
         rows.refuse(too_wide, INVALID, "it surrounds a pole, or spans half the globe; reproject the layer")
     return np.flatnonzero(rows.values["note"] == "")
 

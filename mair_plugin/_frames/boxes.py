@@ -22,6 +22,7 @@ def inscribe_boxes(
     tolerance: float | None = 1e-3,
     max_work: int | None = 500_000,
     planar: bool = False,
+    on_ground: bool = False,
     jobs: int = 1,
     progress: bool = False,
     **unknown: Unknown,

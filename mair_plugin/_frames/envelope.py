@@ -25,6 +25,7 @@ def envelope(
     tolerance: float | None = 1e-3,
     repair: bool | None = True,
     planar: bool = False,
+    on_ground: bool = False,
     jobs: int = 1,
     progress: bool = False,
     **unknown: Unknown,

@@ -43,6 +43,7 @@ def inscribe(
     max_work: int | None = 500_000,
     solver: Solver | None = "auto",
     repair: bool | None = True,
+    on_ground: bool = False,
     **unknown: Unknown,
 ) -> Any:
     """The largest rectangle in every feature of a GeoDataFrame or GeoSeries.
@@ -60,6 +61,7 @@ def inscribe(
     - `corner_setback`: the distance from an exterior side; by default `side_setback`. Unknown and unlabelled
       boundary get the largest of the four.
     - `planar`: take the coordinates as they are. Otherwise lon/lat layers are solved on the ground, in metres.
+    - `on_ground`: solve a projected layer in that way too: in true metres, with angles from true north.
     - `jobs`: processes to use; -1 is one per core.
     - `progress`: show a progress bar.
 

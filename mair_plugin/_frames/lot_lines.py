@@ -12,7 +12,14 @@ from .source import as_frame
 
 
 def lot_lines(
-    lots: Any, streets: Layer, lot_id: Any = None, *, planar: bool = False, progress: bool = False, **unknown: Unknown
+    lots: Any,
+    streets: Layer,
+    lot_id: Any = None,
+    *,
+    planar: bool = False,
+    on_ground: bool = False,
+    progress: bool = False,
+    **unknown: Unknown,
 ) -> Any:
     """Each lot's boundary as lines, labelled from street centrelines.
 
@@ -23,6 +30,7 @@ def lot_lines(
     - `streets`: the centrelines, as a frame in any CRS or as geometries in that of the lots.
     - `lot_id`: a column that names each lot, for its lines to carry. Without it, `lot` holds the lot's index label.
     - `planar`: take the coordinates to be metres, whatever the CRS says.
+    - `on_ground`: judge angles on the ground too, for a projection that distorts them. Distances always are.
     - `progress`: show a progress bar.
 
     >>> import geopandas

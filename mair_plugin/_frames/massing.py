@@ -42,6 +42,7 @@ def massing(
     solver: Solver | None = "auto",
     repair: bool | None = True,
     planar: bool = False,
+    on_ground: bool = False,
     jobs: int = 1,
     progress: bool = False,
     **unknown: Unknown,

@@ -8,6 +8,8 @@ from typing import Any
 
 import numpy as np
 
+TURNS = (0, -1, 1)  # the same ground is at these whole turns east of a place
+
 # In degrees. Real layers overshoot a little: half a raster cell past a pole, a coast drawn on past 360.
 _LONGITUDE_LIMIT = 370.0
 _LATITUDE_LIMIT = 90.5
@@ -34,6 +36,18 @@ class Globe:
         return math.tau / self.turn
 
     @property
+    def poles(self) -> tuple[float, float]:
+        return -self.turn / 4, self.turn / 4
+
+    @property
+    def globe(self) -> Globe:
+        """With `lonlat`, this lets a globe stand wherever a `Projection` can."""
+        return self
+
+    def lonlat(self, points: np.ndarray) -> np.ndarray:
+        return points
+
+    @property
     def geod(self) -> Any:
         import pyproj
 
@@ -47,6 +61,14 @@ class Globe:
         windows = bounds + np.column_stack([-east, -north, east, north])
         windows[:, 1::2] = np.clip(windows[:, 1::2], -self.turn / 4, self.turn / 4)
         return windows
+
+    def windows(self, bounds: np.ndarray, metres: np.ndarray) -> np.ndarray:
+        """`grown`, at each of `TURNS`: (turns, n, 4)."""
+        return self.grown(bounds, metres) + np.outer(TURNS, [self.turn, 0, self.turn, 0])[:, None]
+
+    def across(self, windows: np.ndarray) -> np.ndarray:
+        """For each of the n in `windows`, radians that no two points of its ground are further apart than."""
+        return (windows[0, :, 2:] - windows[0, :, :2]).sum(axis=1) * self.radians
 
     def holds(self, bounds: np.ndarray) -> np.ndarray:
         """Whether bounds, shaped (..., 4), can be longitudes and latitudes. Those that are not finite say nothing."""
@@ -72,6 +94,11 @@ def globe_of(crs: Any) -> Globe | None:
     if math.isclose(turn, round(turn)):  # definitions give the factor to 15 digits or fewer
         turn = float(round(turn))
     return Globe(crs.ellipsoid.semi_major_metre, crs.ellipsoid.semi_minor_metre, turn)
+
+
+def height_unit(crs: Any) -> float:
+    """Metres in one unit of Z in a projected CRS: that of its vertical axis, or else of the other two."""
+    return float(crs.axis_info[-1].unit_conversion_factor)
 
 
 def area_scale(crs: Any, bounds: np.ndarray) -> float:

@@ -1,4 +1,4 @@
-"""Lon/lat features with their second layers, drawn in metres for any planar solver."""
+"""Features on the ground with their second layers, drawn in metres for any planar solver."""
 
 from __future__ import annotations
 
@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .._geometry import geos_groups
+from .._geometry.clean import clean
 from .._geometry.shape_index import Nearby
 from .._rectangles import results
 from .._rectangles.around import cover_of, with_cover
@@ -17,9 +18,10 @@ from .._rectangles.results import Rectangles
 from .._solvers import ragged
 from .._terms.fields import INVALID
 from . import neighbours
-from .atlas import Atlas
-from .crs import Globe
+from .atlas import Atlas, OffTheMap
+from .crs import TURNS, Globe
 from .planes import stretch
+from .projection import OFF_THE_MAP, Surface
 from .seams import Joined, clean_lonlat, join
 
 _LARGEST_ARC = np.radians(85)
@@ -29,24 +31,28 @@ _TOO_LARGE = "too large for one map: it spans about a hemisphere, with any clear
 
 
 def on_charts(
-    shapes: np.ndarray, question: Question, globe: Globe, solve: Callable[[Atlas, Question], Rectangles]
+    shapes: np.ndarray, question: Question, surface: Surface, solve: Callable[[Atlas, Question], Rectangles]
 ) -> Rectangles:
     """The rows that `solve` gives for the usable features, and a status for each of the others."""
     faults = question.faults(len(shapes))
-    question = _within_reason(indexed(question), len(shapes), globe)
-    cleaned = clean_lonlat(shapes, globe, question.repair)
+    question = _within_reason(indexed(question), len(shapes), surface.globe)
+    is_lonlat = isinstance(surface, Globe)
+    cleaned = clean_lonlat(shapes, surface.globe, question.repair) if is_lonlat else clean(shapes, question.repair)
     found = screened(cleaned, faults)
     usable = np.flatnonzero(found.status == "")
     while len(usable):
-        features = join(cleaned.shapes[usable], globe)
-        asked = with_cover(question.take(usable), features.whole, (0, -globe.turn, globe.turn))
-        atlas = atlas_of(features, asked, globe)
-        too_large = atlas.arc + atlas.clearance / globe.major > _LARGEST_ARC
-        if not too_large.any():
-            found = merged(found, usable, solve(atlas, asked))
-            break
-        found.status[usable[too_large]], found.note[usable[too_large]] = INVALID, _TOO_LARGE
-        usable = usable[~too_large]
+        features = join(cleaned.shapes[usable], surface)
+        asked = with_cover(question.take(usable), features.whole, [turns * surface.turn for turns in TURNS])
+        try:
+            atlas = atlas_of(features, asked, surface)
+            refused, note = np.flatnonzero(atlas.arc + atlas.clearance / atlas.globe.major > _LARGEST_ARC), _TOO_LARGE
+            if not len(refused):
+                found = merged(found, usable, solve(atlas, asked))
+                break
+        except OffTheMap as error:
+            refused, note = error.positions, OFF_THE_MAP
+        found.status[usable[refused]], found.note[usable[refused]] = INVALID, note
+        usable = np.delete(usable, refused)
     found.note = results.join_notes(cleaned.note[found.feature], found.note)
     return found
 
@@ -65,17 +71,17 @@ def _within_reason(question: Question, size: int, globe: Globe) -> Question:
     )
 
 
-def atlas_of(features: Joined, question: Question, globe: Globe) -> Atlas:
+def atlas_of(features: Joined, question: Question, surface: Surface) -> Atlas:
     size = len(features.whole)
     spacing = np.fmax(question.values("spacing", size), question.values("row_spacing", size))
     spacing = np.maximum(spacing, _ONE_LAYOUT * question.is_regular)
     reach = question.values("clearance", size)
     if question.exclude is not None:
-        widest = neighbours.widest_clearance(features.whole, question.exclude, globe)
-        reach = np.maximum(reach, np.minimum(widest, 2 * np.pi * globe.major))
+        widest = neighbours.widest_clearance(features.whole, question.exclude, surface)
+        reach = np.maximum(reach, np.minimum(widest, 2 * np.pi * surface.globe.major))
     if question.lines is not None:
         reach = np.maximum(reach, np.minimum(question.setbacks(size).max(axis=1), _FARTHEST_LINE))
-    return Atlas(features, globe, spacing, reach)
+    return Atlas(features, surface, spacing, reach)
 
 
 @dataclass(frozen=True)

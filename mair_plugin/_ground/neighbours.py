@@ -1,4 +1,4 @@
-"""A second lon/lat layer, such as trees or streets, drawn on the features' charts."""
+"""A second layer, such as trees or streets, drawn on the features' charts."""
 
 from __future__ import annotations
 
@@ -13,12 +13,12 @@ from .._rectangles.distances.lot_lines import LotLines, lot_lines_of
 from .._solvers import ragged
 from .._solvers.interrupt import checkpoint
 from .atlas import Atlas, shortened
-from .crs import Globe
+from .crs import TURNS, Globe
 from .paths import Paths
+from .projection import Surface
 from .seams import without_jumps
 
 _NEAR = 2_000.0  # metres; a search that goes further can return a whole city's streets
-_TURNS = (0, -1, 1)
 _ROUGH_SAG = 10.0  # metres
 _CLIPS_PER_CHECKPOINT = 64
 
@@ -28,19 +28,19 @@ _unwrapped_indexes: WeakKeyDictionary[ShapeIndex, ShapeIndex | None] = WeakKeyDi
 def exclusions(atlas: Atlas, index: ShapeIndex, sag: np.ndarray) -> tuple[Nearby, np.ndarray]:
     """What lies within each feature's clearance, and how far it may be drawn from its true place."""
     charts = np.arange(len(atlas.margin))
-    near = _within(_unwrapped(index, "exclude", atlas.globe), atlas.windows(atlas.margin), charts, atlas.globe)
+    near = _within(_unwrapped(index, "exclude", atlas.surface), atlas.windows(atlas.margin), charts)
     drawn, error = _draw(atlas, near.shapes, near.owner, sag)
     broken = (geos.type_ids(drawn) == geos.POLYGON) & ~geos.holds("is_valid", drawn)
     drawn[broken] = geos.make_valid(drawn[broken])
     return Nearby(drawn, atlas.feature_of_chart[near.owner], near.clearance).parts(), error
 
 
-def widest_clearance(shapes: np.ndarray, index: ShapeIndex, globe: Globe) -> np.ndarray:
+def widest_clearance(shapes: np.ndarray, index: ShapeIndex, surface: Surface) -> np.ndarray:
     """For each shape, the most that any exclusion which may reach it has as a clearance of its own."""
     widest = np.zeros(len(shapes))
     if index.reach is not None:
-        for turns in _TURNS:
-            near = _unwrapped(index, "exclude", globe).near(_turned(geos_groups.bounds(shapes), turns, globe))
+        for windows in surface.windows(geos_groups.bounds(shapes), np.zeros(len(shapes))):
+            near = _unwrapped(index, "exclude", surface).near(windows)
             np.maximum.at(widest, near.owner, near.clearance)
     return widest
 
@@ -48,11 +48,11 @@ def widest_clearance(shapes: np.ndarray, index: ShapeIndex, globe: Globe) -> np.
 def lot_lines(atlas: Atlas, lines: LotLines, sag: np.ndarray) -> tuple[LotLines, np.ndarray]:
     """Each feature's own lines, as far as they matter, and how far they may be drawn from their true place."""
     line, offsets = ragged.take(lines.offsets, atlas.feature_of_chart)
-    shapes, chart = without_jumps(lines.shapes, atlas.globe)[line], ragged.owners(offsets)
-    windows = np.concatenate([_turned(atlas.windows(atlas.margin)[chart], turns, atlas.globe) for turns in _TURNS])
-    pair = np.tile(np.arange(len(line)), len(_TURNS))
+    shapes, chart = without_jumps(lines.shapes, atlas.surface)[line], ragged.owners(offsets)
+    windows = atlas.windows(atlas.margin)[:, chart].reshape(-1, 4)
+    pair = np.tile(np.arange(len(line)), len(TURNS))
     bounds = geos_groups.bounds(shapes)[pair]
-    meets = ((bounds[:, :2] <= windows[:, 2:]) & (bounds[:, 2:] >= windows[:, :2])).all(axis=1)
+    meets: np.ndarray = ((bounds[:, :2] <= windows[:, 2:]) & (bounds[:, 2:] >= windows[:, :2])).all(axis=1)
     near = _clipped(Nearby(shapes[pair], pair).only(meets), windows[meets])
     near = near.only(geos.type_ids(near.shapes) != geos.POINT)
     drawn, error = _draw(atlas, near.shapes, chart[near.owner], sag)
@@ -62,15 +62,15 @@ def lot_lines(atlas: Atlas, lines: LotLines, sag: np.ndarray) -> tuple[LotLines,
 
 def street_azimuths(atlas: Atlas, shapes: np.ndarray, index: ShapeIndex, sag: np.ndarray) -> np.ndarray:
     """For each flattened feature, the azimuth of the line that is nearest on the ground; NaN if there is none."""
-    index = _unwrapped(index, "parallel_to", atlas.globe)
+    index = _unwrapped(index, "parallel_to", atlas.surface)
     outlines = _chart_shapes(atlas, shapes)
-    charts = np.flatnonzero(geos.type_ids(outlines) != geos.MISSING)
-    reach = _reach(atlas, outlines, charts, index)
+    is_drawn = geos.type_ids(outlines) != geos.MISSING
+    charts, reach = np.flatnonzero(is_drawn), _reach(atlas, outlines, is_drawn, index)
     azimuth, distance = np.full(len(outlines), np.nan), np.full(len(outlines), np.inf)
     far = charts[reach[charts] > _NEAR]
     for batch in [np.setdiff1d(charts, far), *far[:, None]]:
         checkpoint()
-        near = _within(index, atlas.windows((reach + atlas.margin)[batch], batch), batch, atlas.globe)
+        near = _within(index, atlas.windows((reach + atlas.margin)[batch], batch), batch)
         parts, chart = near.shapes, near.owner
         if len(parts):
             lines = _draw(atlas, parts, chart, sag)[0]
@@ -86,46 +86,43 @@ def _chart_shapes(atlas: Atlas, shapes: np.ndarray) -> np.ndarray:
     return geos_groups.unions(parts, chart, len(atlas.margin))
 
 
-def _reach(atlas: Atlas, outlines: np.ndarray, charts: np.ndarray, index: ShapeIndex) -> np.ndarray:
-    """For each chart, a distance within which a line lies: that of the nearest in degrees, on any turn."""
+def _reach(atlas: Atlas, outlines: np.ndarray, is_drawn: np.ndarray, index: ShapeIndex) -> np.ndarray:
+    """For each chart, a distance within which a line lies: that of the nearest in the layer, on any turn."""
     reach = np.full(len(outlines), np.inf)
-    for turns in _TURNS:
+    for windows in atlas.windows(np.zeros(len(outlines))):
+        charts = np.flatnonzero(is_drawn & (reach > _NEAR) & np.isfinite(windows).all(axis=1))
         if len(charts):
-            nearest = index.nearest(geos_groups.boxes(_turned(atlas.chart_bounds[charts], turns, atlas.globe)))
+            nearest = index.nearest(geos_groups.boxes(windows[charts]))
             lines, error = _draw(atlas, nearest, charts, np.full(atlas.size, _ROUGH_SAG))
             distance = geos.measure("distance", outlines[charts], lines) + error[atlas.feature_of_chart[charts]]
             diameter = 2 * atlas.globe.major  # far from its centre, a plane shortens distances
             reach[charts] = np.minimum(reach[charts], 1.1 * diameter * np.arcsin(np.minimum(distance / diameter, 1)))
-            charts = charts[reach[charts] > _NEAR]
     return reach
 
 
-def _unwrapped(index: ShapeIndex, name: str, globe: Globe) -> ShapeIndex:
+def _unwrapped(index: ShapeIndex, name: str, surface: Surface) -> ShapeIndex:
     """The index itself, unless some shapes jump across the seam, are off the globe or have clearances."""
     if index not in _unwrapped_indexes:
-        on_globe = globe.holds(geos_groups.bounds(index.shapes))
+        bounds = geos_groups.bounds(index.shapes)
+        on_globe = surface.holds(bounds) if isinstance(surface, Globe) else np.ones(len(bounds), dtype=bool)
         if len(on_globe) and not on_globe.any():
             raise ValueError(f"{name} must be in longitude and latitude like the layer, or have a CRS of its own")
-        shapes = without_jumps(index.shapes[on_globe], globe)
+        shapes = without_jumps(index.shapes[on_globe], surface)
         unchanged = on_globe.all() and all(new is old for new, old in zip(shapes, index.shapes))
         own = None
         if index.reach is not None or not unchanged:
             own = ShapeIndex(shapes, name, clearance=index.clearance[on_globe])
         if own is not None and own.reach is not None:  # the clearances are metres
-            own.reach = globe.grown(geos_groups.bounds(own.shapes), own.clearance)
+            own.reach = surface.windows(geos_groups.bounds(own.shapes), own.clearance)[0]
         _unwrapped_indexes[index] = own
     return _unwrapped_indexes[index] or index
 
 
-def _turned(boxes: np.ndarray, turns: int, globe: Globe) -> np.ndarray:
-    return boxes + turns * globe.turn * np.array([1, 0, 1, 0])
-
-
-def _within(index: ShapeIndex, windows: np.ndarray, charts: np.ndarray, globe: Globe) -> Nearby:
+def _within(index: ShapeIndex, windows: np.ndarray, charts: np.ndarray) -> Nearby:
     """The parts of the layer in each chart's window, whichever longitudes the layer uses. Charts are the owners."""
-    windows = np.concatenate([_turned(windows, turns, globe) for turns in _TURNS])
+    windows = windows.reshape(-1, 4)
     near = index.near(windows)
-    return _clipped(replace(near, owner=np.tile(charts, len(_TURNS))[near.owner]), windows[near.owner])
+    return _clipped(replace(near, owner=np.tile(charts, len(TURNS))[near.owner]), windows[near.owner])
 
 
 def _clipped(near: Nearby, boxes: np.ndarray) -> Nearby:
@@ -142,4 +139,4 @@ def _clipped(near: Nearby, boxes: np.ndarray) -> Nearby:
 def _draw(atlas: Atlas, parts: np.ndarray, chart: np.ndarray, sag: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     if not len(parts):
         return parts, np.zeros(atlas.size)
-    return atlas.draw(shortened(Paths.of(parts), atlas.globe), chart, sag)
+    return atlas.draw(shortened(Paths.of(parts), atlas.surface), chart, sag)

@@ -11,6 +11,8 @@ import numpy as np
 from .._solvers.interrupt import checkpoint
 from .crs import Globe
 
+ROUNDING = 2e-8  # metres: the error of a geodesic, and a few units in the last place of a longitude
+
 _BLOCK = 100_000  # geodesics between two checkpoints
 _ELLIPSOID_MARGIN = 1.05  # on bounds that are derived for a sphere
 
@@ -36,6 +38,13 @@ class LocalPlanes:
 
     def unproject(self, points: np.ndarray, plane: np.ndarray) -> np.ndarray:
         """The inverse of `project`, with longitudes within half a turn of 0."""
+        return self._lonlat(points, plane)
+
+    def misses(self, points: np.ndarray, unprojected: np.ndarray, plane: np.ndarray) -> np.ndarray:
+        """How far `unproject` has put each point from its true place, in metres beyond `ROUNDING`."""
+        return np.zeros(len(points))
+
+    def _lonlat(self, points: np.ndarray, plane: np.ndarray) -> np.ndarray:
         lon0, lat0 = (self.centers[plane] * self.globe.degrees).T
         diameter = 2 * self._radii()[plane]
         distance = diameter * np.arcsin(np.minimum(np.hypot(*points.T) / diameter, 1))
@@ -44,11 +53,11 @@ class LocalPlanes:
 
     def true_azimuths(self, points: np.ndarray, steps: np.ndarray, plane: np.ndarray) -> np.ndarray:
         """The azimuth on the ground, in degrees, of a short step from each point of a plane."""
-        starts, ends = (self.unproject(at, plane) * self.globe.degrees for at in (points, points + steps))
+        starts, ends = (self._lonlat(at, plane) * self.globe.degrees for at in (points, points + steps))
         return _geodesics(self.globe.geod.inv, *starts.T, *ends.T)[0]
 
     def arcs(self, points: np.ndarray, plane: np.ndarray) -> np.ndarray:
-        """Each point's angle from its centre, in radians, as on a sphere."""
+        """Each lon/lat point's angle from its centre, in radians, as on a sphere."""
         chords = unit_vectors(points, self.globe) - unit_vectors(self.centers, self.globe)[plane]
         return 2 * np.arcsin(np.minimum(np.linalg.norm(chords, axis=1) / 2, 1))
 
@@ -87,8 +96,8 @@ def heading(azimuth: np.ndarray) -> np.ndarray:
 
 
 def unit_vectors(points: np.ndarray, globe: Globe) -> np.ndarray:
-    lon, lat = (points * globe.radians).T
-    return np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+    lon, lat = points[..., 0] * globe.radians, points[..., 1] * globe.radians
+    return np.stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)], axis=-1)
 
 
 def mean_positions(

@@ -1,4 +1,4 @@
-"""Turns rectangles found in local planes into lon/lat rows, each verified inside its feature."""
+"""Turns rectangles found in local planes into rows in the layer's coordinates, each verified inside its feature."""
 
 from __future__ import annotations
 
@@ -15,14 +15,14 @@ from .._rectangles.results import Rectangles
 from .._solvers.placement import Placements
 from .._terms.fields import LIMIT, OPTIMAL
 from . import writing
-from .atlas import ROUNDING, Atlas
+from .atlas import Atlas
 from .paths import greatest
-from .planes import heading, stretch
+from .planes import ROUNDING, heading, stretch
 
 RESOLUTION = 1e-3  # metres: a rectangle is accepted this far below an asked size, with a note
-TOO_CLOSE = "too close to call in lon/lat coordinates; a projected CRS will settle it"
+TOO_CLOSE = "too close to call on the curved ground; the map units of a local projected CRS will settle it"
 
-_TOO_CURVED = "not proven to the tolerance, because of the curve of the Earth; a projected CRS may help"
+_TOO_CURVED = "not proven to the tolerance, because of the curve of the Earth; a local projected CRS may help"
 _EXACT = 1e-7  # a shortfall below this share of the height, or this many metres, is rounding
 # Multiples of the margin. 1 is enough unless flattening lost a narrow gap; less is tried in rectangular features.
 _INSETS = (0.001, 0.03, 1, 2, 8, 64)

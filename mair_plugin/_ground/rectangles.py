@@ -1,6 +1,6 @@
-"""The pipeline for lon/lat features: flatten them, solve in metres, and write the rectangles back.
+"""The pipeline for features on the ground: flatten them, solve in metres, and write the rectangles back.
 
-An edge that is straight in lon/lat is curved on the ground, so a flattened boundary is only within some `error` of
+An edge that is straight in the layer is curved on the ground, so a flattened boundary is only within some `error` of
 the true one. The proof survives that in both directions. The planar question is eased by the error, so its bound and
 its `no_fit` hold of the true feature. Its rectangle is drawn in by the error, and then checked as it is written.
 """
@@ -20,8 +20,8 @@ from .._rectangles.results import Rectangles
 from .._terms.fields import LIMIT, NO_FIT
 from .._terms.options import SIDE_SETBACKS
 from .atlas import Atlas
-from .crs import Globe
 from .flat import Flat, atlas_of, flatten, on_charts
+from .projection import Surface
 from .rectangle_rows import RESOLUTION, TOO_CLOSE, WrittenRows, write_back
 
 # Speed: the error that a sag leaves is measured, and allowed for.
@@ -32,9 +32,9 @@ _REFINEMENTS = 2
 _LEAST_EASED = 0.01  # an eased size is at least this share of the asked one
 
 
-def solve_lonlat(shapes: np.ndarray, question: Question, globe: Globe) -> Rectangles:
+def solve_on_ground(shapes: np.ndarray, question: Question, surface: Surface) -> Rectangles:
     """As `solve_planar`, with lengths in metres."""
-    return report_limits(on_charts(shapes, question, globe, _solve), question)
+    return report_limits(on_charts(shapes, question, surface, _solve), question)
 
 
 def _solve(atlas: Atlas, question: Question) -> Rectangles:
@@ -42,7 +42,7 @@ def _solve(atlas: Atlas, question: Question) -> Rectangles:
     for _ in range(_REFINEMENTS):
         again = np.flatnonzero(best.is_too_coarse & ~np.isnan(reached))
         if len(again):
-            finer = atlas_of(atlas.features.take(again), question.take(again), atlas.globe)
+            finer = atlas_of(atlas.features.take(again), question.take(again), atlas.surface)
             sag = np.minimum(reached[again] / 4, _finer_sag(finer, question.take(again), best, again))
             written, reached[again] = _solve_at_sag(finer, question.take(again), sag)
             best = _better(best, again, written)
@@ -103,7 +103,7 @@ def _solve_at_sag(atlas: Atlas, question: Question, sag: np.ndarray) -> tuple[Wr
     flat = flatten(atlas, question, sag)
     question, inset = flat.question, flat.error + flat.drift
     # Only containment can be verified as written, so distances and overlaps are guarded by a margin.
-    guarded = question.setbacks(atlas.size).any(axis=1) | question.is_pack
+    guarded = (question.setbacks(atlas.size).max(axis=1) > 0) | question.is_pack
     if flat.exclude is not None:
         guarded[flat.exclude.owner] = True
     eased = _solve_eased(flat, np.arange(atlas.size), -flat.error, ease=inset)

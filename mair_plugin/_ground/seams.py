@@ -2,6 +2,8 @@
 
 Features meet it in three ways. They run past it (170 to 190), which needs nothing. They are cut at it, and are
 joined again here. Or an edge jumps across it (179 to -179), and they are first put in the cut form.
+
+A cylindrical map, such as Mercator's, has the same seam in its x. No edge on a map is read as jumping.
 """
 
 from __future__ import annotations
@@ -21,22 +23,24 @@ from .._solvers.interrupt import checkpoint
 from .._terms.fields import EMPTY, INVALID
 from .crs import Globe
 from .paths import Paths
+from .projection import Surface
 
-_ON_SEAM = 1e-9  # in the CRS's unit, about 0.1 mm: real data has 180.00000000000006
+_ON_SEAM = 1e-9  # degrees or grads, about 0.1 mm: real data has 180.00000000000006
 _JUMP_NOTE = "edges over 180 degrees of longitude long were read as going the short way round"
 
 
 @dataclass(frozen=True)
 class Joined:
-    """Valid lon/lat features, each both as a GIS draws it and in one piece."""
+    """Valid features, each both as a GIS draws it and in one piece."""
 
     drawn: np.ndarray  # (n,) what must cover the rectangle
     whole: np.ndarray  # (n,) the same ground with no cut
     seam: np.ndarray  # (n, 2) the longitudes of the cut's west and east sides; NaN without one
     overlapping: np.ndarray  # (n,) so many of the first parts of `whole` overlap, to close a ring round a pole
+    position: np.ndarray  # (n,) among those that were joined
 
     def take(self, features: np.ndarray) -> Joined:
-        return Joined(self.drawn[features], self.whole[features], self.seam[features], self.overlapping[features])
+        return Joined(*(column[features] for column in vars(self).values()))
 
 
 def clean_lonlat(shapes: np.ndarray, globe: Globe, repair: bool) -> Cleaned:
@@ -93,44 +97,49 @@ def _cut_jumps(shape: np.ndarray, globe: Globe, repair: bool, valid_as_drawn: bo
     return _areal(polygons), "", "; ".join([_JUMP_NOTE, *repairs[:1]])
 
 
-def _jumps(starts: np.ndarray, ends: np.ndarray, globe: Globe) -> np.ndarray:
-    along_pole = np.minimum(np.abs(starts[:, 1]), np.abs(ends[:, 1])) >= globe.turn / 4 - _ON_SEAM
-    return (np.abs(ends[:, 0] - starts[:, 0]) > globe.turn / 2 + _ON_SEAM) & ~along_pole
+def _on_seam(surface: Surface) -> float:
+    return _ON_SEAM * surface.globe.degrees / surface.degrees
 
 
-def _exact(longitudes: Any, globe: Globe) -> Any:
+def _jumps(starts: np.ndarray, ends: np.ndarray, surface: Surface) -> np.ndarray:
+    from_equator = np.abs(np.array([starts[:, 1], ends[:, 1]]) - np.mean(surface.poles))
+    along_pole = from_equator.min(axis=0) >= np.ptp(surface.poles) / 2 - _on_seam(surface)
+    return (np.abs(ends[:, 0] - starts[:, 0]) > surface.turn / 2 + _on_seam(surface)) & ~along_pole
+
+
+def _exact(longitudes: Any, surface: Surface) -> Any:
     """Rounded by about 10 nm, so that whole turns can be added without further rounding."""
-    return (longitudes + 3 * globe.turn) - 3 * globe.turn
+    return (longitudes + 3 * surface.turn) - 3 * surface.turn
 
 
-def unwrapped(points: np.ndarray, globe: Globe) -> np.ndarray:
+def unwrapped(points: np.ndarray, surface: Surface) -> np.ndarray:
     """One path, with longitudes that run on past the seam in place of jumping."""
-    turns = np.round(np.diff(points[:, 0]) / globe.turn) * _jumps(points[:-1], points[1:], globe)
-    longitudes = _exact(points[:, 0], globe) - globe.turn * np.concatenate([[0], np.cumsum(turns)])
+    turns = np.round(np.diff(points[:, 0]) / surface.turn) * _jumps(points[:-1], points[1:], surface)
+    longitudes = _exact(points[:, 0], surface) - surface.turn * np.concatenate([[0], np.cumsum(turns)])
     return np.column_stack([longitudes, points[:, 1]])
 
 
-def _enclosed(ring: np.ndarray, globe: Globe) -> Polygon:
+def _enclosed(ring: np.ndarray, surface: Surface) -> Polygon:
     """The area within a closed ring that may jump. One that goes round the globe holds the nearer pole."""
-    points = unwrapped(ring, globe)
+    points = unwrapped(ring, surface)
     if points[0, 0] == points[-1, 0]:
         return Polygon(points)
-    side = np.copysign(1, (np.abs(np.diff(points[:, 0])) * (points[:-1, 1] + points[1:, 1])).sum())
+    side = np.copysign(1, (np.abs(np.diff(points[:, 0])) * (points[:-1, 1] + points[1:, 1] - sum(surface.poles))).sum())
     start = int((side * ring[:-1, 1]).argmax())  # from here, the way to the pole crosses no edge
-    points = unwrapped(np.concatenate([ring[start:-1], ring[: start + 1]]), globe)
-    pole = side * globe.turn / 4
+    points = unwrapped(np.concatenate([ring[start:-1], ring[: start + 1]]), surface)
+    pole = surface.poles[int(side > 0)]
     return Polygon([*points.tolist(), (points[-1, 0], pole), (points[0, 0], pole)])
 
 
-def _fold(shape: Any, west: float, globe: Globe) -> Any:
+def _fold(shape: Any, west: float, surface: Surface) -> Any:
     """A valid area, cut and moved by whole turns to lie within one turn east of `west`, and between the poles."""
-    first, last = np.floor((np.array(shape.bounds[::2]) - west) / globe.turn)
-    window = _window(west, west + globe.turn, globe)
-    return _areal([translate(shape, -turn * globe.turn).intersection(window) for turn in np.arange(first, last + 1)])
+    first, last = np.floor((np.array(shape.bounds[::2]) - west) / surface.turn)
+    window = _window(west, west + surface.turn, surface)
+    return _areal([translate(shape, -turn * surface.turn).intersection(window) for turn in np.arange(first, last + 1)])
 
 
-def _window(west: float, east: float, globe: Globe) -> Polygon:
-    return box(west, -globe.turn / 4, east, globe.turn / 4)
+def _window(west: float, east: float, surface: Surface) -> Polygon:
+    return box(west, surface.poles[0], east, surface.poles[1])
 
 
 def _polygon_parts(shapes: list[Any]) -> list[Polygon]:
@@ -148,22 +157,23 @@ def _mended(polygons: np.ndarray) -> list[Any]:
     return list(geos.make_valid(polygons))
 
 
-def join(shapes: np.ndarray, globe: Globe) -> Joined:
+def join(shapes: np.ndarray, surface: Surface) -> Joined:
     """Undo the cut in those cleaned features that have one."""
-    joined = Joined(shapes, shapes.copy(), np.full((len(shapes), 2), np.nan), np.zeros(len(shapes), dtype=np.intp))
+    size = len(shapes)
+    joined = Joined(shapes, shapes.copy(), np.full((size, 2), np.nan), np.zeros(size, dtype=np.intp), np.arange(size))
     bounds = geos_groups.bounds(shapes)
-    for feature in np.flatnonzero(bounds[:, 2] - bounds[:, 0] >= globe.turn - 2 * _ON_SEAM):
+    for feature in np.flatnonzero(np.abs(bounds[:, 2] - bounds[:, 0] - surface.turn) <= 2 * _on_seam(surface)):
         checkpoint()
-        west = _exact(round(bounds[feature, 0], 10), globe)
-        joined.whole[feature], joined.seam[feature], joined.overlapping[feature] = _join(shapes[feature], west, globe)
+        west = _exact(round(bounds[feature, 0], 10), surface)
+        joined.whole[feature], joined.seam[feature], joined.overlapping[feature] = _join(shapes[feature], west, surface)
     return joined
 
 
-def _join(shape: Any, west: float, globe: Globe) -> tuple[Any, tuple[float, float], int]:
+def _join(shape: Any, west: float, surface: Surface) -> tuple[Any, tuple[float, float], int]:
     parts = geos.parts(geos.array([shape]))[0]
-    paths, east = Paths.of(parts), west + globe.turn
+    paths, east = Paths.of(parts), west + surface.turn
     lon, lat = paths.points.T
-    on_west, on_east = lon <= west + 3 * _ON_SEAM, lon >= east - 3 * _ON_SEAM
+    on_west, on_east = lon <= west + 3 * _on_seam(surface), lon >= east - 3 * _on_seam(surface)
     snapped = np.where(on_west, west, np.where(on_east, east, lon))
     moved = replace(paths, points=np.column_stack([snapped, lat])).built()
     at_west, at_east = (np.isin(np.arange(len(parts)), paths.part_of_point[on]) for on in (on_west, on_east))
@@ -171,7 +181,7 @@ def _join(shape: Any, west: float, globe: Globe) -> tuple[Any, tuple[float, floa
     others = list(parts[~at_west & ~at_east])
 
     if not (at_west & at_east).any():
-        shifted = geos.array(translate(part, globe.turn) for part in moved[at_west])
+        shifted = geos.array(translate(part, surface.turn) for part in moved[at_west])
         return (
             GeometryCollection(_polygon_parts([_areal(_mended(shifted) + _mended(moved[at_east]))]) + others),
             seam,
@@ -180,22 +190,28 @@ def _join(shape: Any, west: float, globe: Globe) -> tuple[Any, tuple[float, floa
 
     # A ring round a pole has no single outline in lon/lat. Two overlapping halves make it whole in the plane.
     circle = moved[at_west | at_east]
-    twice = _areal(_mended(circle) + _mended(geos.array(translate(part, globe.turn) for part in circle)))
-    starts = west + globe.turn * np.array([0.25, 0.75])
-    halves = _polygon_parts([twice.intersection(_window(start, start + 0.51 * globe.turn, globe)) for start in starts])
+    twice = _areal(_mended(circle) + _mended(geos.array(translate(part, surface.turn) for part in circle)))
+    starts = west + surface.turn * np.array([0.25, 0.75])
+    halves = _polygon_parts(
+        [twice.intersection(_window(start, start + 0.51 * surface.turn, surface)) for start in starts]
+    )
     return GeometryCollection(halves + others), seam, len(halves)
 
 
-def cut_ring(ring: np.ndarray, seam: np.ndarray, globe: Globe) -> Any:
+def cut_ring(ring: np.ndarray, seam: np.ndarray, surface: Surface) -> Any:
     """The area within a closed ring that jumps across a feature's seam, cut as that feature is."""
-    area = _areal(_mended(geos.array([_enclosed(ring, globe)])))
+    area = _areal(_mended(geos.array([_enclosed(ring, surface)])))
     if area.is_empty:
         return area
-    return _areal([_fold(area, _exact(round(seam[0], 8), globe), globe).intersection(_window(seam[0], seam[1], globe))])
+    return _areal(
+        [_fold(area, _exact(round(seam[0], 8), surface), surface).intersection(_window(seam[0], seam[1], surface))]
+    )
 
 
-def without_jumps(parts: np.ndarray, globe: Globe) -> np.ndarray:
+def without_jumps(parts: np.ndarray, globe: Surface) -> np.ndarray:
     """The points, lines and valid polygons of a second layer, with those that jump across the seam put right."""
+    if not isinstance(globe, Globe):
+        return parts
     bounds = geos_groups.bounds(parts)
     parts = parts.copy()
     for index in np.flatnonzero(bounds[:, 2] - bounds[:, 0] > globe.turn / 2):

@@ -1,4 +1,4 @@
-"""Rectangles from their charts back to lon/lat."""
+"""Rectangles from their charts back to the layer's coordinates."""
 
 from __future__ import annotations
 
@@ -41,21 +41,22 @@ def trace(atlas: Atlas, rings: np.ndarray, chart: np.ndarray, sag: np.ndarray) -
 def trace_rings(
     atlas: Atlas, points: np.ndarray, offsets: np.ndarray, chart: np.ndarray, sag: np.ndarray
 ) -> tuple[Paths, np.ndarray]:
-    """Lon/lat outlines, with vertices added only where a side would stray by more than `sag`; and how far they do."""
-    size, turn = len(chart), atlas.globe.turn
+    """Outlines in the layer, with vertices added only where a side strays by more than `sag`; and how far they do."""
+    size, turn = len(chart), atlas.surface.turn
     flat = Paths(points, offsets, np.arange(size), np.full(size, geos.POLYGON))
     for rounds_left in range(_ROUNDS, -1, -1):
         ring = flat.part_of_point
         outlines = replace(flat, points=atlas.planes.unproject(flat.points, chart[ring]))
         ends = outlines.ends
         ends[:, 0] -= turn * np.round((ends[:, 0] - outlines.points[:, 0]) / turn)
-        sags = atlas.planes.sags(outlines.points, ends, chart[ring])
+        sags = np.nan_to_num(atlas.planes.sags(outlines.points, ends, chart[ring]))  # no feature is off the map
         pieces = np.minimum(np.sqrt(sags / sag[ring]), _PIECES_PER_ROUND)
         pieces[(np.diff(flat.offsets - offsets) >= _ADDED_VERTICES)[ring]] = 1
         if not rounds_left or (pieces <= 1).all():
             break
         flat = flat.subdivided(pieces)
-    return outlines, greatest(sags, ring, size)
+    misses = np.nan_to_num(atlas.planes.misses(flat.points, outlines.points, chart[ring]))
+    return outlines, greatest(sags, ring, size) + greatest(misses, ring, size)
 
 
 def written(atlas: Atlas, outlines: Paths, chart: np.ndarray) -> np.ndarray:
@@ -67,19 +68,19 @@ def written(atlas: Atlas, outlines: Paths, chart: np.ndarray) -> np.ndarray:
 
 def enclosed(atlas: Atlas, outlines: Paths, chart: np.ndarray) -> np.ndarray:
     """The area within each outline, in its feature's own longitudes; None where that is not a valid polygon."""
-    globe, feature, ring = atlas.globe, atlas.feature_of_chart[chart], outlines.part_of_point
+    surface, feature, ring = atlas.surface, atlas.feature_of_chart[chart], outlines.part_of_point
     seam = atlas.features.seam[feature]
     has_seam = ~np.isnan(seam[:, 0])
     middle = np.where(has_seam, seam.mean(axis=1), atlas.chart_bounds[chart, ::2].mean(axis=1))
     points = outlines.points.copy()
-    points[:, 0] += globe.turn * np.round((middle[ring] - points[:, 0]) / globe.turn)
+    points[:, 0] += surface.turn * np.round((middle[ring] - points[:, 0]) / surface.turn)
     outlines = replace(outlines, points=points)
     shapes = outlines.built()
-    jumps = np.abs(outlines.ends - points)[:, 0] > globe.turn / 2
+    jumps = np.abs(outlines.ends - points)[:, 0] > surface.turn / 2
     for row in np.unique(ring[jumps]):
         checkpoint()
         own = points[ragged.take(outlines.offsets, np.array([row]))[0]]
-        shapes[row] = cut_ring(own, seam[row], globe) if has_seam[row] else None
+        shapes[row] = cut_ring(own, seam[row], surface) if has_seam[row] else None
     # Rounding can fold a rectangle that is only nanometres wide.
     shapes[~geos.holds("is_valid", shapes)] = None
     return shapes

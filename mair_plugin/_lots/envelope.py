@@ -37,9 +37,9 @@ _LOOSER_SAGS = (1, 30, 1000)
 
 def envelopes(shapes: np.ndarray, question: Question, ground: Ground) -> Rectangles:
     """A row for each lot, of which `geometry`, `area`, `fill`, `area_max`, `gap`, `status` and `note` are set."""
-    if ground.globe is None:
+    if ground.surface is None:
         return on_valid(shapes, question, None, _in_plane)
-    return on_charts(shapes, question, ground.globe, _on_ground)
+    return on_charts(shapes, question, ground.surface, _on_ground)
 
 
 def _in_plane(shapes: np.ndarray, question: Question, exclusions: Exclusions) -> Rectangles:
@@ -120,7 +120,10 @@ def _on_ground(atlas: Atlas, question: Question) -> Rectangles:
             rows.geometry[drawn] = _written(atlas, rows.geometry[drawn], lots[drawn], sag)
         lost = drawn[geos.type_ids(rows.geometry[drawn]) == geos.MISSING]
         rows.area[lost] = rows.fill[lost] = rows.gap[lost] = np.nan
-        rows.status[lost], rows.note[lost] = LIMIT, "it could not be drawn in lon/lat; a projected CRS will settle it"
+        rows.status[lost], rows.note[lost] = (
+            LIMIT,
+            "it could not be drawn on the curved ground; try a local projected CRS",
+        )
         results.put(found, lots, rows)
         lots = lots[lost]
         if not len(lots):
@@ -129,7 +132,7 @@ def _on_ground(atlas: Atlas, question: Question) -> Rectangles:
 
 
 def _written(atlas: Atlas, regions: np.ndarray, lots: np.ndarray, sag: np.ndarray) -> np.ndarray:
-    """The lots' regions in lon/lat; None where an edge strays by more than the lot's `sag`, or leaves the lot."""
+    """The lots' regions in the layer; None where an edge strays by more than the lot's `sag`, or leaves the lot."""
     parts, region = geos.parts(regions)
     points, offsets, part = geos.paths(parts)
     lot = lots[region[part]]
@@ -140,7 +143,7 @@ def _written(atlas: Atlas, regions: np.ndarray, lots: np.ndarray, sag: np.ndarra
     is_lost = np.isin(region[part], region[part[(bow > sag[lot]) | (geos.type_ids(rings) == geos.MISSING)]])
     holes = ~is_shell & ~is_lost
     pieces, source = geos.parts(
-        geos_groups.subtract(np.where(is_lost, None, rings)[is_shell], rings[holes], part[holes])
+        geos_groups.subtract(np.where(is_lost, np.array(None), rings)[is_shell], rings[holes], part[holes])
     )
     written = geos_groups.multipolygons(pieces, region[source], len(regions))
     written[~geos.holds("is_valid", written)] = None

@@ -54,7 +54,7 @@ def largest_buildings(lots: Shapes, question: MassingQuestion, ground: Ground) -
     rows.values["status"][(bound == 0) & np.isin(rows.values["status"], [OPTIMAL, LIMIT])] = NO_FIT
     rows.geometry[is_built] = best.geometry[is_built]
     if question.solid:
-        rows.geometry[is_built] = geos.array(map(_prism, best.geometry[is_built], top[is_built]))
+        rows.geometry[is_built] = geos.array(map(_prism, best.geometry[is_built], top[is_built] / ground.height_unit))
     faults = np.where(faults == "", question.footprint.faults(size), faults)
     rows.refuse(faults != "", INVALID, faults[faults != ""])
     return rows
@@ -118,7 +118,7 @@ class _Footprints:
 
 
 def _prism(footprint: Polygon | MultiPolygon, top: float) -> MultiPolygon:
-    """Faces wound outwards. On lon/lat a footprint can have more than four vertices, or be cut in two."""
+    """Faces wound outwards. On the ground a footprint can have more than four vertices, or be cut in two."""
     faces = []
     for part in getattr(footprint, "geoms", [footprint]):
         ring = list(part.exterior.coords)[:: 1 if part.exterior.is_ccw else -1]

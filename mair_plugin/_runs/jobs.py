@@ -11,6 +11,7 @@ from functools import partial
 from typing import Any
 
 from .._geometry import geos
+from .._ground.ground import check_ground
 from .._terms.options import GROUND_OPTIONS
 from .chunks import Chunker
 from .layers import Block, Column, Geometries, Ground, Source
@@ -41,7 +42,8 @@ class Job:
 
     @property
     def warnings(self) -> list[str]:
-        return [*(self.ground.warnings if self.plan.drawn is not Drawn.NOTHING else ()), *self.plan.warnings]
+        is_moot = self.plan.drawn is Drawn.NOTHING or (self.plan.follows_scale and self.ground.scale is not None)
+        return [*(() if is_moot else self.ground.warnings), *self.plan.warnings]
 
     @property
     def advice(self) -> list[str]:
@@ -106,4 +108,5 @@ def prepare(tool: Tool, given: Mapping[str, Any], source: Source) -> Job:
 
 def _ask(tool: Tool, values: dict[str, Any]) -> tuple[Any, dict[str, Any]]:
     ground_options = {name: option.checked(values.pop(name, None)) for name, option in GROUND_OPTIONS.items()}
+    check_ground(**ground_options)
     return tool.ask(**values), ground_options

@@ -67,6 +67,7 @@ class Plan:
     key: Any = None  # a field of the input, or FEATURE_ID, whose values `solve` needs
     rows_per_feature: int = 1  # about the most. Above 1, the input's primary key is no longer one
     in_one_process: bool = False
+    follows_scale: bool = False  # it measures by `Ground.scale`, so a projection's distortion needs no warning
     warnings: Sequence[str] = ()  # these and `remarks` may mark options, as errors do
     remarks: Sequence[str] = ()
 

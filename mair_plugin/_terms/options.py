@@ -250,4 +250,12 @@ GROUND_OPTIONS = table(
         False,
         Takes.FLAG,
     ),
+    Option(
+        "on_ground",
+        "Measure in true metres on the ground",
+        "Solve a projected layer, such as one in Web Mercator or in feet, in true metres and from true north.",
+        Topic.GROUND,
+        False,
+        Takes.FLAG,
+    ),
 )

@@ -71,15 +71,16 @@ def plan(question: LabelQuestion, source: Source, ground: Ground) -> Plan:
 
     source.need_geometry()
     streets, lot_id = ShapeIndex(question.streets, "streets", lines_only=True).shapes, question.lot_id
+    plane = Plane(ground)
     names: Counter[str | None] = Counter()
 
     def lots() -> Iterator[np.ndarray]:
         for block in source.blocks(_BLOCK_FEATURES):
             keys = block.ids() if lot_id is None else block.values(lot_id)
             names.update(None if key is None else str(key) for key in keys.tolist())
-            yield usable(block.geometries.read()).shapes
+            yield plane.screened(usable(block.geometries.read())).shapes
 
-    town = Town(lots(), streets, Plane(ground))
+    town = Town(lots(), streets, plane)
     warnings = []
     if unclear := sum(count for name, count in names.items() if name is None or count > 1):
         warnings.append(
@@ -96,8 +97,9 @@ def plan(question: LabelQuestion, source: Source, ground: Ground) -> Plan:
         key=FEATURE_ID if lot_id is None else None,
         rows_per_feature=_LINES_PER_LOT,
         in_one_process=True,
+        follows_scale=True,
         warnings=warnings,
-        remarks=[] if ground.globe or ground.scale else ["The coordinates are taken to be metres."],
+        remarks=[] if ground.is_in_metres or ground.scale else ["The coordinates are taken to be metres."],
     )
 
 

@@ -39,7 +39,7 @@ def usable(shapes: Shapes) -> Cleaned:
 
 def label(shapes: Shapes, town: Town, start: int) -> Lines:
     """`start` is the position of the first of these lots among the town's."""
-    lots = usable(shapes)
+    lots = town.plane.screened(usable(shapes))
     bad = np.flatnonzero(lots.status != "")
     side, nothing = np.full(len(bad), UNKNOWN, dtype=object), np.full(len(bad), None)
     refused = Lines(bad, side, lots.status[bad], lots.note[bad], nothing)
