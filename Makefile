@@ -68,8 +68,8 @@ lint: .venv-test/ready zip
 		$(PYTHON) -m zipfile -e mair/dist/mair.zip unzipped && \
 		"$(CURDIR)/.venv-test/bin/bandit" --quiet --recursive unzipped
 
-zip:
-	$(PYTHON) scripts/build_zip.py dist/mair.zip
+zip: .venv-zip/ready
+	.venv-zip/bin/python scripts/build_zip.py dist/mair.zip
 
 bench: .venv-bench/ready
 	.venv-bench/bin/python -m benchmarks.run $(if $(LAYER),"$(LAYER)")
@@ -85,6 +85,10 @@ $(1) --clear $(@D)
 $(INSTALL) $(2)
 touch $@
 endef
+
+# For the manual in the zip.
+.venv-zip/ready:
+	$(call venv,$(PYTHON) -m venv,markdown-it-py)
 
 .venv-demo/ready: pyproject.toml
 	$(call venv,$(PYTHON) -m venv,--editable .)
