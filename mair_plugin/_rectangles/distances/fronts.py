@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy.sparse import coo_matrix
-from scipy.sparse.csgraph import connected_components
 
 from ..._geometry import geos
 from ..._geometry.shape_index import Nearby
@@ -46,6 +44,8 @@ def front_azimuths(lines: Nearby, size: int) -> np.ndarray:
 
 def _joined(ends: np.ndarray, owner: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """From each line's two ends: the front that it is part of, and the positions of each front's two ends."""
+    from scipy.sparse import coo_matrix, csgraph  # slow to load, and few runs need it
+
     count, owner, inward = len(owner), owner.repeat(2), ends[np.arange(len(ends)) ^ 1] - ends
     order = np.lexsort((ends.imag, ends.real, owner))
     one, other = order[:-1], order[1:]
@@ -53,7 +53,7 @@ def _joined(ends: np.ndarray, owner: np.ndarray) -> tuple[np.ndarray, np.ndarray
     meet &= np.abs(np.angle(-inward[one] * inward[other].conj())) < _BEND
     one, other = one[meet], other[meet]
     links = coo_matrix((np.ones(len(one)), (one // 2, other // 2)), shape=(count, count))
-    chain = connected_components(links, directed=False)[1].repeat(2)
+    chain = csgraph.connected_components(links, directed=False)[1].repeat(2)
 
     # A chain that closes or forks has no two ends, and its lines stand for themselves.
     is_free = ~np.isin(np.arange(len(ends)), np.r_[one, other])

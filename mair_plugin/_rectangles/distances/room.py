@@ -7,6 +7,7 @@ an obstacle too, whose clearance is the setback of its side.
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from enum import IntEnum
 from functools import cached_property
 
 import numpy as np
@@ -17,6 +18,14 @@ from ..._solvers import orientation, ragged
 from ..question import Question
 
 BATCH_PAIRS = 200_000  # of a rectangle and a wall or an obstacle, to bound memory
+
+
+class Encloses(IntEnum):
+    """What lies within a cycle of walls."""
+
+    ANYTHING = 0
+    LOT = 1  # the whole feature, which has no other ring
+    NOTHING_FREE = 2
 
 
 @dataclass(frozen=True)
@@ -32,6 +41,8 @@ class Walls:
     next_normal: np.ndarray  # (m, 2) that of the wall which follows
     distance: np.ndarray  # (m,) to be kept
     is_thin: np.ndarray  # (m,) belongs to a point or a line
+    cycle: np.ndarray  # (m,) rising
+    encloses: np.ndarray  # (m,) of its cycle
     owner: np.ndarray  # (m,)
     offsets: np.ndarray  # (features + 1,)
 
@@ -120,9 +131,15 @@ class Room:
         normal = steps[:, ::-1] * [-1, 1] / np.hypot(*steps.T)[:, None]
         owner = feature[order][part]
         offsets = ragged.offsets_of(np.bincount(owner, minlength=len(self)))
-        return Walls(
-            start, start[following], normal, normal[following], distance[order][part], is_thin[part], owner, offsets
-        )
+
+        cycle, is_own = ragged.owners(cycles), (order < len(own_parts))[part]
+        is_shell = (np.diff(part[cycles[:-1]], prepend=-1) > 0)[cycle]
+        is_only_ring = (np.bincount(part[cycles[:-1]]) == 1)[part]
+        is_only_part = is_own & (np.bincount(own_feature) == 1)[owner]
+        is_solid = np.where(is_own, is_only_part & ~is_shell, is_only_ring)
+        encloses = np.select([is_solid, is_only_part & is_only_ring], [Encloses.NOTHING_FREE, Encloses.LOT])
+        ends = (start, start[following], normal, normal[following])
+        return Walls(*ends, distance[order][part], is_thin[part], cycle, encloses, owner, offsets)
 
     def barriers(self, features: np.ndarray) -> tuple[np.ndarray, np.ndarray] | None:
         """The points and lines that have no clearance, and so no area: segments (k, 2, 2) and their owners."""

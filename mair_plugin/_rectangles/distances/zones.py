@@ -12,6 +12,7 @@ import numpy as np
 
 from ..._geometry import geos, geos_groups
 from ..._solvers import ragged
+from .bands import Rims, zone_pieces
 from .overlay_error import overlay_error
 from .room import Room, Walls
 
@@ -94,17 +95,13 @@ def free_regions(
     walls, local = room.walls, room.local_obstacles
     rows = walls.of(features)[0]
     rows = rows[walls.distance[rows] > 0]
-    chosen = np.isin(knots.wall, rows)
-    sectors, arcs = _sectors(walls, Knots(knots.wall[chosen], knots.angle[chosen]), subset)
-    along = np.argsort(np.r_[rows, arcs], kind="stable")  # neighbours are cheaper to join
+    zone, lots = zone_pieces(walls, rows, _rims(walls, knots, rows, subset))
+    shapes = room.shapes.copy()
+    shapes[walls.owner[lots.wall]] = lots.shapes
     solid_owner = room.obstacles.owner[local.owner]
     solid = (geos.type_ids(local.shapes) == geos.POLYGON) & np.isin(solid_owner, features)
-    pieces = np.concatenate([np.concatenate([_strips(walls, rows), sectors])[along], local.shapes[solid]])
-    owner = np.r_[walls.owner[np.r_[rows, arcs][along]], solid_owner[solid]]
-
-    # A distance near the rounding of the coordinates can fold a piece over. Without it the region only grows.
-    valid = geos.holds("is_valid", pieces)
-    regions = geos_groups.subtract(room.shapes[features], pieces[valid], np.searchsorted(features, owner[valid]))
+    owner = np.searchsorted(features, np.r_[walls.owner[zone.wall], solid_owner[solid]])
+    regions = geos_groups.subtract(shapes[features], np.concatenate([zone.shapes, local.shapes[solid]]), owner)
 
     parts, owner = geos.parts(regions)
     error = overlay_error(room, parts, features[owner])[features]
@@ -118,19 +115,10 @@ def free_regions(
     return geos_groups.multipolygons(parts[kept], owner[kept], len(features)), error
 
 
-def _strips(walls: Walls, rows: np.ndarray) -> np.ndarray:
-    """Exact on the free side. Elsewhere they reach half the distance, so that neighbours overlap and leave no crack."""
-    start, end = walls.start[rows], walls.end[rows]
-    out = walls.normal[rows] * walls.distance[rows, None]
-    ahead = out[:, ::-1] * [0.5, -0.5]
-    ring = [start + out, start - ahead, start - out / 2, end - out / 2, end + ahead, end + out]
-    return geos.polygons(np.stack(ring, axis=1))
-
-
-def _sectors(walls: Walls, knots: Knots, tangents: bool) -> tuple[np.ndarray, np.ndarray]:
-    """One polygon for each arc, and its wall."""
-    arcs, first, counts = np.unique(knots.wall, return_index=True, return_counts=True)
-    wall, angle, stretch = knots.wall, knots.angle, np.ones(len(knots.wall))
+def _rims(walls: Walls, knots: Knots, rows: np.ndarray, tangents: bool) -> Rims:
+    chosen = np.isin(knots.wall, rows)
+    wall, angle, stretch = knots.wall[chosen], knots.angle[chosen], np.ones(chosen.sum())
+    arcs, first, counts = np.unique(wall, return_index=True, return_counts=True)
     if tangents:  # the tangents at two knots meet above the middle of their chord
         half = np.maximum(np.diff(angle, prepend=0), 0) / 2
         after = first + counts
@@ -140,5 +128,5 @@ def _sectors(walls: Walls, knots: Knots, tangents: bool) -> tuple[np.ndarray, np
     normal = walls.normal[wall]
     spokes = stretch[:, None] * (np.cos(angle)[:, None] * normal + np.sin(angle)[:, None] * normal[:, ::-1] * [1, -1])
     spokes[first + counts - 1] = walls.next_normal[arcs]  # the very point at which the next strip starts
-    rim = walls.end[wall] + spokes * walls.distance[wall, None]
-    return geos_groups.polygons(np.insert(rim, first, walls.end[arcs], axis=0), ragged.offsets_of(counts + 1)), arcs
+    points = walls.end[wall] + spokes * walls.distance[wall, None]
+    return Rims(points.view(complex)[:, 0], np.append(np.searchsorted(wall, rows), len(wall)))
