@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 PerFeature = Union[float, np.ndarray]  # one number, or one per feature
 LAYER_OPTIONS = tuple(name for name, option in OPTIONS.items() if option.takes is Takes.LAYER)
-_NOT_OPTIONS = ("to_beat", "error")
+_SET_BY_SOLVERS = ("to_beat", "error", "max_work")  # these may vary by feature too, but not as given
 _PER_FEATURE = tuple(name for name, option in OPTIONS.items() if option.per_feature)
 
 
@@ -41,7 +41,7 @@ class Question:
     tolerance: float
     solver: str
     repair: bool
-    max_work: int
+    max_work: Any  # a whole number; within a search, what each feature has left
     longest_edge: bool = False
     exclude: Any = None  # geometries to keep clear of, in the features' coordinates
     parallel_to: Any = None  # lines, of which the nearest gives each feature's direction
@@ -112,7 +112,7 @@ class Question:
 
     def varying(self) -> dict[str, np.ndarray]:
         """The options that have one value per feature."""
-        return {name: getattr(self, name) for name in (*_PER_FEATURE, *_NOT_OPTIONS) if np.ndim(getattr(self, name))}
+        return {name: getattr(self, name) for name in (*_PER_FEATURE, *_SET_BY_SOLVERS) if np.ndim(getattr(self, name))}
 
     def values(self, name: str, size: int) -> np.ndarray:
         """One option for each of `size` features; NaN where it is not set."""
@@ -135,7 +135,7 @@ class Question:
         notes = np.full(size, "", dtype=object)
         notes[self.values("min_ratio", size) > self.values("max_ratio", size)] = "min_ratio is above max_ratio"
         for name, values in self.varying().items():
-            if name in _NOT_OPTIONS:
+            if name in _SET_BY_SOLVERS:
                 continue
             option = OPTIONS[name]
             notes[~option.allows(values)] = f"{name} must be {option.valid_range}"

@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 from shapely import affinity
-from shapely.geometry import Polygon, box
+from shapely.geometry import Point, Polygon, box
+from shapely.ops import unary_union
 
 from mair_plugin._geometry import geos
 from mair_plugin._geometry.shape_index import Nearby
@@ -28,11 +29,26 @@ def pinched_lot(rng):
     )
 
 
-@pytest.mark.parametrize("make", [random_lot, ragged_lot, densified_lot, pinched_lot])
+def island_lot(rng):
+    return box(-11, -11, 11, 11).difference(box(-7, -7, 7, 7)).union(box(-6, -6, 6, 6))
+
+
+def pixel_lot(rng):
+    x, y = np.nonzero(rng.random((22, 22)) > 0.03)
+    return unary_union([box(left, low, left + 1, low + 1) for left, low in zip(x - 11, y - 11)])
+
+
+def enclosures(rng):
+    """Exclusions that have free ground within them."""
+    return [Point(5, 5).buffer(5, 2).difference(Point(5, 5).buffer(4, 2)), box(-9, -9, -2, -1).exterior, Point(3, -6)]
+
+
+@pytest.mark.parametrize("make", [random_lot, ragged_lot, densified_lot, pinched_lot, island_lot, pixel_lot])
 @pytest.mark.parametrize("seed", range(3))
 def test_chords_contain_the_free_region_and_tangents_lie_in_it(make, seed):
     rng = np.random.default_rng(seed)
-    lot, exclusions, (setback, clearance) = make(rng), random_exclusions(rng), rng.uniform(0.3, 2, 2)
+    lot, exclusions = make(rng), (random_exclusions if seed else enclosures)(rng)
+    setback, clearance = rng.uniform(0.3, 2, 2)
     nearby = Nearby(geos.array(exclusions), np.zeros(3, dtype=int), clearance)
     room = Room(geos.array([lot]), np.array([setback]), nearby, np.ones(1, dtype=bool))
     knots = zones.first_knots(room, 0.1, rng.uniform(0, 7, 1))

@@ -15,7 +15,7 @@ import numpy as np
 from ..._geometry import geos, geos_groups
 from ..._solvers import orientation, ragged
 from ..._solvers.interrupt import checkpoint
-from .room import Encloses, Walls
+from .room import Encloses, Walls, as_complex
 
 # Speed: a band that is not valid is split, down to single walls.
 _SHARPEST_JOINT = np.cos(np.radians(150))
@@ -81,7 +81,7 @@ def _fronts(
     walls: Walls, rows: np.ndarray, following: np.ndarray, rims: Rims
 ) -> tuple[_Fronts, np.ndarray, np.ndarray]:
     """Also says which fronts meet the next one within both walls' length, and which turn little enough for a band."""
-    start, end, normal = (points[rows].view(complex)[:, 0] for points in (walls.start, walls.end, walls.normal))
+    start, end, normal = (as_complex(points)[rows] for points in (walls.start, walls.end, walls.normal))
     distance, length, counts = walls.distance[rows], np.abs(end - start), np.diff(rims.offsets)
     turn, shorter = normal[following] * normal.conj(), np.minimum(length, length[following])
     is_blunt = turn.real > _SHARPEST_JOINT

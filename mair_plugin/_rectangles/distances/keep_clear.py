@@ -33,12 +33,17 @@ Placer = Callable[[np.ndarray, np.ndarray, Question], Placements]
 # Speed.
 _ROUNDS, _LOCAL_ROUNDS = 16, 2
 _INSETS = (0, 1, 2, *(4**power for power in range(1, 16)))  # in units of rounding
+_ENGINE_SHARE = 0.5  # of the tolerance; the rest is for the arcs
+_BOUND_ROUNDING = 1e-9  # the share by which a bound that met `to_beat` may then be rounded up
+_SETTLED_SHARE = 0.9  # of the tolerance: a later round ends once its bound is this near the best so far
+_WALLS_PER_SOLVE = 4  # what an overlay counts as, in max_work
 _WORTH_SEARCHING = 0.99  # of the least area asked: a smaller part of a region is left out
 
 
 def largest_in(room: Room, question: Question, placer: Placer | None = None) -> Placements:
     """One placement a feature, verified against the original geometries, and at least `min_area` large.
 
+    All its searches share `max_work`. A feature whose bound is down to `to_beat` may have that bound alone.
     `placer` stands in for `place_in` of this room.
     """
     place_here = placer or partial(place_in, room)
@@ -46,11 +51,13 @@ def largest_in(room: Room, question: Question, placer: Placer | None = None) -> 
     least = _least_area(room, question)
     undecided = np.flatnonzero((best.area < least) & (least <= best.bound))
     if len(undecided):
-        finest = replace(question.take(undecided), tolerance=OPTIONS["tolerance"].minimum)
+        left = question.values("max_work", len(room)) - best.work
+        finest = replace(question, tolerance=OPTIONS["tolerance"].minimum, max_work=left).take(undecided)
         again = _search(
             room.take(undecided), finest, lambda regions, rows, asked: place_here(regions, undecided[rows], asked)
         )
-        best.put(undecided, replace(again, bound=np.minimum(again.bound, best.bound[undecided])))
+        bound, work = np.minimum(again.bound, best.bound[undecided]), again.work + best.work[undecided]
+        best.put(undecided, replace(again, bound=bound, work=work))
     best.half_sides[best.area < least] = np.nan
     best.bound[best.bound < least] = 0
     return best
@@ -95,17 +102,24 @@ def _search(room: Room, question: Question, placer: Placer) -> Placements:
     least = _least_area(room, question)
     needed = np.fmax(question.values("width", size) * question.values("height", size), least)
     needed = np.fmax(needed, question.values("min_width", size) ** 2) * _WORTH_SEARCHING
-    # The engine's gap and the arcs' share the tolerance.
-    finer = replace(question, tolerance=question.tolerance / 2)
+    budget, to_beat = question.values("max_work", size), question.values("to_beat", size)
+    finer = replace(question, tolerance=_ENGINE_SHARE * question.tolerance)
+    spent, is_stuck = np.zeros(size, dtype=np.intp), np.zeros(size, dtype=bool)
 
-    out_of_work = np.zeros(size, dtype=bool)
+    def within_budget(regions: np.ndarray, features: np.ndarray, asked: Question) -> Placements:
+        placed = placer(regions, features, replace(asked, max_work=(budget - spent)[features]))
+        spent[features] += placed.work
+        return placed
 
     def solve(features: np.ndarray, subset: bool) -> Placements:
         regions, error = zones.free_regions(room, knots, features, needed[features], subset)
-        placed = placer(regions, features, finer.take(features))
-        out_of_work[features] |= (placed.bound > 0) & ~_is_proven(placed, question)
+        asked = replace(finer, to_beat=0.0 if subset else to_beat).take(features)
+        placed = within_budget(regions, features, asked)
+        is_stuck[features] |= (placed.bound > 0) & ~_is_proven(placed, question)
         if not subset:
-            placed.bound = _true_bound(room, placer, regions, features, finer.take(features), placed.bound, error)
+            placed.half_sides[placed.bound <= to_beat[features] * (1 + _BOUND_ROUNDING)] = np.nan
+            placed.bound = _true_bound(room, within_budget, regions, features, asked, placed.bound, error)
+        spent[features] += np.diff(room.walls.offsets)[features] // _WALLS_PER_SOLVE
         return placed
 
     def offer(features: np.ndarray, placed: Placements) -> np.ndarray:
@@ -120,19 +134,25 @@ def _search(room: Room, question: Question, placer: Placer) -> Placements:
         outer = solve(features, subset=False)
         best.bound[features] = np.minimum(best.bound[features], outer.bound)
         features, outer = features[outer.area > 0], outer.take(outer.area > 0)
+        if not len(features):
+            break
 
         cut, (row, wall), contact = trimmed(room, features, outer)
         on_arc = np.isin(np.arange(len(features)), row)
-        knots = zones.refined(knots, room.walls, wall, contact, everywhere=turn >= _LOCAL_ROUNDS)
-        spoiled = features[~offer(features, cut) & on_arc]
+        is_sound = offer(features, cut)
+        spoiled = features[~is_sound & on_arc]
+        is_open = ~(is_sound & _is_proven(best, question)[features])[row]
+        knots = zones.refined(knots, room.walls, wall[is_open], contact[is_open], everywhere=turn >= _LOCAL_ROUNDS)
         if len(spoiled) and question.limits_shape:
             offer(spoiled, solve(spoiled, subset=True))
 
-        decided = _is_proven(best, question) | (best.bound < least) | out_of_work
+        decided = _is_proven(best, question) | (best.bound < least) | is_stuck | (spent >= budget)
         features = features[on_arc & ~decided[features]]
         if not len(features):
             break
-    return best
+        if not question.is_pack:  # a packing remembers each answer, so it needs them whole
+            to_beat = np.fmax(to_beat, best.area / (1 - _SETTLED_SHARE * question.tolerance))
+    return replace(best, work=spent)
 
 
 def place_in(room: Room, regions: np.ndarray, features: np.ndarray, question: Question) -> Placements:

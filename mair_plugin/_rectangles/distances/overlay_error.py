@@ -7,10 +7,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..._geometry import geos, geos_groups
+from ..._geometry import geos
 from ..._solvers import ragged
 from ..._solvers.interrupt import checkpoint
-from .room import Room, Walls
+from .room import Room, Walls, as_complex
 
 # Proof, all in units of rounding.
 _OWN_ERROR = 4  # of the measurement itself
@@ -27,18 +27,20 @@ def overlay_error(room: Room, parts: np.ndarray, feature: np.ndarray) -> np.ndar
     A wall's zone is convex, so an edge is no farther from it than the farther of its ends.
     """
     walls = room.walls
-    points, offsets, part = geos.paths(parts)
-    first = np.delete(np.arange(len(points)), offsets[1:] - 1)
+    coordinates, offsets, part = geos.paths(parts)
+    points, first = as_complex(coordinates), np.delete(np.arange(len(coordinates)), offsets[1:] - 1)
     owner = feature[part[ragged.owners(offsets)[first]]]
+    origin, step = as_complex(walls.start), as_complex(walls.end - walls.start)
     levels = _boxes(walls, walls.distance + _FARTHEST * room.rounding[walls.owner])
     beyond = np.full(len(first), np.inf)
     for start in range(0, len(first), _EDGES_AT_ONCE):
         checkpoint()
         block = slice(start, start + _EDGES_AT_ONCE)
         edge, wall = _walls_near(levels, walls.offsets, points[first[block]], owner[block])
-        ends = first[block][edge]
-        distance = np.maximum(_distance(walls, wall, points[ends]), _distance(walls, wall, points[ends + 1]))
-        np.minimum.at(beyond[block], edge, distance - walls.distance[wall])
+        ends = points[first[block][edge] + [[0], [1]]] - origin[wall]
+        excess = _distance(ends, step[wall]).max(axis=0) - walls.distance[wall]
+        runs = np.flatnonzero(np.diff(edge, prepend=-1))
+        beyond[start + edge[runs]] = np.minimum.reduceat(excess, runs)
     error = np.zeros(len(room))
     np.maximum.at(error, owner, beyond)
     return np.where(_is_blurred(room), np.inf, error + _OWN_ERROR * room.rounding)
@@ -51,26 +53,30 @@ def _is_blurred(room: Room) -> np.ndarray:
 
 
 def _boxes(walls: Walls, reach: np.ndarray) -> list[np.ndarray]:
-    """Bounds round each wall, then round each run of those, and so on until one holds any feature's walls."""
-    bounds = np.hstack([np.minimum(walls.start, walls.end), np.maximum(walls.start, walls.end)])
-    levels = [geos_groups.grown(bounds, reach)]
+    """Bounds and reach, shaped (5, k), of each wall, then of each run of those, and so on up to a feature's walls."""
+    levels = [np.vstack([np.minimum(walls.start, walls.end).T, np.maximum(walls.start, walls.end).T, reach])]
     while _BRANCHES ** len(levels) < np.diff(walls.offsets).max():
-        runs, below = np.arange(0, len(levels[-1]), _BRANCHES), levels[-1]
-        levels.append(np.hstack([np.minimum.reduceat(below[:, :2], runs), np.maximum.reduceat(below[:, 2:], runs)]))
+        runs, below = np.arange(0, levels[-1].shape[1], _BRANCHES), levels[-1]
+        levels.append(np.vstack([np.minimum.reduceat(below[:2], runs, 1), np.maximum.reduceat(below[2:], runs, 1)]))
     return levels
 
 
 def _walls_near(
     levels: list[np.ndarray], offsets: np.ndarray, points: np.ndarray, owner: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Pairs of a point and a wall of its feature whose bounds hold it."""
+    """Pairs of a point and a wall of its feature whose bounds are in reach of it."""
     point, low, high = np.arange(len(points)), offsets[owner], offsets[owner + 1]
     for level in reversed(range(len(levels))):
         size = _BRANCHES**level
         counts = (high - 1) // size - low // size + 1
         run, point = ragged.ranges(low // size, counts), np.repeat(point, counts)
-        bounds, at = levels[level][run], points[point]
-        held = ((bounds[:, :2] <= at) & (at <= bounds[:, 2:])).all(axis=1)
+        (left, bottom, right, top, reach), x, y = (
+            levels[level].take(run, axis=1),
+            points.real[point],
+            points.imag[point],
+        )
+        x, y = np.maximum(np.maximum(left - x, x - right), 0), np.maximum(np.maximum(bottom - y, y - top), 0)
+        held = np.flatnonzero(x * x + y * y <= reach * reach)
         run, point = run[held], point[held]
         low, high = (
             np.maximum(run * size, offsets[owner[point]]),
@@ -79,7 +85,7 @@ def _walls_near(
     return point, low
 
 
-def _distance(walls: Walls, wall: np.ndarray, points: np.ndarray) -> np.ndarray:
-    step, offset = walls.end[wall] - walls.start[wall], points - walls.start[wall]
-    share = (offset * step).sum(axis=1) / np.maximum((step * step).sum(axis=1), np.finfo(float).tiny)
-    return np.hypot(*(offset - np.clip(share, 0, 1)[:, None] * step).T)
+def _distance(points: np.ndarray, step: np.ndarray) -> np.ndarray:
+    """From the segments that run from 0 to `step`."""
+    share = (points * step.conj()).real / np.maximum(step.real**2 + step.imag**2, np.finfo(float).tiny)
+    return np.abs(points - np.clip(share, 0, 1) * step)

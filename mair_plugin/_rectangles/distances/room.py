@@ -20,6 +20,10 @@ from ..question import Question
 BATCH_PAIRS = 200_000  # of a rectangle and a wall or an obstacle, to bound memory
 
 
+def as_complex(points: np.ndarray) -> np.ndarray:
+    return np.ascontiguousarray(points, dtype=float).view(complex)[:, 0]
+
+
 class Encloses(IntEnum):
     """What lies within a cycle of walls."""
 

@@ -14,7 +14,7 @@ from ..._geometry import geos, geos_groups
 from ..._solvers import ragged
 from .bands import Rims, zone_pieces
 from .overlay_error import overlay_error
-from .room import Room, Walls
+from .room import Room, Walls, as_complex
 
 # Speed: any knots give a true bound.
 _WIDEST_CHORD, _NARROWEST_FIRST_CHORD = np.radians([30, 5])
@@ -61,18 +61,22 @@ def refined(knots: Knots, walls: Walls, wall: np.ndarray, contact: np.ndarray, e
     """More knots on the arcs of `wall`, which rectangles have entered as far as the vectors `contact` (k, 2).
 
     The rest of those arcs, or `everywhere` all arcs of their features, get chords half as wide. That serves
-    rectangles which could just as well rest elsewhere.
+    rectangles which could just as well rest elsewhere. Other features lose their knots.
     """
+    kept = np.isin(walls.owner[knots.wall], walls.owner[wall])
+    knots = Knots(knots.wall[kept], knots.angle[kept])
     angle = (_heading(walls.normal[wall]) - _heading(contact) + np.pi / 2) % (2 * np.pi) - np.pi / 2
     chord = 2 * np.arccos(np.minimum(np.hypot(*contact.T) / walls.distance[wall], 1))
     fans = angle[:, None] + chord[:, None] * _FAN
-    halved = np.isin(walls.owner[knots.wall], walls.owner[wall]) if everywhere else np.isin(knots.wall, wall)
+    halved = np.isin(knots.wall, wall) | everywhere
     wide = np.flatnonzero(halved[:-1] & (np.diff(knots.angle) > _HALVED_DOWN_TO))
     middles = (knots.angle[wide] + knots.angle[wide + 1]) / 2
     return _with_knots(knots, walls, np.r_[np.repeat(wall, len(_FAN)), knots.wall[wide]], np.r_[fans.ravel(), middles])
 
 
 def _with_knots(knots: Knots, walls: Walls, wall: np.ndarray, angle: np.ndarray) -> Knots:
+    if not len(wall):
+        return knots
     within = np.isin(wall, knots.wall) & (angle > _SAME_KNOT) & (angle < walls.sweep[wall] - _SAME_KNOT)
     wall, angle = np.r_[knots.wall, wall[within]], np.r_[knots.angle, angle[within]]
     order = np.lexsort((angle, wall))
@@ -100,8 +104,11 @@ def free_regions(
     shapes[walls.owner[lots.wall]] = lots.shapes
     solid_owner = room.obstacles.owner[local.owner]
     solid = (geos.type_ids(local.shapes) == geos.POLYGON) & np.isin(solid_owner, features)
-    owner = np.searchsorted(features, np.r_[walls.owner[zone.wall], solid_owner[solid]])
-    regions = geos_groups.subtract(shapes[features], np.concatenate([zone.shapes, local.shapes[solid]]), owner)
+    pieces, owner = (
+        np.concatenate([zone.shapes, local.shapes[solid]]),
+        np.r_[walls.owner[zone.wall], solid_owner[solid]],
+    )
+    regions = geos_groups.subtract(shapes[features], pieces, np.searchsorted(features, owner))
 
     parts, owner = geos.parts(regions)
     error = overlay_error(room, parts, features[owner])[features]
@@ -110,7 +117,7 @@ def free_regions(
     kept = area > hairline * length / 2
     # A long spike makes any part thin on average, so one is dropped only if it is thin everywhere.
     cores = geos.construct("buffer", parts[~kept], -hairline[~kept])
-    kept[~kept] = ~geos.holds("is_empty", cores)
+    kept[~kept] = geos.holds("intersects", cores, parts[~kept])  # a sliver's buffer can leave specks beside it
     kept &= area + 2 * error[owner] * length >= least_area[owner]
     return geos_groups.multipolygons(parts[kept], owner[kept], len(features)), error
 
@@ -129,4 +136,4 @@ def _rims(walls: Walls, knots: Knots, rows: np.ndarray, tangents: bool) -> Rims:
     spokes = stretch[:, None] * (np.cos(angle)[:, None] * normal + np.sin(angle)[:, None] * normal[:, ::-1] * [1, -1])
     spokes[first + counts - 1] = walls.next_normal[arcs]  # the very point at which the next strip starts
     points = walls.end[wall] + spokes * walls.distance[wall, None]
-    return Rims(points.view(complex)[:, 0], np.append(np.searchsorted(wall, rows), len(wall)))
+    return Rims(as_complex(points), np.append(np.searchsorted(wall, rows), len(wall)))
