@@ -12,13 +12,13 @@ from mair_plugin._rectangles.distances.keep_clear import largest_in, place_in
 from mair_plugin._rectangles.distances.room import room_of
 from mair_plugin._rectangles.question import ask
 
-TREES = [Point(point) for point in np.random.default_rng(3).uniform(0, 60, (25, 2))]
+TREES = [Point(0, 0), Point(60, 1), Point(59, 45), Point(-1, 44)]  # the best rectangle has its corners on their arcs
 
 
 def search(to_beat=0.0, **options):
     """The placement, and the budget and the work of each call of the engine."""
-    question, calls = replace(ask(setback=1, clearance=3, tolerance=1e-6, **options), to_beat=to_beat), []
-    room = room_of(geos.array([box(0, 0, 60, 60)]), question, ShapeIndex(TREES, "exclude"))
+    question, calls = replace(ask(setback=1, clearance=9, tolerance=1e-6, **options), to_beat=to_beat), []
+    room = room_of(geos.array([box(0, 0, 60, 45)]), question, ShapeIndex(TREES, "exclude"))
 
     def placer(regions, features, asked):
         placed = place_in(room, regions, features, asked)
