@@ -6,10 +6,12 @@ import numpy as np
 import pyproj
 import pytest
 from scipy.spatial import ConvexHull
+from shapely.affinity import rotate
 from shapely.errors import TopologicalError
-from shapely.geometry import Polygon
+from shapely.geometry import Polygon, box
 
-from mair_plugin._boxes.inside import boxes, faces, slices
+from mair_plugin._boxes.inside import boxes, faces, plan, slices
+from mair_plugin._geometry import geos
 from mair_plugin._ground.ground import read_ground
 from mair_plugin._solvers.interrupt import Cancelled, cancellable
 from support.boxes import best_volume, block_faces, gable_faces, prism_faces, solid, yaw
@@ -215,6 +217,15 @@ def test_a_mesh_past_a_limit_is_refused_and_the_rest_go_on(monkeypatch, limit, v
     found = solve(solid(ARCH), solid(WING))
     assert found["status"].tolist() == ["invalid", "optimal"]
     assert "simplify it" in found["note"][0]
+
+
+def test_the_quick_area_on_one_side_of_a_line_is_shapely_s():
+    yard = Polygon([(0, 0), (0, 8), (3, 8), (3, 4), (9, 4), (9, 0)], [[(1, 1), (1, 3), (5, 2)]])
+    turns, levels = np.linspace(0, 6, 40), np.random.default_rng(0).uniform(-5, 5, 40)
+    planes = 3 * np.c_[np.cos(turns), np.sin(turns), -levels]
+    found = plan.Rings(geos.array([yard])).area_where_positive(np.zeros(40, dtype=int), planes)
+    sides = [rotate(box(level, -50, 50, 50), turn, (0, 0), True) for turn, level in zip(turns, levels)]
+    assert found == pytest.approx([yard.intersection(side).area for side in sides])
 
 
 def test_a_box_from_a_wrong_overlay_is_dropped(monkeypatch):

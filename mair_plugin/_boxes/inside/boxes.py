@@ -70,7 +70,7 @@ def _solve(meshes: Meshes, frames: Frames, question: BoxQuestion) -> Found:
 
     is_open = np.where(shells.is_open, "the faces do not close: inside is between floors and roofs", "")
     note = join_notes(
-        np.where(shells.is_floorless, NO_FLOOR, is_open), np.where(interior.is_cracked, "hairline gaps were closed", "")
+        np.where(shells.is_floorless, NO_FLOOR, is_open), np.where(interior.cracks > 0, "hairline gaps were closed", "")
     )
     status = np.full(len(note), "", dtype=object)
     has_no_inside = geos.type_ids(interior.ground) == geos.MISSING

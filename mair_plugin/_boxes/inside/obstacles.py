@@ -26,7 +26,7 @@ class Obstacles(NamedTuple):
 
 class Interior(NamedTuple):
     ground: np.ndarray  # by feature; None where nothing is inside
-    is_cracked: np.ndarray  # by feature: hairline gaps in its ground were closed
+    cracks: np.ndarray  # by feature: the area of the hairline gaps that were closed
     obstacles: Obstacles
 
 
@@ -39,14 +39,15 @@ def interior_of(faces: Faces, shells: Shells, precision: Precision) -> Interior:
     ground, cracks = gaps.closed(ground, columns, shells, precision)
     is_seam = gaps.are_seams(obstacles.shape, obstacles.feature, ground, shells, precision)
     cracks = plan.joined(cracks, obstacles.shape[is_seam], obstacles.feature[is_seam])
-    obstacles, is_cracked = Obstacles(*(column[~is_seam] for column in obstacles)), geos.measure("area", cracks) > 0
+    obstacles = Obstacles(*(column[~is_seam] for column in obstacles))
+    crack_area = np.nan_to_num(geos.measure("area", cracks))
 
     # A crack is inside only at the levels where both its sides are.
-    beside = is_cracked[obstacles.feature]
+    beside = crack_area[obstacles.feature] > 0
     shapes, feature = obstacles.shape[beside], obstacles.feature[beside]
     spill = geos.construct("intersection", plan.grown(shapes, precision.hairline[feature]), cracks[feature])
     obstacles.shape[beside] = plan.joined(shapes, spill, np.arange(len(shapes)))
-    return Interior(ground, is_cracked, obstacles)
+    return Interior(ground, crack_area, obstacles)
 
 
 def _obstacles(

@@ -38,6 +38,30 @@ class Corners(NamedTuple):
         return np.minimum.reduceat(levels, offsets[:-1]), np.maximum.reduceat(levels, offsets[:-1])
 
 
+class Rings:
+    """Polygons as arrays, to measure parts of them many times faster than GEOS could cut those out."""
+
+    def __init__(self, shapes: np.ndarray) -> None:
+        parts, owner = geos.parts(shapes)
+        points, self._offsets, part = geos.paths(parts)
+        self._points, self._steps = points, (points[ragged.successors(self._offsets)] - points) @ [1, 1j]
+        self._first = np.searchsorted(owner[part], np.arange(len(shapes) + 1))
+        self._sign = np.where(np.diff(part, prepend=-1) > 0, 1, -1)
+
+    def area_where_positive(self, shape: np.ndarray, planes: np.ndarray) -> np.ndarray:
+        """By Green's theorem: the distance past the line where the plane is zero, summed along that line."""
+        ring, ring_offsets = ragged.take(self._first, shape)
+        vertex, offsets = ragged.take(self._offsets, ring)
+        row = ragged.owners(ring_offsets)
+        planes = (planes / np.hypot(planes[:, :1], planes[:, 1:2]))[row[ragged.owners(offsets)]]
+        step = self._steps[vertex] * (planes[:, 0] - 1j * planes[:, 1])
+        start = levels_at(planes, self._points[vertex])
+        past = np.maximum(start, 0) + np.maximum(start + step.real, 0)
+        mean = past**2 / np.maximum(2 * (np.abs(start) + np.abs(start + step.real)), np.finfo(float).tiny)
+        areas = np.abs(np.add.reduceat(mean * step.imag, offsets[:-1]))
+        return np.bincount(row, self._sign[ring] * areas, len(shape))
+
+
 def levels_at(planes: np.ndarray, points: np.ndarray) -> np.ndarray:
     return planes[:, 0] * points[:, 0] + planes[:, 1] * points[:, 1] + planes[:, 2]
 

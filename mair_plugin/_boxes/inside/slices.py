@@ -21,6 +21,7 @@ from .obstacles import Interior, Obstacles
 # Proof: shadows are grown by a feature's `rounding`, so that no hairline is left between them. A rectangle in the
 # unit disc clears them if each side moves in by a mitre's reach and as much again; it then loses this many roundings.
 _LOST_AREA = 2 * plan.MITRE_LIMIT * 4 * np.sqrt(2)
+_LEAST_RISE = 1e-4  # proof: a level's line across a flatter roof is too blurred by rounding to measure to
 # Speed.
 _SLICE_WORK, _OBSTACLE_WORK = 50, 2  # what a slice and each of its obstacles count for, in `max_work`
 _VERTICES_AT_ONCE = 300_000  # bounds the memory
@@ -56,6 +57,8 @@ class _Slicer:
     def __init__(self, interior: Interior, rounding: np.ndarray, question: BoxQuestion) -> None:
         self._ground, self._area, self._rounding = interior.ground, geos.measure("area", interior.ground), rounding
         self._obstacles = obstacles = interior.obstacles
+        self._cracks, self._obstacle_area = interior.cracks, geos.measure("area", obstacles.shape)
+        self._rings = plan.Rings(obstacles.shape)
         self._padded = np.full(len(obstacles.shape), None, dtype=object)  # each once it is needed
         self.offsets = np.searchsorted(obstacles.feature, np.arange(len(rounding) + 1))
         shadows = np.bincount(obstacles.feature, geos.count_vertices(obstacles.shape), len(rounding))
@@ -64,17 +67,30 @@ class _Slicer:
         self._question = replace(asked, tolerance=FOOTPRINT_SHARE * question.tolerance)
 
     def solve(self, slices: Slices) -> Placements:
-        found = Placements.none(len(slices.feature))
+        found, every = Placements.none(len(slices.feature)), np.arange(len(slices.feature))
         for batch in ragged.batches(self._vertices[slices.feature], _VERTICES_AT_ONCE):
-            found.put(batch, self._solve_some(Slices(*(column[batch] for column in slices))))
+            found.bound[batch] = self._area_under_roofs(slices.feature[batch], slices.high[batch])
+            rows = every[batch][found.bound[batch] > slices.to_beat[batch]]
+            found.put(rows, self._solve_some(Slices(*(column[rows] for column in slices))))
         return found
+
+    def _area_under_roofs(self, feature: np.ndarray, high: np.ndarray) -> np.ndarray:
+        """A quick bound: the ground over which the top roof is as high as that. Those roofs and the cracks cover it."""
+        obstacle, offsets = ragged.take(self.offsets, feature)
+        row, (lowest, highest) = ragged.owners(offsets), self._obstacles.starts[obstacle].T
+        counts = np.isinf(self._obstacles.ends[obstacle, 1]) & (highest >= high[row])
+        area = self._obstacle_area[obstacle] * counts
+        cut = counts & (lowest < high[row]) & (highest - lowest > _LEAST_RISE)
+        planes = self._obstacles.bottom[obstacle[cut]] - high[row[cut], None] * [0, 0, 1]
+        area[cut] = self._rings.area_where_positive(obstacle[cut], planes)
+        return np.bincount(row, area, len(feature)) + (self._cracks + _LOST_AREA * self._rounding)[feature]
 
     def _solve_some(self, slices: Slices) -> Placements:
         size, lost = len(slices.feature), _LOST_AREA * self._rounding[slices.feature]
         free = np.full(size, None, dtype=object)
         for batch in ragged.batches(np.diff(self.offsets)[slices.feature], _SHADOWS_AT_ONCE):
             free[batch] = self._free_ground(slices.feature[batch], slices.low[batch], slices.high[batch])
-        # No rectangle is larger than its part, and most slices end here.
+        # No rectangle is larger than its part.
         parts, owner = plan.polygons_in(free)
         area, to_beat = geos.measure("area", parts), np.maximum(slices.to_beat - lost, 0)
         is_small = area <= np.maximum(to_beat, lost)[owner]
