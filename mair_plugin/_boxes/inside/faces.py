@@ -76,14 +76,10 @@ def floors_and_roofs(meshes: Meshes, precision: Precision) -> tuple[Faces, Shell
     is_open, first_patch = any_of(face[free_edges]), patch[np.searchsorted(feature, feature)]
     is_one_shell = ~is_open & ~any_of(patch != first_patch)
 
-    normal = ring_normals(points, offsets)[outer]
-    length = np.maximum(np.linalg.norm(normal, axis=1), np.finfo(float).tiny)
-    across = ((points - points[starts][face]) * (normal / length[:, None])[face]).sum(1)
-    thickness = np.maximum.reduceat(across, starts) - np.minimum.reduceat(across, starts)
-    steps = np.hypot(*(points[ragged.successors(offsets)] - points)[:, :2].T)
-    width = np.abs(normal[:, 2]) / np.maximum(np.add.reduceat(steps, starts), np.finfo(float).tiny)
+    normal, thickness, width = _measures(meshes, outer, face_offsets)
     # A closed shell is taken at its word. Elsewhere, a wall may lean by as much as rounding makes it.
-    may_lean = (np.abs(normal[:, 2]) <= _WALL_LEAN * length) & ~(is_one_shell[feature] & (thickness <= rounding))
+    is_steep = np.abs(normal[:, 2]) <= _WALL_LEAN * np.linalg.norm(normal, axis=1)
+    may_lean = is_steep & ~(is_one_shell[feature] & (thickness <= rounding))
     is_wall = width <= np.where(may_lean, hairline, rounding)
 
     low, high = np.minimum.reduceat(points, starts), np.maximum.reduceat(points, starts)
@@ -98,6 +94,7 @@ def floors_and_roofs(meshes: Meshes, precision: Precision) -> tuple[Faces, Shell
     for row in np.flatnonzero(~is_flat).tolist():
         pieces.append(_in_triangles(faces, row, points[starts[kept[row]] : face_offsets[kept[row] + 1]]))
 
+    # A model may lack its floor if it stands on walls, or on its own rim, and has no face flat on the ground.
     base, lowest = np.minimum.reduceat(points[:, 2], meshes.offsets[:-1]), np.full(size, np.inf)
     is_wide = width > hairline
     np.minimum.at(lowest, feature[is_wide], low[is_wide, 2])
@@ -139,6 +136,17 @@ def _numbered(rows: np.ndarray) -> np.ndarray:
     order, numbers = np.lexsort(rows.T), np.zeros(len(rows), dtype=np.intp)
     numbers[order[1:]] = np.cumsum((rows[order[1:]] != rows[order[:-1]]).any(1))
     return numbers
+
+
+def _measures(meshes: Meshes, outer: np.ndarray, offsets: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Each face's normal, how far from flat it is, and its mean width in plan. `offsets` are of the faces' vertices."""
+    points, starts, face, tiny = meshes.points, offsets[:-1], ragged.owners(offsets), np.finfo(float).tiny
+    normal = ring_normals(points, meshes.path_offsets)[outer]
+    unit = normal / np.maximum(np.linalg.norm(normal, axis=1, keepdims=True), tiny)
+    across = ((points - points[starts][face]) * unit[face]).sum(1)
+    thickness = np.maximum.reduceat(across, starts) - np.minimum.reduceat(across, starts)
+    steps = np.hypot(*(points[ragged.successors(meshes.path_offsets)] - points)[:, :2].T)
+    return normal, thickness, np.abs(normal[:, 2]) / np.maximum(np.add.reduceat(steps, starts), tiny)
 
 
 def _are_too_large(low: np.ndarray, high: np.ndarray, feature: np.ndarray, size: int) -> np.ndarray:
