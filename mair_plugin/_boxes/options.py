@@ -80,7 +80,11 @@ def group_fields(axes: str, dimensions: Sequence[str]) -> tuple[Field, ...]:
     names = free_names((stem + end for stem in stems for end in ("min", "max")), (f.name for f in _GROUP_FIELDS))
     helps = (f"the box's {end} {name}" for name in [*axes, *dimensions] for end in ("lowest", "highest"))
     ends = (Field(name, float, help) for name, help in zip(names, helps))
-    return (*ends, *_GROUP_FIELDS, *[_BOX_HEIGHT] * ("z" in axes))
+    is_in_space = axes == "xyz" and not dimensions  # otherwise a volume has no one unit
+    shared = (
+        each if is_in_space or each.unit is not Unit.VOLUME else replace(each, unit=None) for each in _GROUP_FIELDS
+    )
+    return (*ends, *shared, *[_BOX_HEIGHT] * ("z" in axes))
 
 
 @dataclass(frozen=True)
