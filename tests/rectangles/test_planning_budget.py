@@ -36,7 +36,7 @@ def whole():
 def test_all_rounds_share_max_work(whole):
     best, calls = whole
     assert len(calls) > 1 and (np.diff(calls[:, 0]) <= -calls[:-1, 1]).all()
-    short, fewer = search(max_work=int(calls[0, 1]) + 5)
+    short, fewer = search(max_work=int(calls[0, 1]) + 1)
     assert len(fewer) == 1 and 0 < short.area[0] <= best.bound[0] and short.bound[0] >= best.area[0]
 
 
