@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
 from typing import Any
 
 import numpy as np
+
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
@@ -41,9 +41,12 @@ def _forms_of(crs: QgsCoordinateReferenceSystem) -> list[str]:
 
 def _ground_from(forms: list[str], is_lonlat: bool, bounds: Any, options: dict[str, Any]) -> Ground:
     for form in forms:
-        with suppress(ValueError):
-            if read_crs(form).is_geographic or not is_lonlat:
-                return read_ground(form, bounds, **options)
+        try:
+            is_geographic = read_crs(form).is_geographic
+        except ValueError:
+            continue
+        if is_geographic or not is_lonlat:
+            return read_ground(form, bounds, **options)
     if is_lonlat and not options.get("planar"):
         raise OptionError(
             "the layer's CRS is longitude and latitude, but its definition cannot be read, so distances cannot be "

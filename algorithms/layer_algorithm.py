@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
+from qgis.core import QgsMapLayer, QgsProcessingContext, QgsProcessingFeedback, QgsVectorLayer, QgsWkbTypes
+
 from ..mair_plugin._runs.plans import Rows, Tool
 from ..mair_plugin._terms.fields import Field
 from ..mair_plugin._terms.option import Option, Topic
@@ -33,14 +35,18 @@ class LayerAlgorithm(Algorithm):
     output_kind: ClassVar[Any] = POLYGONS
     output_label: ClassVar[str]
     output_help: ClassVar[str]
+    further_fields: ClassVar[tuple[Field, ...]] = ()  # what its other outputs add to the input's features
     style: ClassVar[styles.Style] = styles.RESULTS
     repeats: ClassVar[bool] = False  # whatever the options, the output is laid out for several rows a feature
+    edits_in_place: ClassVar[bool] = False  # a feature gives one flat polygon, which can take its place
 
     def options(self) -> dict[str, Option]:
-        """Those that are parameters, the common ones first."""
+        """Those that are parameters, the common ones first, and then the rest of their topics."""
         options = self.tool.options
         hidden = {*self.left_out, *self.fixed, *self.common}
         rare = [name for name, option in options.items() if hidden.isdisjoint((name, option.topic))]
+        topics = {options[name].topic for name in self.common}
+        rare.sort(key=lambda name: options[name].topic not in topics)
         return {name: replace(options[name], **self.changes.get(name, {})) for name in (*self.common, *rare)}
 
     def add_parameters(self) -> None:
@@ -49,6 +55,27 @@ class LayerAlgorithm(Algorithm):
             for parameter in parameters_for(option):
                 self.addParameter(parameter if name in self.common else advanced(parameter))
         self.addParameter(sink("OUTPUT", self.output_label, self.output_help, self.output_kind))
+
+    def flags(self) -> Any:
+        flags = super().flags()
+        return flags | self.Flag.FlagSupportsInPlaceEdits if self.edits_in_place else flags
+
+    def supportInPlaceEdit(self, layer: QgsMapLayer) -> bool:
+        is_vector = isinstance(layer, QgsVectorLayer)
+        return self.edits_in_place and is_vector and layer.geometryType() == QgsWkbTypes.GeometryType.PolygonGeometry
+
+    def sinkProperties(
+        self, sink: str, parameters: dict[str, Any], context: QgsProcessingContext, source_properties: Any
+    ) -> Any:
+        """What Append to Layer offers to map onto the other layer's fields."""
+        from .appending import properties_of
+
+        return properties_of(self, sink, parameters, context)
+
+    def check_options(self, parameters: dict[str, Any], context: QgsProcessingContext) -> None:
+        from .streaming import checked_options
+
+        checked_options(self, Run(self, parameters, context, QgsProcessingFeedback()))
 
     def solve(self, run: Run) -> None:
         from .streaming import stream

@@ -43,6 +43,7 @@ class Destination:
     path: str = ""  # empty for a layer in memory or on a server
     table: str = ""  # empty where the whole file is replaced
     appends: bool = False
+    is_temporary: bool = False
 
     @property
     def source(self) -> str:
@@ -57,8 +58,8 @@ def destination_of(run: Run, name: str) -> Destination:
     value = run.value(name)
     if isinstance(value, QgsProperty):
         value = value.valueAsString(run.context.expressionContext())[0]
-    if not isinstance(value, str) or value in ("", QgsProcessing.TEMPORARY_OUTPUT):
-        return Destination()
+    if not isinstance(value, str) or value in ("", QgsProcessing.TEMPORARY_OUTPUT) or value.startswith("memory:"):
+        return Destination(is_temporary=True)
     given = run.parameters[name]
     appends = hasattr(given, "useRemapping") and given.useRemapping()
     provider, colon, uri = value.partition(":")

@@ -7,9 +7,9 @@ from collections.abc import Sequence
 from typing import Any
 
 from qgis.core import (
+    Qgis,
     QgsProcessing,
     QgsProcessingParameterBoolean,
-    QgsProcessingParameterDistance,
     QgsProcessingParameterEnum,
     QgsProcessingParameterFeatureSink,
     QgsProcessingParameterFeatureSource,
@@ -26,10 +26,19 @@ ANY_GEOMETRY = QgsProcessing.SourceType.TypeVectorAnyGeometry
 LINES = QgsProcessing.SourceType.TypeVectorLine
 POLYGONS = QgsProcessing.SourceType.TypeVectorPolygon
 _KINDS = {"any": ANY_GEOMETRY, "line": LINES, "point": QgsProcessing.SourceType.TypeVectorPoint}
+# QGIS's own distance parameter would say "degrees" on a lon/lat layer, so a length is a plain number with these.
 _UNITS: dict[Unit | None, str] = {
-    Unit.LENGTH: " In the layer's units; in metres on a lon/lat layer.",
-    Unit.AREA: " In the layer's units, squared; in square metres on a lon/lat layer.",
+    Unit.LENGTH: ", in layer units (metres on lon/lat)",
+    Unit.AREA: ", in square layer units (m² on lon/lat)",
 }
+_UNITS_HELP = " In the layer's units; in metres on a lon/lat layer, or when measuring on the ground."
+# An older QGIS calls a model invalid if it leaves out a parameter that has a default, unless that is also optional.
+_DEFAULTS_ARE_OPTIONAL = Qgis.QGIS_VERSION_INT < 34000
+
+
+def bare_label(parameter: Parameter) -> str:
+    label = parameter.description()
+    return next((label.removesuffix(units) for units in _UNITS.values() if label.endswith(units)), label)
 
 
 def advanced(parameter: Parameter) -> Parameter:
@@ -41,13 +50,16 @@ def source(name: str, label: str, kinds: Sequence[Any], help: str, optional: boo
     return _with_help(QgsProcessingParameterFeatureSource(name, label, list(kinds), optional=optional), help)
 
 
-def sink(name: str, label: str, help: str, kind: Any = POLYGONS, optional: bool = False) -> Parameter:
+def sink(
+    name: str, label: str, help: str, kind: Any = POLYGONS, optional: bool = False, appends: bool = True
+) -> Parameter:
     parameter = QgsProcessingParameterFeatureSink(name, label, kind, optional=optional, createByDefault=not optional)
+    parameter.setSupportsAppend(appends)
     return _with_help(parameter, help)
 
 
 def check_box(name: str, label: str, help: str, default: bool = False) -> Parameter:
-    return _with_help(QgsProcessingParameterBoolean(name, label, default), help)
+    return _with_help(QgsProcessingParameterBoolean(name, label, default, _DEFAULTS_ARE_OPTIONAL), help)
 
 
 def parameters_for(option: Option) -> list[Parameter]:
@@ -57,7 +69,7 @@ def parameters_for(option: Option) -> list[Parameter]:
 
 def _parameter(option: Option) -> Parameter:
     name, label, help = option.name.upper(), option.label, option.help
-    optional = not option.required and option.default in (None, ())
+    optional = not option.required and (_DEFAULTS_ARE_OPTIONAL or option.default in (None, ()))
     if option.takes is Takes.FLAG:
         return check_box(name, label, help, option.default)
     if option.takes is Takes.LAYER:
@@ -65,7 +77,7 @@ def _parameter(option: Option) -> Parameter:
             name, label, [_KINDS[option.layer.geometry]], f"{help} They are reprojected where needed.", optional
         )
     if option.choices:
-        default = None if optional else option.choices.index(option.default)
+        default = None if option.default in (None, ()) else option.choices.index(option.default)
         several = option.takes is Takes.CHOICES
         return _with_help(
             QgsProcessingParameterEnum(name, label, list(option.choices), several, default, optional), help
@@ -82,17 +94,13 @@ def _parameter(option: Option) -> Parameter:
         parameter.setIsDynamic(True)
         parameter.setDynamicPropertyDefinition(QgsPropertyDefinition(name, label, kind))
         parameter.setDynamicLayerParameterName("INPUT")
-    return _with_help(parameter, help + _UNITS.get(option.unit, ""))
+    return _with_help(parameter, help + _UNITS_HELP * (option.unit in _UNITS))
 
 
 def _number(option: Option, optional: bool) -> Parameter:
-    name = option.name.upper()
-    if option.unit is Unit.LENGTH:
-        parameter = QgsProcessingParameterDistance(name, option.label, option.default, "INPUT", optional)
-    else:
-        types = QgsProcessingParameterNumber.Type
-        kind = types.Integer if option.takes is Takes.WHOLE_NUMBER else types.Double
-        parameter = QgsProcessingParameterNumber(name, option.label, kind, option.default, optional)
+    types, label = QgsProcessingParameterNumber.Type, option.label + _UNITS.get(option.unit, "")
+    kind = types.Integer if option.takes is Takes.WHOLE_NUMBER else types.Double
+    parameter = QgsProcessingParameterNumber(option.name.upper(), label, kind, option.default, optional)
     if math.isfinite(option.minimum):
         parameter.setMinimum(option.minimum)
     if math.isfinite(option.maximum):

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from typing import Any
 
-from qgis.core import QgsApplication
+from qgis.core import QgsApplication, QgsExpression
 from qgis.PyQt import sip
 
+from . import expressions
 from .provider import Provider
 
 
@@ -14,12 +15,14 @@ class Plugin:
     def __init__(self, iface: Any) -> None:
         self.iface = iface
         self.provider: Provider | None = None
+        self._functions: list[str] = []
 
     def initProcessing(self) -> None:
         """Called alone by `qgis_process`, which has no windows."""
         if self.provider is None:
             self.provider = Provider()
             QgsApplication.processingRegistry().addProvider(self.provider)
+            self._functions = expressions.register()
 
     def initGui(self) -> None:
         self.initProcessing()
@@ -29,4 +32,6 @@ class Plugin:
     def unload(self) -> None:
         if self.provider is not None and not sip.isdeleted(self.provider):
             QgsApplication.processingRegistry().removeProvider(self.provider)
-        self.provider = None
+        for name in self._functions:
+            QgsExpression.unregisterFunction(name)
+        self.provider, self._functions = None, []

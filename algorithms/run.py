@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 from contextlib import ExitStack
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from qgis.core import (
-    QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingFeatureSource,
@@ -18,11 +17,14 @@ from qgis.core import (
 
 from .summary import Summary
 
+if TYPE_CHECKING:
+    from .algorithm import Algorithm
+
 
 class Run:
     def __init__(
         self,
-        tool: QgsProcessingAlgorithm,
+        tool: Algorithm,
         parameters: dict[str, Any],
         context: QgsProcessingContext,
         feedback: QgsProcessingFeedback,
@@ -31,6 +33,8 @@ class Run:
         self.source = self.open_source("INPUT")
         self.summary = Summary()
         self.destinations: dict[str, str] = {}
+        self.saved: list[str] = []  # those of the destinations that outlast the run
+        self.length_unit = ""  # of the results
         self.at_end = ExitStack()
 
     def value(self, name: str) -> Any:
@@ -51,12 +55,7 @@ class Run:
         return self.tool.parameterAsBoolean(self.parameters, name, self.context)
 
     def label(self, name: str) -> str:
-        """A parameter as a message names it, for users of the dialog and of scripts."""
-        return f'"{self.tool.parameterDefinition(name).description()}" ({name})'
-
-    def option_label(self, option: str) -> str:
-        """As `label`, for an option of the library. One that this algorithm lacks keeps its name."""
-        return option if self.tool.parameterDefinition(option.upper()) is None else self.label(option.upper())
+        return self.tool.label(name)
 
     def open_source(self, name: str) -> QgsProcessingFeatureSource:
         source = self.tool.parameterAsSource(self.parameters, name, self.context)

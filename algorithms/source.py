@@ -6,6 +6,7 @@ from collections.abc import Generator, Iterable
 from typing import Any
 
 import numpy as np
+
 from qgis.core import (
     NULL,
     QgsExpressionContext,
@@ -83,7 +84,7 @@ class FeatureSource(Source):
     def field(self, name: Any, option: Option) -> str:
         if (found := self.find_field(name)) is None:
             layer = "the input layer" if self.parameter == "INPUT" else self.name
-            raise QgsProcessingException(f'{self._run.label(option.name.upper())}: {layer} has no field "{name}"')
+            raise QgsProcessingException(f'{self._run.label(option.name)}: {layer} has no field "{name}"')
         return found
 
     def ground(self, **options: Any) -> Ground:

@@ -3,20 +3,22 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Iterator
-from contextlib import closing, contextmanager
-from typing import TYPE_CHECKING
+from contextlib import closing
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from qgis.core import QgsFields, QgsProcessingException, QgsWkbTypes
 
-from ..mair_plugin._runs.jobs import Job, Piece, prepare
-from ..mair_plugin._runs.plans import Drawn
-from ..mair_plugin._terms.option import OptionError, spell
+from qgis.core import QgsFields, QgsWkbTypes
+
+from ..mair_plugin._runs.jobs import Job, Piece, check, prepare
+from ..mair_plugin._runs.plans import Cancelled, Drawn, Plan
+from ..mair_plugin._terms.option import spell
+from .messages import refusals, without_effect
 from .run import Run
 from .source import FeatureSource
+from .table_look import METRES, map_unit
 from .values import given_options
-from .writing import Output, geometries_of
+from .writing import Output, copy_input, geometries_of
 
 if TYPE_CHECKING:
     from .layer_algorithm import LayerAlgorithm
@@ -31,18 +33,55 @@ _WKB_TYPES = {
 }
 
 
-def stream(algorithm: LayerAlgorithm, run: Run) -> None:
+def checked_options(algorithm: LayerAlgorithm, run: Run) -> tuple[FeatureSource, dict[str, Any]]:
+    """The input, and the options' values. No feature is read."""
     source = FeatureSource(run, "INPUT")
     given = {**given_options(run, algorithm.options().values(), source), **algorithm.fixed}
     algorithm.check(run, given)
-    with _in_the_log(run):
+    with refusals(run.label):
+        check(algorithm.tool, given)
+    return source, given
+
+
+def prepared(algorithm: LayerAlgorithm, run: Run) -> tuple[FeatureSource, Job]:
+    source, given = checked_options(algorithm, run)
+    with refusals(run.label), warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", UserWarning)
         job = prepare(algorithm.tool, given, source)
-    _log_start(run, job)
-    plan, fields = job.plan, run.source.fields()
-    positions = range(fields.count()) if plan.kept is None else [fields.indexOf(name) for name in plan.kept]
+    raised = (str(warning.message) for warning in caught if warning.category is UserWarning)
+    for warning in (*without_effect(algorithm.options(), given), *raised, *job.warnings):
+        run.feedback.pushWarning(spell(warning, run.label))
+    if job.ground.is_in_metres and job.plan.drawn is not Drawn.NOTHING:
+        run.feedback.pushInfo("Distances and results are in metres on the ground, and angles are from true north.")
+    for remark in job.plan.remarks:
+        run.feedback.pushInfo(spell(remark, run.label))
+    return source, job
+
+
+def kept_fields(plan: Plan, fields: QgsFields) -> QgsFields:
     kept = QgsFields()
-    for position in positions:
-        kept.append(fields.at(position))
+    for name in fields.names() if plan.kept is None else plan.kept:
+        kept.append(fields.field(name))
+    return kept
+
+
+def stream(algorithm: LayerAlgorithm, run: Run) -> None:
+    try:
+        _write_results(algorithm, run, *prepared(algorithm, run))
+    except Cancelled:
+        # QGIS replaces every feature with the output, whole or not, and after an error drops the user's other edits.
+        if algorithm.is_in_place:
+            copy_input(run, "OUTPUT")
+        raise
+    if algorithm.is_in_place and (lost := run.summary.total - run.summary.solved):
+        run.feedback.pushWarning(f"Features that now have no geometry: {lost:,}. Undo brings them back.")
+
+
+def _write_results(algorithm: LayerAlgorithm, run: Run, source: FeatureSource, job: Job) -> None:
+    plan, fields = job.plan, run.source.fields()
+    kept = kept_fields(plan, fields)
+    positions = [fields.indexOf(name) for name in kept.names()]
+    run.length_unit = METRES if job.ground.is_in_metres else map_unit(run.source.sourceCrs())
     added, repeats = algorithm.output_fields(plan.fields), algorithm.repeats or plan.rows_per_feature > 1
     output = Output(run, "OUTPUT", _WKB_TYPES[plan.drawn], added, algorithm.style, kept, repeats)
     watchers = algorithm.further_outputs(run)
@@ -63,31 +102,7 @@ def stream(algorithm: LayerAlgorithm, run: Run) -> None:
             done += piece.size
             if source.count:
                 run.feedback.setProgress(100 * done / source.count)
-    run.summary.advice = [spell(line, run.option_label) for line in job.advice]
-
-
-@contextmanager
-def _in_the_log(run: Run) -> Iterator[None]:
-    """The library's errors and warnings, in the dialog's words."""
-    try:
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always", UserWarning)
-            yield
-    except ValueError as error:
-        message = error.spelled(run.option_label) if isinstance(error, OptionError) else str(error)
-        raise QgsProcessingException(f"{message[:1].upper()}{message[1:]}.") from None
-    for warning in caught:
-        if warning.category is UserWarning:
-            run.feedback.pushWarning(spell(str(warning.message), run.option_label))
-
-
-def _log_start(run: Run, job: Job) -> None:
-    for warning in job.warnings:
-        run.feedback.pushWarning(spell(warning, run.option_label))
-    if job.ground.is_lonlat and job.plan.drawn is not Drawn.NOTHING:
-        run.feedback.pushInfo("The layer is in lon/lat: distances and results are in metres on the ground.")
-    for remark in job.plan.remarks:
-        run.feedback.pushInfo(spell(remark, run.option_label))
+    run.summary.advice = [spell(line, run.label) for line in job.advice]
 
 
 def _count(run: Run, piece: Piece, drawn: Drawn) -> None:

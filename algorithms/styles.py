@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Any
 
 from qgis.core import (
@@ -16,8 +17,9 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from ..mair_plugin._terms.fields import EMPTY, FITS, INVALID, LIMIT, NO_FIT, NOT_POLYGON, OPTIMAL
+from ..mair_plugin._terms.fields import EMPTY, FITS, INVALID, LIMIT, NO_FIT, NOT_POLYGON, OPTIMAL, Field
 from ..mair_plugin._terms.sides import SIDE_FIELD
+from .table_look import show_with_units
 
 Style = dict[str, str]  # a colour for each status of polygons, or for each side of lot lines
 
@@ -32,20 +34,24 @@ VERDICTS: Style = {
 _waiting: dict[str, _Styler] = {}
 
 
-def style_on_load(context: QgsProcessingContext, destination: str, style: Style, status_field: str) -> None:
+def style_on_load(
+    context: QgsProcessingContext, destination: str, style: Style, fields: Mapping[str, Field], length_unit: str
+) -> None:
     if context.willLoadLayerOnCompletion(destination):
-        styler = _waiting[destination] = _Styler(style, status_field)
+        styler = _waiting[destination] = _Styler(style, fields, length_unit)
         context.layerToLoadOnCompletionDetails(destination).setPostProcessor(styler)
 
 
 class _Styler(QgsProcessingLayerPostProcessorInterface):
-    def __init__(self, style: Style, status_field: str) -> None:
+    def __init__(self, style: Style, fields: Mapping[str, Field], length_unit: str) -> None:
         super().__init__()
-        self._style, self._status_field = style, status_field
+        self._style, self._fields, self._length_unit = style, fields, length_unit
 
     def postProcessLayer(self, layer: QgsVectorLayer, context: Any, feedback: Any) -> None:
+        show_with_units(layer, self._fields, self._length_unit)
         if layer.geometryType() == QgsWkbTypes.GeometryType.PolygonGeometry:
-            _by_status(layer, self._style, self._status_field)
+            [status] = (name for name, field in self._fields.items() if field.name == "status")
+            _by_status(layer, self._style, status)
         elif layer.geometryType() == QgsWkbTypes.GeometryType.LineGeometry:
             _by_side(layer, self._style)
         layer.triggerRepaint()

@@ -31,7 +31,9 @@ def _value(run: Run, option: Option, source: FeatureSource) -> Any:
         return option.choices[tool.parameterAsEnum(run.parameters, name, run.context)]
     if option.takes is Takes.CHOICES:
         return [option.choices[index] for index in tool.parameterAsEnums(run.parameters, name, run.context)] or None
-    names = tool.parameterAsFields(run.parameters, name, run.context)
+    # Both do the same, but the first is missing before QGIS 3.32 and the second is deprecated from 3.40.
+    read = getattr(tool, "parameterAsStrings", None) or tool.parameterAsFields
+    names = read(run.parameters, name, run.context)
     return names if option.takes is Takes.FIELDS else next(iter(names), None)
 
 

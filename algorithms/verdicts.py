@@ -15,7 +15,7 @@ from .writing import Output
 
 class Verdicts:
     def __init__(self, run: Run, fields: Sequence[Field]) -> None:
-        self._fields = [field for field in fields if field.name in ("status", "note")]
+        self._fields = fields
         self._outputs = {
             passes: Output(run, name, run.source.wkbType(), self._fields, styles.VERDICTS)
             for passes, name in ((True, "PASS_OUTPUT"), (False, "FAIL_OUTPUT"))

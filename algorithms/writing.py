@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
+
 from qgis.core import (
     Qgis,
     QgsCoordinateReferenceSystem,
@@ -55,13 +56,12 @@ class Output:
         target = destination_of(run, name)
         form = target.format
         _refuse_to_overwrite_inputs(run, name, target)
-        fields = _with_usable_key(run, form.key, run.source.fields() if kept is None else kept, repeats)
+        key = "" if target.appends else form.key  # rows are then mapped to the other layer's fields, by name
+        fields = _with_usable_key(run, key, run.source.fields() if kept is None else kept, repeats)
         layer = run.layer("INPUT")
         self._edited = list(fields) if layer is not None and layer.isEditable() else []
-        wanted = [field.name for field in added]
-        names = dict(zip(wanted, free_names(wanted, fields.names())))
-        for field in added:
-            fields.append(QgsField(names[field.name], _field_type(field.kind)))
+        named = append_fields(fields, added)
+        self._fields = fields
         if form.narrow_integers:
             fields = _with_shapefile_widths(fields)
         if form.untyped and wkb_type != QgsWkbTypes.Type.NoGeometry:
@@ -74,6 +74,8 @@ class Output:
         if self._sink is None:
             raise QgsProcessingException(run.tool.invalidSinkError(run.parameters, name))
         run.destinations[name] = destination
+        if not target.is_temporary:
+            run.saved.append(destination)
         self._written = None
         if target.path and form.readable:
             self._written = Tally([] if form.keeps_values or target.appends else range(len(fields)))
@@ -83,8 +85,8 @@ class Output:
                 f"The file format of {run.label(name)} rounds coordinates, so a stored result may cross its boundary."
             )
         run.at_end.callback(sip.delete, self._sink)  # runs first: a file is complete once its sink is gone
-        if style is not None:
-            style_on_load(run.context, destination, style, names["status"])
+        if style is not None and not target.appends:
+            style_on_load(run.context, destination, style, named, run.length_unit)
 
     def write(
         self, attributes: Iterable[list[Any]], columns: Sequence[np.ndarray], geometries: Iterable[QgsGeometry | None]
@@ -94,7 +96,7 @@ class Output:
         for kept, added, geometry in zip(attributes, zip(*map(_values, self._added, columns)), geometries):
             if self._edited:
                 kept = list(map(_without_placeholder, self._edited, kept))
-            feature = QgsFeature()
+            feature = QgsFeature(self._fields)
             rows.append([*kept, *added])
             feature.setAttributes(rows[-1])
             if geometry is not None:
@@ -105,6 +107,23 @@ class Output:
         if self._written is not None:
             drawn = sum(not feature.geometry().isEmpty() for feature in features)
             self._written.add(rows, drawn)
+
+
+def append_fields(fields: QgsFields, added: Sequence[Field]) -> dict[str, Field]:
+    """Returns them by the names that they got."""
+    named = dict(zip(free_names([field.name for field in added], fields.names()), added))
+    for name, field in named.items():
+        fields.append(QgsField(name, _field_type(field.kind)))
+    return named
+
+
+def copy_input(run: Run, name: str) -> None:
+    """Make the output a temporary layer of the input's features, as they are."""
+    source = run.source
+    sink, run.destinations[name] = run.tool.parameterAsSink(
+        {name: "memory:"}, name, run.context, source.fields(), source.wkbType(), source.sourceCrs()
+    )
+    sink.addFeatures(features_of(source))
 
 
 def restored(crs: QgsCoordinateReferenceSystem) -> QgsCoordinateReferenceSystem:

@@ -8,6 +8,7 @@ from typing import Any
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsFeature,
+    QgsFields,
     QgsGeometry,
     QgsPointXY,
     QgsProcessingContext,
@@ -20,7 +21,6 @@ from qgis.core import (
     QgsProcessingParameterString,
     QgsProperty,
     QgsRasterLayer,
-    QgsVectorLayer,
     QgsWkbTypes,
 )
 from qgis.PyQt import sip
@@ -30,16 +30,19 @@ from ...mair_plugin._terms.fields import OPTIMAL
 from ...mair_plugin._terms.option import OptionError, Takes, as_number, spell
 from ...mair_plugin._tools import crop
 from ..algorithm import Algorithm
+from ..groups import Group
+from ..messages import refusals
 from ..parameters import parameters_for, sink
 from ..requirements import install_advice
 
 _NUMBERS = [field for field in crop.CROP_FIELDS if field.kind is not str]
-_FIELD_TYPES = {int: "integer", float: "double", str: "string"}
 
 
 class CropRaster(Algorithm):
     tool_id = "crop"
     title = "Crop raster to valid data"
+    folder = Group.RASTERS
+    page = "crops"
     purpose = "Cuts a raster to the largest window of whole pixels that are all valid."
     paragraphs = (
         "It takes the collar off a satellite scene, an orthophoto, a warped map or a stitched panorama. A pixel is not "
@@ -62,7 +65,7 @@ class CropRaster(Algorithm):
             else:
                 self.addParameter(*parameters_for(option))
         self._add(QgsProcessingParameterRasterDestination("OUTPUT", "Cropped", optional=True), "The window's pixels.")
-        self.addParameter(sink("OUTLINE", "Outline", "The window as a polygon.", optional=True))
+        self.addParameter(sink("OUTLINE", "Crop outline", "The window as a polygon.", optional=True, appends=False))
         for field in _NUMBERS:
             self.addOutput(QgsProcessingOutputNumber(field.name.upper(), field.name))
 
@@ -70,8 +73,12 @@ class CropRaster(Algorithm):
         parameter.setHelp(help)
         self.addParameter(parameter)
 
-    def createCustomParametersWidget(self, parent: Any = None) -> Any:
-        return None
+    def check_options(self, parameters: dict[str, Any], context: QgsProcessingContext) -> None:
+        with refusals(self.label):
+            self._question(parameters, context)
+
+    def _question(self, parameters: dict[str, Any], context: QgsProcessingContext) -> Any:
+        return crop.ask(**{name: self._option(parameters, name, context) for name in crop.CROP_OPTIONS})
 
     def processAlgorithm(
         self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback | None
@@ -86,22 +93,19 @@ class CropRaster(Algorithm):
             feedback.pushWarning("Cancelled. Nothing was written.")
             return {}
         except OptionError as error:
-            raise QgsProcessingException(error.spelled(self._label)) from error
+            raise QgsProcessingException(error.spelled(self.label)) from error
         except (crop.RasterError, OSError) as error:
             raise QgsProcessingException(str(error)) from error
-
-    def _label(self, name: str) -> str:
-        return f'"{self.parameterDefinition(name.upper()).description()}" ({name.upper()})'
 
     def _crop(self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: Any) -> dict[str, Any]:
         from ..rasters import GdalRaster, raster_settings, staged
 
-        question = crop.ask(**{name: self._option(parameters, name, context) for name in crop.CROP_OPTIONS})
+        question = self._question(parameters, context)
         layer = self.parameterAsRasterLayer(parameters, "INPUT", context)
         if layer is None:
             raise QgsProcessingException(self.invalidRasterError(parameters, "INPUT"))
         if layer.providerType() != "gdal":
-            raise QgsProcessingException(f"{self._label('input')} has no pixels of its own; save it as a file first.")
+            raise QgsProcessingException(f"{self.label('input')} has no pixels of its own; save it as a file first.")
         output = self.parameterAsOutputLayer(parameters, "OUTPUT", context)
         steps, results = QgsProcessingMultiStepFeedback(2 if output else 1, feedback), {}
         with raster_settings(), GdalRaster.open(layer.source()) as raster:
@@ -119,7 +123,7 @@ class CropRaster(Algorithm):
             for warning in found.outline_warnings:
                 feedback.pushWarning(warning)
         for remark in found.remarks:
-            feedback.pushInfo(spell(remark, self._label))
+            feedback.pushInfo(spell(remark, self.label))
         return {**results, **{field.name.upper(): found.values[field.name] for field in _NUMBERS}}
 
     def _option(self, parameters: dict[str, Any], name: str, context: QgsProcessingContext) -> Any:
@@ -136,7 +140,7 @@ class CropRaster(Algorithm):
         if output:
             crop.raster_format(Path(output))
             if not Path(output).parent.is_dir():
-                raise QgsProcessingException(f"The folder of {self._label('output')} does not exist.")
+                raise QgsProcessingException(f"The folder of {self.label('output')} does not exist.")
         read = {Path(file).resolve() for file in raster.files}
         replaced = {
             "output": [Path(output), *crop.sidecars(Path(output))] if output else [],
@@ -144,16 +148,16 @@ class CropRaster(Algorithm):
         }
         for name, paths in replaced.items():
             if read & {path.resolve() for path in paths}:
-                raise QgsProcessingException(f"{self._label(name)} would overwrite the input. Choose another file.")
+                raise QgsProcessingException(f"{self.label(name)} would overwrite the input. Choose another file.")
 
     def _write_outline(
         self, parameters: dict[str, Any], context: QgsProcessingContext, layer: QgsRasterLayer, found: crop.Found
     ) -> str:
         """Its destination; empty if it is not wanted."""
-        from ..writing import restored
+        from ..writing import append_fields, restored
 
-        kinds = "&".join(f"field={field.name}:{_FIELD_TYPES[field.kind]}" for field in crop.CROP_FIELDS)
-        fields = QgsVectorLayer(f"None?{kinds}", "", "memory").fields()
+        fields = QgsFields()
+        append_fields(fields, crop.CROP_FIELDS)
         crs = restored(layer.crs()) if found.is_on_map else QgsCoordinateReferenceSystem()
         writer, destination = self.parameterAsSink(
             parameters, "OUTLINE", context, fields, QgsWkbTypes.Type.Polygon, crs
@@ -167,7 +171,7 @@ class CropRaster(Algorithm):
         is_written, reason = writer.addFeature(feature) and writer.flushBuffer(), writer.lastError()
         sip.delete(writer)  # a file is complete once its sink is gone
         if not is_written:
-            raise QgsProcessingException(f"Could not write {self._label('outline')}: {reason}")
+            raise QgsProcessingException(f"Could not write {self.label('outline')}: {reason}")
         return destination
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from ...mair_plugin._tools.envelope import TOOL
+from ..groups import Group
 from ..layer_algorithm import LayerAlgorithm
 
 
@@ -10,6 +11,8 @@ class Envelope(LayerAlgorithm):
     tool = TOOL
     tool_id = "envelope"
     title = "Buildable envelope"
+    folder = Group.LOTS
+    page = "zoning"
     purpose = "Draws what the setbacks and exclusions leave of each lot."
     paragraphs = (
         "Give the output of Label lot lines, or any lines with a side field, and a setback for each side. They are "
@@ -30,6 +33,7 @@ class Envelope(LayerAlgorithm):
     input_help = "Lots or parcels."
     output_label = "Envelopes"
     output_help = "The buildable areas, with the input's attributes."
+    edits_in_place = True
 
 
 ALGORITHMS = (Envelope,)

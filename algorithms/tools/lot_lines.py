@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from ...mair_plugin._tools.lot_lines import SIDE_COLOURS, TOOL
+from ..groups import Group
 from ..layer_algorithm import LayerAlgorithm
 from ..parameters import LINES
 
@@ -11,6 +12,8 @@ class LotLines(LayerAlgorithm):
     tool = TOOL
     tool_id = "lot_lines"
     title = "Label lot lines"
+    folder = Group.LOTS
+    page = "lot-lines"
     purpose = "Cuts each lot's boundary into lines, and labels them as front, rear or side from street centrelines."
     paragraphs = (
         "A line along a street is the front. A corner lot fronts its shorter street side, and the other is its "

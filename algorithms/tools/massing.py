@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+from typing import ClassVar
+
 from ...mair_plugin._tools.massing import TOOL
+from ..groups import Group
 from ..layer_algorithm import LayerAlgorithm
 
 
@@ -10,6 +13,8 @@ class Massing(LayerAlgorithm):
     tool = TOOL
     tool_id = "massing"
     title = "Largest building (massing)"
+    folder = Group.LOTS
+    page = "massing"
     purpose = "Finds the largest building box on each lot, under a height limit and daylight planes."
     paragraphs = (
         "A daylight plane starts at a height above a lot line and rises inwards, so a higher building must stand "
@@ -26,6 +31,7 @@ class Massing(LayerAlgorithm):
     statuses = tuple(TOOL.statuses)
     result_noun = TOOL.noun
     common = ("max_height", "setback", "plane_height", "plane_angle", "solid")
+    changes: ClassVar = {"width": {"label": "Fixed footprint: width"}, "height": {"label": "Fixed footprint: depth"}}
     input_help = "Lots or parcels."
     output_label = "Buildings"
     output_help = "Footprints or solids, with the input's attributes."

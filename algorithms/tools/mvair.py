@@ -5,6 +5,7 @@ from __future__ import annotations
 from qgis.core import QgsProcessing
 
 from ...mair_plugin._tools.boxes import TOOL
+from ..groups import Group
 from ..layer_algorithm import LayerAlgorithm
 
 
@@ -12,6 +13,8 @@ class Mvair(LayerAlgorithm):
     tool = TOOL
     tool_id = "mvair"
     title = "Largest box (MVAIR)"
+    folder = Group.LARGEST
+    page = "boxes"
     purpose = "Finds the largest box inside each 3D feature, or inside each group of points or rows."
     paragraphs = (
         "3D features (solids made of faces, multipatches, 3D multipoints) get one box each, with the input's "

@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
+
 from qgis.core import QgsProcessingException
 
 from ...mair_plugin._runs.plans import Rows
@@ -23,6 +24,7 @@ from ...mair_plugin._terms.fields import (
 )
 from ...mair_plugin._terms.option import Topic
 from ...mair_plugin._tools.rectangles import TOOL
+from ..groups import Group
 from ..layer_algorithm import LayerAlgorithm
 from ..parameters import advanced, sink
 from ..run import Run
@@ -47,13 +49,14 @@ _ANGLE = {"minimum": -360, "maximum": 360}
 
 class _RectangleAlgorithm(LayerAlgorithm):
     tool = TOOL
+    folder = Group.LARGEST
+    edits_in_place = True
     result_fields = tuple(TOOL.fields)
     statuses: ClassVar[tuple[str, ...]] = (OPTIMAL, LIMIT, NO_FIT, EMPTY, NOT_POLYGON, INVALID)
     common: ClassVar[tuple[str, ...]] = ("setback", "max_ratio", "min_width")
     left_out: ClassVar[tuple[str | Topic, ...]] = (Topic.SIZE, Topic.SEVERAL)
     changes: ClassVar[Mapping[str, Mapping[str, Any]]] = {"angle": _ANGLE}
     input_help = "The polygons to find rectangles in."
-    output_label = "Rectangles"
     output_help = "The rectangles, with the input's attributes."
 
 
@@ -63,6 +66,7 @@ class Mair(_RectangleAlgorithm):
     purpose = "Finds the largest rectangle inside each polygon, turned in whichever direction is best."
     paragraphs = (_PROOF, _UNITS, _ROWS)
     keywords = ("mair", "rotated", "oriented", "square", "parcel", "footprint", "buildable", "setback")
+    output_label = "Largest rectangles"
     left_out = (Topic.SIZE, Topic.SEVERAL, Topic.DIRECTION)
 
 
@@ -71,7 +75,8 @@ class Maair(_RectangleAlgorithm):
     title = "Largest rectangle, axis-aligned (MAAIR)"
     purpose = "Finds the largest rectangle inside each polygon that has its sides north-south and east-west."
     paragraphs = (_PROOF, _UNITS, _ROWS)
-    keywords = ("maair", "axis", "aligned", "north", "square", "label", "crop", "extent", "setback")
+    keywords = ("maair", "axis", "aligned", "north", "square", "label", "extent", "setback")
+    output_label = "Axis-aligned rectangles"
     left_out = (Topic.SIZE, Topic.SEVERAL, "parallel_to")
     fixed: ClassVar = {"angle": 0.0}
 
@@ -89,6 +94,7 @@ class MaairFdir(_RectangleAlgorithm):
         _ROWS,
     )
     keywords = ("maair", "fdir", "direction", "azimuth", "angle", "parallel", "street", "frontage", "setback")
+    output_label = "Directed rectangles"
     common = ("angle", "parallel_to", *_RectangleAlgorithm.common)
 
     def add_parameters(self) -> None:
@@ -98,18 +104,21 @@ class MaairFdir(_RectangleAlgorithm):
     def check(self, run: Run, given: Mapping[str, Any]) -> None:
         if given["angle"] is None and given["parallel_to"] is None:
             raise QgsProcessingException(
-                "Give a direction: in degrees (ANGLE), along the longest edge (LONGEST_EDGE), parallel to a layer "
-                "of lines (PARALLEL_TO), or along the front lot line (ALONG_FRONT)."
+                "Give a direction: in degrees, along the longest edge, parallel to a layer of lines, or along the "
+                "front lot line."
             )
 
 
 class Fit(_RectangleAlgorithm):
     tool_id = "fit"
     title = "Check that a rectangle fits"
+    folder = Group.PLACING
     purpose = "Finds out whether a rectangle of a given width and height fits inside each polygon."
     paragraphs = (
         "Where it fits you get a placement, and no_fit is proven. Any direction is tried, unless you give one under "
         "Advanced Parameters: the height then runs along it.",
+        "In the output of every tool, width is the short side and height the long one, whose azimuth is angle. So a "
+        "width of 20 and a height of 10 are reported as width 10 and height 20.",
         "Two optional outputs split the input features into those that pass and the rest. Both carry status and "
         "note, which tell a proven no_fit from a feature that could not be judged.",
         _UNITS,
@@ -118,6 +127,7 @@ class Fit(_RectangleAlgorithm):
     keywords = ("fit", "size", "contain", "lot", "zoning", "filter", "square", "footprint", "setback")
     statuses = (FITS, NO_FIT, LIMIT, EMPTY, NOT_POLYGON, INVALID)
     output_label = "Placements"
+    further_fields = tuple(field for field in TOOL.fields if field.name in ("status", "note"))
     common = ("width", "height", "setback")
     left_out = (Topic.SHAPE, Topic.SEVERAL, "tolerance", "solver")
     changes: ClassVar = {"angle": _ANGLE, "width": {"required": True}, "height": {"required": True}}
@@ -131,12 +141,14 @@ class Fit(_RectangleAlgorithm):
     def further_outputs(self, run: Run) -> Sequence[Callable[[Piece], None]]:
         from ..verdicts import Verdicts
 
-        return [Verdicts(run, self.result_fields).write]
+        return [Verdicts(run, self.further_fields).write]
 
 
 class Pack(_RectangleAlgorithm):
     tool_id = "pack"
     title = "Several rectangles, largest first"
+    folder = Group.PLACING
+    page = "panels"
     purpose = "Places several rectangles that do not overlap inside each polygon, each the largest in what is left."
     paragraphs = (
         "This is greedy: each rectangle is proven in its turn, but another arrangement may cover more in total. "
@@ -152,7 +164,8 @@ class Pack(_RectangleAlgorithm):
     result_fields = (*TOOL.fields, RANK, COUNT_MAX)
     statuses = (OPTIMAL, FITS, LIMIT, NO_FIT, EMPTY, NOT_POLYGON, INVALID)
     common = ("count", "width", "height", "spacing", "setback")
-    left_out = ()
+    left_out = ("around",)
+    output_label = "Packed rectangles"
     changes: ClassVar = {
         "angle": _ANGLE,
         "count": {"default": 3},
@@ -160,6 +173,7 @@ class Pack(_RectangleAlgorithm):
         "height": {"label": "Fixed height"},
     }
     repeats = True
+    edits_in_place = False
 
     def output_fields(self, planned: Sequence[Field]) -> Sequence[Field]:
         """With a rank even where the count is 1, so that a model's later steps can count on it."""

@@ -116,7 +116,7 @@ def test_upright_turns_the_rectangle_of_a_2d_polygon():
 
 @pytest.mark.parametrize(
     ("parameters", "message"),
-    [({"DIMENSIONS": ["nope"]}, 'no field "nope"'), ({"UPRIGHT": True}, r"\(UPRIGHT\) needs solids or polygons")],
+    [({"DIMENSIONS": ["nope"]}, 'no field "nope"'), ({"UPRIGHT": True}, 'vertical" needs solids or polygons')],
 )
 def test_refusals_name_the_parameter(parameters, message, tmp_path):
     with pytest.raises(QgsProcessingException, match=message):

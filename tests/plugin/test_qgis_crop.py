@@ -94,7 +94,7 @@ def test_errors(tmp_path):
     blank = write(tmp_path / "blank.tif", lambda dataset: dataset.GetRasterBand(1).Fill(7))
     for raster, parameters, message in [
         (blank, {"NODATA": 7}, "has no valid pixel"),
-        (source, {"ASPECT": "wide"}, r"\(ASPECT\) must be"),
+        (source, {"ASPECT": "wide"}, '" must be'),
         (source, {"OUTPUT": source}, "would overwrite the input"),
         (source, {"OUTPUT": str(tmp_path / "b.jpg")}, "JPEG would change"),
         (source, {"OUTPUT": str(tmp_path / "b.png")}, r"\.png"),

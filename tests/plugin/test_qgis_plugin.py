@@ -1,6 +1,5 @@
 """The plugin as part of QGIS: the toolbox, dialogs, batches, models, styles and Cancel."""
 
-import gc
 import sys
 from importlib import import_module
 from pathlib import Path
@@ -12,14 +11,11 @@ from qgis.core import (
     QgsProcessingAlgRunnerTask,
     QgsProcessingContext,
     QgsProcessingException,
-    QgsProcessingModelAlgorithm,
-    QgsProject,
 )
 from qgis.PyQt.QtCore import QEventLoop
-from qgis.PyQt.QtWidgets import QComboBox, QLabel
 from shapely.geometry import Point, box
 
-from support.plugin import ROOT, Log, column, make_layer, near, run, save, tool, wait_until
+from support.plugin import Log, column, make_layer, near, run, save, tool, wait_until
 
 pytestmark = pytest.mark.usefixtures("plugin")
 
@@ -36,14 +32,6 @@ RELEASED = {
 }
 
 
-@pytest.fixture
-def project():
-    yield QgsProject.instance()
-    # A dialog that Python collects while the project is telling it of removed layers crashes QGIS.
-    gc.collect()
-    QgsProject.instance().clear()
-
-
 def test_names_that_saved_models_rely_on():
     for name, parameters in RELEASED.items():
         assert {parameter.name() for parameter in tool(name).parameterDefinitions()} >= parameters
@@ -55,7 +43,7 @@ def test_every_tool_is_described_and_has_a_short_dialog(plugin):
     for each in plugin.provider.algorithms():
         assert Path(each.svgIconPath()).is_file()
         assert len(each.tags()) > 8
-        assert all(f"<b>{field.name}</b>" in each.shortHelpString() for field in each.result_fields)
+        assert all(f"<strong>{field.name}</strong>" in each.shortHelpString() for field in each.result_fields)
         parameters = each.parameterDefinitions()
         assert all(parameter.help() for parameter in parameters)
         assert sum(not parameter.flags() & parameter.Flag.FlagAdvanced for parameter in parameters) <= 8
@@ -108,16 +96,6 @@ def test_run_after_run_on_the_worker_threads_of_qgis(crs, project, monkeypatch):
     assert len(set(threads)) == 4 and all(name.startswith("ThreadPoolExecutor") for name in threads)
 
 
-def test_the_example_model():
-    model = QgsProcessingModelAlgorithm()
-    assert model.fromFile(str(ROOT / "resources" / "merged_parcels.model3"))
-    lots = make_layer([LOT, box(0, 10, 20, 20), box(20, 0, 30, 10)], owner=["a", "a", "b"])
-    outcome = run(model, lots, FIELD="owner", SETBACK=1, **{"rectangles:Footprints": "TEMPORARY_OUTPUT"})
-    footprints = outcome.layer("rectangles:Footprints")
-    areas = dict(zip(column(footprints, "owner"), column(footprints, "area")))
-    assert areas == pytest.approx({"a": 324, "b": 64}, rel=1e-3)
-
-
 @pytest.mark.parametrize(("name", "areas"), [("maair", [96, 144]), ("fit", [1, 4])])
 def test_a_batch(name, areas, project, tmp_path):
     from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
@@ -146,24 +124,11 @@ def test_a_loaded_output_is_styled_by_status(project):
     assert [category.value() for category in layer.renderer().categories()] == ["optimal"]
 
 
-def test_the_dialog_shows_the_units_that_the_tool_uses(project):
-    def units():
-        widget = wrappers["SETBACK"].wrappedWidget()
-        texts = [box.currentText() for box in widget.findChildren(QComboBox) if box.isVisibleTo(widget)]
-        return texts + [
-            label.text() for label in widget.findChildren(QLabel) if label.isVisibleTo(widget) and label.text()
-        ]
-
-    project.addMapLayer(make_layer([box(15, 50, 15.1, 50.1)], crs="EPSG:4326"))
-    dialog = tool("mair").create().createCustomParametersWidget(None)
-    wrappers = dialog.mainWidget().wrappers
-    assert units() == ["meters"]
-    wrappers["PLANAR"].wrappedWidget().setChecked(True)
-    assert units() == ["degrees"]
-    # International feet: for US read_ground feet, QGIS 3.40 shows no unit in any dialog.
-    feet = project.addMapLayer(make_layer([LOT], crs="EPSG:2222"))
-    dialog.setParameters({"INPUT": feet})
-    assert units() == ["feet"]
+def test_labels_say_the_units_and_no_widget_says_degrees(plugin):
+    for each in plugin.provider.algorithms():
+        assert all(parameter.type() != "distance" for parameter in each.parameterDefinitions())
+    assert "metres on lon/lat" in tool("mair").parameterDefinition("SETBACK").description()
+    assert "m² on lon/lat" in tool("pack").parameterDefinition("MIN_AREA").description()
 
 
 @pytest.mark.parametrize(

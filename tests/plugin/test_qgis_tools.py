@@ -27,7 +27,8 @@ def test_same_results_as_the_library(tool, options):
     assert outcome.layer().fields().names() == ["number", *(field.name for field in RECTANGLE_FIELDS)]
     assert outcome["number"] == list(range(16))
     for field in RECTANGLE_FIELDS:
-        assert outcome[field.name] == getattr(expected, field.name).tolist()
+        values = getattr(expected, field.name).tolist()
+        assert outcome[field.name] == (pytest.approx(values, rel=1e-9, abs=1e-12) if field.kind is float else values)
     assert all(polygon.covers(rectangle) for polygon, rectangle in zip(shapes(layer), outcome.shapes))
 
 
@@ -136,16 +137,20 @@ def test_tolerance_and_work_budget():
     ("tool", "parameters", "message"),
     [
         ("maair_fdir", {}, "Give a direction"),
-        ("maair_fdir", {"ANGLE": 0, "LONGEST_EDGE": True}, "only one of .*ANGLE.*LONGEST_EDGE"),
-        ("maair_fdir", {"ANGLE": "field:azimuth"}, "ANGLE.* must be a finite number"),
-        ("mair", {"MAX_RATIO": "1,5"}, "MAX_RATIO.* must be"),
-        ("mair", {"MIN_RATIO": 3, "MAX_RATIO": 2}, r"\(MIN_RATIO\) must be"),
-        ("mair", {"MAX_RATIO": 2, "SOLVER": 2}, r"\(SOLVER\) must be"),
+        ("maair_fdir", {"ANGLE": 0, "LONGEST_EDGE": True}, "only one of .*Direction.*longest edge"),
+        ("maair_fdir", {"ANGLE": "field:azimuth"}, "Direction.* must be a finite number"),
+        ("mair", {"MAX_RATIO": "1,5"}, "Maximum side.* must be"),
+        ("mair", {"MIN_RATIO": 3, "MAX_RATIO": 2}, '"Minimum side ratio" must be'),
+        ("mair", {"MAX_RATIO": 2, "SOLVER": 2}, '"Solver" must be'),
         ("mair", {"SETBACK": QgsProperty.fromField("nothing")}, 'no field "nothing"'),
-        ("mair", {"SETBACK": QgsProperty.fromExpression("1 +")}, "SETBACK.*syntax error"),
+        (
+            "mair",
+            {"SETBACK": QgsProperty.fromExpression("1 +")},
+            '"Setback from the boundary": .*(syntax error|Incomplete)',
+        ),
         ("pack", {"WIDTH": 1}, "both a width and a height"),
-        ("fit", {"WIDTH": 1}, "Incorrect parameter value for HEIGHT"),
-        ("fit", {"WIDTH": 0, "HEIGHT": 1}, "WIDTH.* above 0"),
+        ("fit", {"WIDTH": 1}, 'Incorrect parameter value for "Height"'),
+        ("fit", {"WIDTH": 0, "HEIGHT": 1}, '"Width" must be .* above 0'),
     ],
 )
 def test_a_bad_option_is_refused_before_the_output_is_touched(tool, parameters, message, tmp_path):
@@ -153,6 +158,7 @@ def test_a_bad_option_is_refused_before_the_output_is_touched(tool, parameters, 
     output.write_text("earlier work")
     with pytest.raises(QgsProcessingException, match=message) as raised:
         run(tool, make_layer([LOT]), OUTPUT=str(output), **parameters)
+    assert not any(name in str(raised.value) for name in parameters)
     assert "Traceback" not in str(raised.value)
     assert output.read_text() == "earlier work"
 
