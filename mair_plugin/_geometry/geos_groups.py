@@ -18,6 +18,7 @@ from . import geos
 
 _RUN = 64  # shapes overlaid in one call, which cannot be interrupted
 _FAR = 1e300
+_AREA_NOISE = 1e-4
 _OVERLAY_ERRORS = (ShapelyError, ValueError)  # Shapely 1.8 raises the latter
 
 
@@ -116,11 +117,20 @@ def unions(shapes: np.ndarray, owner: np.ndarray, size: int, join: Callable[[np.
     return joined
 
 
-def subtract(shapes: np.ndarray, pieces: np.ndarray, owner: np.ndarray) -> np.ndarray:
-    """Each shape without its pieces. Where GEOS fails on some, those stay in: too much is never taken away."""
-    joined, remainders = unions(pieces, owner, len(shapes), _union_of_most), shapes.copy()
-    for row in np.unique(owner):
+def subtract(shapes: np.ndarray, pieces: np.ndarray, owner: np.ndarray, few: int = 1) -> np.ndarray:
+    """Each shape without its pieces. Where GEOS fails on some, those stay in: too much is never taken away.
+
+    Up to `few` pieces are taken away one by one. That is faster, but can leave a crack between two that only touch.
+    """
+    is_many = np.bincount(owner)[owner] > few
+    joined, rows = unions(pieces[is_many], owner[is_many], len(shapes), _union_of_most), np.unique(owner[is_many])
+    pieces, owner = np.concatenate([joined[rows], pieces[~is_many]]), np.r_[rows, owner[~is_many]]
+    remainders, areas = shapes.copy(), geos.measure("area", shapes)
+    for row, piece, most in zip(owner, pieces, geos.measure("area", pieces)):
         checkpoint()
         with suppress(*_OVERLAY_ERRORS):
-            remainders[row] = shapes[row].difference(joined[row])
+            remainder = remainders[row].difference(piece)
+            # Beside a long needle, GEOS can drop a face and say nothing.
+            if areas[row] - (area := remainder.area) <= most + _AREA_NOISE * (areas[row] + most):
+                remainders[row], areas[row] = remainder, area
     return remainders

@@ -69,6 +69,20 @@ def test_a_rectangle_is_not_shrunk_below_what_was_asked(options, kept):
     assert (rectangle is not None, placed.area[0] > 0) == (kept, kept)
 
 
+def test_a_lot_is_not_lost_beside_a_needle():
+    lot = [(-20000014.596974988, 9999977.082282756), (-20000000.841527056, 10000008.006485106)]
+    lot += [(-19999989.542380944, 10000011.182651503), (-20000014.596972242, 9999977.082283273)]
+    needle = [(-6238092304626.011, -15613463115006.002), (-3503654825910.7617, -8769351028184.431)]
+    needle += [(-6238092304626.008, -15613463115006), (-51653039496128.625, -129284004648921.9)]
+    assert mp.fit(Polygon(lot + needle), 3.5, 21, 36.3058741, setback=0.0470918742505504).status != "no_fit"
+
+
+def test_an_overlay_that_takes_away_too_much_is_refused(monkeypatch):
+    lot = box(0, 0, 9, 9)
+    monkeypatch.setattr(Polygon, "difference", lambda *_: Polygon())
+    assert geos_groups.subtract(geos.array([lot]), geos.array([box(0, 0, 1, 1)]), np.zeros(1, dtype=int))[0] is lot
+
+
 def test_the_overlay_error_is_measured():
     lots = geos.array([Point(X, Y).buffer(30, 64), box(X, Y, X + 9, Y + 9), box(X, Y, X + 9, Y + 9)])
     room = room_of(lots, ask(setback=[0, 2, 2]), None)

@@ -15,7 +15,7 @@ from .room import Room, Walls, as_complex
 # Proof, all in units of rounding.
 _OWN_ERROR = 4  # of the measurement itself
 _FARTHEST = 1e7  # an edge that is farther than this from every zone counts as infinitely far
-_BLURRED = 1e5  # where most walls are shorter, as beside a stray vertex, snapping can lose a whole feature
+_BLURRED = 1e5  # where a stray vertex leaves a feature thinner, or most walls shorter, snapping can lose it whole
 # Speed.
 _BRANCHES = 8
 _EDGES_AT_ONCE = 2_000
@@ -49,7 +49,9 @@ def overlay_error(room: Room, parts: np.ndarray, feature: np.ndarray) -> np.ndar
 def _is_blurred(room: Room) -> np.ndarray:
     walls = room.walls
     is_short = np.hypot(*(walls.end - walls.start).T) < _BLURRED * room.rounding[walls.owner]
-    return np.bincount(walls.owner, np.where(is_short, 1, -1) * ~walls.is_thin, len(room)) > 0
+    extent = (room.bounds[:, 2:] - room.bounds[:, :2]).max(axis=1)
+    is_needle = (extent > room.magnitude / 2) & (room.area < _BLURRED * room.rounding * extent)
+    return is_needle | (np.bincount(walls.owner, np.where(is_short, 1, -1) * ~walls.is_thin, len(room)) > 0)
 
 
 def _boxes(walls: Walls, reach: np.ndarray) -> list[np.ndarray]:

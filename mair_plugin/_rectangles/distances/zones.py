@@ -20,6 +20,7 @@ from .room import Room, Walls, as_complex
 _WIDEST_CHORD, _NARROWEST_FIRST_CHORD = np.radians([30, 5])
 _HALVED_DOWN_TO = np.radians(1)
 _SAME_KNOT = 1e-9
+_FEW_PIECES = 24
 _FAN = np.arange(-6, 7) / 4  # new knots round a contact, in widths of the chord that let the rectangle in
 
 _HAIRLINE = 4  # proof: thickness, in units of rounding, below which a part is an artefact of rounding
@@ -104,11 +105,8 @@ def free_regions(
     shapes[walls.owner[lots.wall]] = lots.shapes
     solid_owner = room.obstacles.owner[local.owner]
     solid = (geos.type_ids(local.shapes) == geos.POLYGON) & np.isin(solid_owner, features)
-    pieces, owner = (
-        np.concatenate([zone.shapes, local.shapes[solid]]),
-        np.r_[walls.owner[zone.wall], solid_owner[solid]],
-    )
-    regions = geos_groups.subtract(shapes[features], pieces, np.searchsorted(features, owner))
+    shapes = geos_groups.subtract(shapes, local.shapes[solid], solid_owner[solid])
+    regions = geos_groups.subtract(shapes, zone.shapes, walls.owner[zone.wall], _FEW_PIECES)[features]
 
     parts, owner = geos.parts(regions)
     error = overlay_error(room, parts, features[owner])[features]
@@ -132,8 +130,7 @@ def _rims(walls: Walls, knots: Knots, rows: np.ndarray, tangents: bool) -> Rims:
         wall = np.insert(wall, after, arcs)
         angle, stretch = np.insert(angle - half, after, 0), np.insert(1 / np.cos(half), after, 1)
         first, counts = first + np.arange(len(arcs)), counts + 1
-    normal = walls.normal[wall]
-    spokes = stretch[:, None] * (np.cos(angle)[:, None] * normal + np.sin(angle)[:, None] * normal[:, ::-1] * [1, -1])
-    spokes[first + counts - 1] = walls.next_normal[arcs]  # the very point at which the next strip starts
-    points = walls.end[wall] + spokes * walls.distance[wall, None]
-    return Rims(as_complex(points), np.append(np.searchsorted(wall, rows), len(wall)))
+    spokes = stretch * np.exp(-1j * angle) * as_complex(walls.normal)[wall]
+    spokes[first + counts - 1] = as_complex(walls.next_normal)[arcs]  # the very point at which the next strip starts
+    points = as_complex(walls.end)[wall] + spokes * walls.distance[wall]
+    return Rims(points, np.append(np.searchsorted(wall, rows), len(wall)))
