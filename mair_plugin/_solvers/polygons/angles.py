@@ -66,7 +66,7 @@ def bound_steps(
     cubics[2] *= square
     cubics[3] *= square * reach
     controls = np.einsum("jk,k...->j...", _BERNSTEIN, cubics).swapaxes(0, 1)
-    bounds = certificate(controls[:4], controls[4], rows.origin)
+    bounds = certificate(controls[:4], controls[4], rows.origin, rows.radius)
     tangents = _FRACTIONS[:, None] * reach
     bounds = np.maximum(np.maximum(bounds[:-1:3], bounds[1::3]), np.maximum(bounds[2::3], bounds[3::3]))
     bounds *= 1 + tangents[1:] ** 2

@@ -42,17 +42,17 @@ class BarrierSolution:
     converged: np.ndarray  # (n,) the point meets the rows and is close to the bound
 
 
-def certificate(sums: np.ndarray, total: np.ndarray, origin: np.ndarray) -> np.ndarray:
-    """The largest area that one row allows, for a rectangle in the unit disc about `origin`.
+def certificate(sums: np.ndarray, total: np.ndarray, origin: np.ndarray, radius: np.ndarray) -> np.ndarray:
+    """The largest area that one row allows, for a rectangle within `radius` of `origin`.
 
     The row is `sums . x <= total`, any non-negative combination of the node's rows.
     """
     pull_x, pull_y, on_a, on_b = sums
-    room = total + np.sqrt(pull_x * pull_x + pull_y * pull_y) - pull_x * origin[0] - pull_y * origin[1]
-    # As a, b <= 1, a negative coefficient can be raised to 0 at that price.
-    room = room - np.minimum(on_a, 0) - np.minimum(on_b, 0)
+    # As a, b <= radius, a negative coefficient can be raised to 0 at that price.
+    price = np.sqrt(pull_x * pull_x + pull_y * pull_y) - np.minimum(on_a, 0) - np.minimum(on_b, 0)
+    room = total + radius * price - pull_x * origin[0] - pull_y * origin[1]
     on_a, on_b = np.maximum(on_a, 0), np.maximum(on_b, 0)
-    bound = np.minimum(room * room / (on_a * on_b), 4 * room / np.maximum(on_a, on_b))
+    bound = np.minimum(room * room / (on_a * on_b), 4 * radius * room / np.maximum(on_a, on_b))
     return np.where(room < 0, 0.0, np.where(bound >= 0, bound, np.inf))
 
 
@@ -103,7 +103,7 @@ def solve(
 
         weights = multipliers[:-2]
         total = np.einsum("mn,mn->n", weights, offsets)
-        bound = certificate(np.einsum("imn,mn->in", matrix, weights), total, origin)
+        bound = certificate(np.einsum("imn,mn->in", matrix, weights), total, origin, rows.radius[active])
         area = 4 * point[2] * point[3]
         short = np.minimum(point[2], point[3])
         allowed = precision + np.minimum(_SLIVER_NOISE / short, _SLIVER_PRECISION)

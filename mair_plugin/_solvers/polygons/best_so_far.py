@@ -34,7 +34,7 @@ class BestSoFar:
             a=np.full(size, np.nan),
             b=np.full(size, np.nan),
         )
-        self.best_conditions = np.tile(rows.UNUSED, (size, slots, 1))
+        self.best_conditions = rows.unused(size, slots)
         self.best_area = np.zeros(size)
         self.closed_bound = np.zeros(size)
         self.work = np.zeros(size, dtype=np.intp)
@@ -47,11 +47,6 @@ class BestSoFar:
     def needed(self, part: np.ndarray) -> np.ndarray:
         """A node whose bound is no more than this needs no further work."""
         return np.maximum(self._needed[self._parts.feature[part]] / self.unit_area[part], self._negligible[part])
-
-    def known(self, part: np.ndarray) -> np.ndarray:
-        """The final bound will cover this area, so smaller rectangles may be lost from the search."""
-        feature = self._parts.feature[part]
-        return np.maximum(self.best_area[feature], self._least_area[feature]) / self.unit_area[part]
 
     def close(self, part: np.ndarray, bound: np.ndarray) -> None:
         bound = np.minimum(bound, self._parts.area[part]) * self.unit_area[part]

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from . import angles, barrier, chords, pockets, scan, ways
+from . import angles, barrier, chords, pockets, rows, scan, ways
 from .best_so_far import BestSoFar
 from .inspection import NEGLIGIBLE, Inspection, SearchSpace, inspect
 from .nodes import Nodes
@@ -17,11 +17,11 @@ _HULL_FIRST = 0.3  # a hull edge is learnt first if it is crossed by this share 
 _LOOSENING = 0.4  # of a brittle node's rows, per quarter turn of its range and unit of its long half side
 _WELL_BELOW = 0.8  # of the area needed: a solve may stop here, and a bound this low should rule out nearby angles too
 _SOLVE_SHARE = 0.1  # of the tolerance: the precision of a solve, and the least fall in a bound that is progress
-_FREE_SWING, _SWING_PER_DEPTH = 0.5, 2  # range of angles times ratio up to which to branch on an obstacle
-_LEAST_SCALE = 1e-9
 _POCKET_DEPTH = 0.02  # of the short half side: a centre this far outside is in a pocket
+_GATE_POCKET_DEPTH = 0.9  # the same for a pivot at a gate, where the edges in the way say more
 _NARROWEST_RANGE = 1e-12  # quarter turns; splitting a narrower range is no progress
 _CHORD_SHARE = 0.1  # of the intrusion: how thick a chord may be
+_MITRE_OVERLAP = 1e-5  # of the short half side
 _WALL_SHARE = 0.25  # of its distance: how thick a pocket's wall may be
 # Proof.
 _SURELY_OUTSIDE = 1e-9  # a centre this far from the boundary was not put outside by rounding
@@ -59,7 +59,7 @@ def expand(space: SearchSpace, so_far: BestSoFar, batch: Nodes) -> list[Nodes]:
     promising = ((solved.bound > so_far.needed(batch.part)) & steps.bounds.any(axis=0))[seen.node]
     # A hull edge can be passed in one way only, so it comes first unless it is much less in the way.
     learnt = promising & (seen.past_hull > np.maximum(NEGLIGIBLE, _HULL_FIRST * seen.past_boundary))
-    blocked = promising & ~learnt & (seen.past_boundary > NEGLIGIBLE) & _narrow_enough(batch, seen)
+    blocked = promising & ~learnt & (seen.past_boundary > NEGLIGIBLE)
     unsettled = np.ones(len(batch), dtype=bool)
     unsettled[seen.node[learnt | blocked]] = False
 
@@ -67,7 +67,7 @@ def expand(space: SearchSpace, so_far: BestSoFar, batch: Nodes) -> list[Nodes]:
     in_pocket = _in_pocket(seen)
     for chosen, obstacles in [(blocked & ~in_pocket, _chords_in_the_way), (blocked & in_pocket, _pockets_in_the_way)]:
         if chosen.any():
-            children.append(_pass(steps, seen.node[chosen], *obstacles(space, so_far, seen, chosen)))
+            children.append(_pass(steps, seen.node[chosen], *obstacles(space, seen, chosen)))
     return children
 
 
@@ -77,7 +77,9 @@ def _solve(space: SearchSpace, so_far: BestSoFar, batch: Nodes, system: Rows) ->
         # Rows that barely leave room give huge multipliers, which hold for one angle only. Looser rows do not.
         room = _LOOSENING * batch.brittle * (batch.high - batch.low) * batch.sides.max(axis=1)
         system = replace(system, offsets=system.offsets + room)
-    start = np.maximum(batch.sides, np.minimum(needed, 1)[:, None] / 4)  # no useful half side is shorter
+    start = np.maximum(
+        batch.sides, np.minimum(needed / system.radius, 1)[:, None] / 4
+    )  # no useful half side is shorter
     # Going on below what is needed gives multipliers that rule out more of the neighbouring angles.
     give_up = _WELL_BELOW * needed if goals.angle is None else needed
     # A rectangle at its least width, or against a point, cannot be scaled down to fit, so it needs every digit.
@@ -113,17 +115,18 @@ def _solve_again(steps: Steps, node: np.ndarray) -> Nodes:
     return child
 
 
-def _narrow_enough(batch: Nodes, seen: Inspection) -> np.ndarray:
-    """An obstacle found at one angle says little about angles at which the rectangle has swung far away."""
-    a, b = seen.trials.a, seen.trials.b
-    swing = (batch.high - batch.low)[seen.node] * np.maximum(a / b, b / a)
-    return swing <= _FREE_SWING - _SWING_PER_DEPTH * np.log(np.maximum(1 - seen.past_boundary, _LEAST_SCALE))
-
-
 def _in_pocket(seen: Inspection) -> np.ndarray:
     """The centre is outside, by enough for a quadrilateral around it to be of use and to survive rounding."""
-    distance = seen.contact.scale * np.minimum(seen.trials.a, seen.trials.b)
-    return ~seen.contact.inside & (seen.contact.scale > _POCKET_DEPTH) & (distance > _SURELY_OUTSIDE)
+    distance = _clearance(seen)
+    deep = np.where(seen.pivot == seen.trials.center, _POCKET_DEPTH, _GATE_POCKET_DEPTH)
+    return ~seen.contact.inside & (seen.contact.scale > deep) & (distance > _SURELY_OUTSIDE)
+
+
+def _clearance(seen: Inspection) -> np.ndarray:
+    """The boundary is at least this far from the pivot."""
+    trials = seen.trials
+    local = (seen.pivot - trials.center) * trials.axis.conj()
+    return seen.contact.scale * np.minimum(trials.a - np.abs(local.real), trials.b - np.abs(local.imag))
 
 
 def _split_angles(steps: Steps, node: np.ndarray) -> list[Nodes]:
@@ -144,14 +147,14 @@ def _split_angles(steps: Steps, node: np.ndarray) -> list[Nodes]:
     return children
 
 
-def _chords_in_the_way(
-    space: SearchSpace, so_far: BestSoFar, seen: Inspection, chosen: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """The longest run of edges around the first contact that is thin beside the intrusion: its ends and thickness."""
-    tree, trials, edge = space.parts.chords, seen.trials.take(chosen), seen.contact.edge[chosen]
-    intrusion = -scan.gaps(tree.tail[edge], tree.head[edge], trials).max(axis=0)
-    # Proof: the ways past a thick chord hold only for half sides above its thickness, and the other one is at most 1.
-    chord = chords.coarsest(tree, edge, np.minimum(_CHORD_SHARE * intrusion, so_far.known(trials.part) / 4))
+def _chords_in_the_way(space: SearchSpace, seen: Inspection, chosen: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The longest run of edges around the first contact that is thin beside its intrusion: its ends and thickness."""
+    tree, trials = space.parts.chords, seen.trials.take(chosen)
+    above = chords.lineage(tree, seen.contact.edge[chosen])
+    intrusion = -scan.gaps(tree.tail[above], tree.head[above], trials).max(axis=0)
+    thin = tree.thickness[above] < _CHORD_SHARE * intrusion
+    longest = (thin * np.arange(len(above))[:, None]).max(axis=0), np.arange(len(trials.a))
+    chord = above[longest]
     ends, thickness = np.stack([tree.tail[chord], tree.head[chord]]), tree.thickness[chord]
     # A short chord rules out little more than one of its ends does, and a point has fewer ways past it.
     local = (ends - trials.center) * trials.axis.conj()
@@ -163,14 +166,12 @@ def _chords_in_the_way(
     return np.where(short, deeper, ends).T, np.where(short, 0, thickness)
 
 
-def _pockets_in_the_way(
-    space: SearchSpace, so_far: BestSoFar, seen: Inspection, chosen: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
+def _pockets_in_the_way(space: SearchSpace, seen: Inspection, chosen: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     tree, trials = space.parts.chords, seen.trials.take(chosen)
-    distance = seen.contact.scale[chosen] * np.minimum(trials.a, trials.b)
+    distance = _clearance(seen)[chosen]
     wall = chords.coarsest(tree, seen.contact.edge[chosen], _WALL_SHARE * distance)
     ends = np.column_stack([tree.tail[wall], tree.head[wall]])
-    return pockets.quadrilaterals(space.parts.edges, trials.part, trials.center, ends), np.zeros(len(wall))
+    return pockets.quadrilaterals(space.parts.edges, trials.part, seen.pivot[chosen], ends), np.zeros(len(wall))
 
 
 def _pass(steps: Steps, node: np.ndarray, vertices: np.ndarray, thickness: np.ndarray) -> Nodes:
@@ -184,4 +185,6 @@ def _pass(steps: Steps, node: np.ndarray, vertices: np.ndarray, thickness: np.nd
     child.bound = np.where(overlap, steps.bounds[:, source], 0).max(axis=0)
     child.brittle[:] = False
     child.conditions[:, -3:] = found.conditions
+    # Two mitres through one vertex could leave no room at all between them, and a solve needs some.
+    child.conditions[:, -2:, rows.ALLOWANCE] = _MITRE_OVERLAP * child.sides.min(axis=1, keepdims=True)
     return child

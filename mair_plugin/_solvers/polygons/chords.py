@@ -136,6 +136,14 @@ def _descend(child: np.ndarray, chords: np.ndarray, levels: np.ndarray) -> tuple
     return chords, source
 
 
+def lineage(chords: Chords, edge: np.ndarray) -> np.ndarray:
+    """(levels, n): each edge and the chords above it. A root repeats."""
+    found = [edge]
+    while (above := chords.parent[found[-1]]).max(initial=-1) >= 0:
+        found.append(np.where(above < 0, found[-1], above))
+    return np.array(found)
+
+
 def coarsest(chords: Chords, edge: np.ndarray, allowed: np.ndarray) -> np.ndarray:
     """The longest chord above each edge that is thinner than `allowed`."""
     chosen, climbing, above = edge.copy(), np.arange(len(edge)), chords.parent[edge]

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from . import barrier, covering, rows, scan
+from .confines import Confines
 from .goals import Goals
 from .nodes import Nodes
 from .parts import Parts
@@ -21,16 +22,21 @@ _NORMAL_BINS = 6  # rows are alike if their normals round to the same multiple o
 class SearchSpace:
     """What stays the same throughout a search: the parts, the goals, and the conditions that every node has."""
 
-    def __init__(self, parts: Parts, goals: Goals) -> None:
-        self.parts, self.goals = parts, goals
+    def __init__(self, parts: Parts, goals: Goals, confines: Confines | None = None) -> None:
+        self.parts, self.goals, self.confines = parts, goals, confines
         self._standing = goals.conditions(parts.feature, parts.scale)
 
     def rows_of(self, batch: Nodes) -> rows.Rows:
         conditions = [batch.conditions, self._standing[batch.part]]
         if self.goals.cover is not None:
             conditions.append(covering.conditions(self.parts, self.goals, self.goals.cover, batch.part, batch.angle))
-        lean = np.where(batch.angle < batch.high, 1.0, -1.0)
-        return rows.rows_at(np.concatenate(conditions, axis=1), batch.center, batch.angle, lean)
+        lean = np.copysign(1.0, batch.low + batch.high - 2 * batch.angle)
+        if self.confines is None:
+            return rows.rows_at(np.concatenate(conditions, axis=1), batch.center, batch.angle, lean)
+        confines, window = self.confines, batch.window
+        joined = np.concatenate([*conditions, confines.conditions[window]], axis=1)
+        disc = confines.center[window], confines.radius[window]
+        return rows.rows_at(joined, batch.center, batch.angle, lean, disc, confines.CORNER_SHARES)
 
 
 @dataclass
@@ -43,6 +49,7 @@ class Inspection:
     past_hull: np.ndarray  # share by which it crosses a hull edge that the node did not know
     past_boundary: np.ndarray  # 1 - its scale at first contact; 1 if its centre is outside, 0 in a convex part
     contact: Contact
+    pivot: np.ndarray  # what it was scaled about
 
 
 def inspect(
@@ -56,13 +63,15 @@ def inspect(
     hull_edge, past_hull, scale = scan.scan_hull(parts, trials)
 
     contact = Contact(np.ones(len(node)), np.zeros(len(node), dtype=np.intp), np.ones(len(node), dtype=bool))
-    convex = parts.convex[part]
+    convex, pivot = parts.convex[part], space.confines and space.confines.pivots(trials, batch.window[node])
     if not convex.all():
         concave = np.flatnonzero(~convex)
-        found = scan.scan_boundary(parts.chords, trials.take(concave))
+        found = scan.scan_boundary(parts.chords, trials.take(concave), None if pivot is None else pivot[concave])
         contact.scale[concave], contact.edge[concave], contact.inside[concave] = found.scale, found.edge, found.inside
     scale = np.where(convex, np.minimum(scale, 1), contact.scale * contact.inside)
-    inside = replace(trials, center=np.where(convex, center * scale, center), a=trials.a * scale, b=trials.b * scale)
+    pivot = np.where(convex, 0, center if pivot is None else pivot)
+    scale = np.minimum(scale, np.where(pivot == center, np.inf, 1))
+    inside = replace(trials, center=pivot + (center - pivot) * scale, a=trials.a * scale, b=trials.b * scale)
 
     conditions = batch.conditions[node]
     slots = conditions.shape[1]
@@ -76,7 +85,7 @@ def inspect(
     batch.conditions[node] = conditions[np.arange(len(node))[:, None], tightest]
     batch.center[node], batch.sides[node] = center, np.column_stack([trials.a, trials.b])
     past_hull = np.fmax.reduce(past_hull, axis=1, initial=0)
-    return Inspection(node, trials, inside, past_hull, np.where(convex, 0, 1 - scale), contact)
+    return Inspection(node, trials, inside, past_hull, np.where(convex, 0, 1 - scale), contact, pivot)
 
 
 def _unknown(parts: Parts, conditions: np.ndarray, hull_edge: np.ndarray, depth: np.ndarray) -> np.ndarray:

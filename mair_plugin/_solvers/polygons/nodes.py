@@ -18,6 +18,7 @@ _FIRST_HALF_SIDE = 0.6  # speed: the most that a root's solve starts from
 @dataclass
 class Nodes:
     part: np.ndarray  # (n,)
+    window: np.ndarray  # its row in the search space's confines, if there are any
     low: np.ndarray  # quarter turns
     high: np.ndarray
     angle: np.ndarray  # where to solve
@@ -35,7 +36,7 @@ class Nodes:
         return Nodes(*(values.take(index, axis=0) for values in vars(self).values()))
 
     def widened(self, slots: int) -> Nodes:
-        spare = np.tile(rows.UNUSED, (len(self), slots - self.conditions.shape[1], 1))
+        spare = rows.unused(len(self), slots - self.conditions.shape[1])
         return replace(self, stalls=0 * self.stalls, conditions=np.concatenate([self.conditions, spare], axis=1))
 
 
@@ -49,14 +50,22 @@ def roots(parts: Parts, goals: Goals, part: np.ndarray, slots: int) -> Nodes:
     owner = ragged.owners(offsets)
     edge = edge[np.lexsort((-parts.hull_length[edge], owner))]
     rank = ragged.ranks(np.diff(offsets))
-    conditions = np.tile(rows.UNUSED, (len(part), slots, 1))
+    conditions = rows.unused(len(part), slots)
     conditions[owner[rank < slots], rank[rank < slots]] = parts.hull_lines(edge[rank < slots])
-    longest = np.angle(1j * parts.hull_normal[edge[offsets[:-1]]]) / rows.QUARTER
+    longest = np.angle(1j * parts.hull_normal[edge[offsets[:-1]]])
+    source, low, high, angle = ranges(goals, parts.feature[part], longest)
+    part, slant = part[source], rows.QUARTER * angle - longest[source]
+    sides = np.minimum(
+        _FIRST_HALF_SIDE, parts.area[part, None] / 4 / np.abs(np.column_stack([np.sin(slant), np.cos(slant)]))
+    )
+    return fresh(part, low, high, angle, np.zeros(len(part), dtype=complex), sides, conditions[source])
 
-    feature = parts.feature[part]
-    directed = goals.directed[feature]
+
+def ranges(goals: Goals, feature: np.ndarray, radians: np.ndarray) -> tuple[np.ndarray, ...]:
+    """All the allowed angles, in ranges that start from a direction: whose each is, its ends, and where to solve."""
+    longest, directed = radians / rows.QUARTER, goals.directed[feature]
     counts = 2 * (1 + directed) if goals.angle is None else 1 + (directed & goals.either_way)
-    source, turn = np.repeat(np.arange(len(part)), counts), ragged.ranks(counts)
+    source, turn = np.repeat(np.arange(len(feature)), counts), ragged.ranks(counts)
     if goals.angle is None:
         low, high = longest[source] + turn / 2, longest[source] + (turn + 1) / 2
         # The best rectangle most often lies along the longest edge, so that direction is tried first.
@@ -64,13 +73,7 @@ def roots(parts: Parts, goals: Goals, part: np.ndarray, slots: int) -> Nodes:
     else:
         angle = goals.angle[feature[source]] + turn
         low, high = angle.copy(), angle.copy()
-
-    part = part[source]
-    slant = rows.QUARTER * (angle - longest[source])
-    sides = np.minimum(
-        _FIRST_HALF_SIDE, parts.area[part, None] / 4 / np.abs(np.column_stack([np.sin(slant), np.cos(slant)]))
-    )
-    return fresh(part, low, high, angle, np.zeros(len(part), dtype=complex), sides, conditions[source])
+    return source, low, high, angle
 
 
 def fresh(
@@ -84,4 +87,5 @@ def fresh(
 ) -> Nodes:
     """Nodes that have not been solved."""
     stalls, brittle = np.zeros(len(part), dtype=np.intp), np.zeros(len(part), dtype=bool)
-    return Nodes(part, low, high, angle, np.full(len(part), np.inf), center, sides, stalls, brittle, conditions)
+    bound = np.full(len(part), np.inf)
+    return Nodes(part, np.zeros_like(part), low, high, angle, bound, center, sides, stalls, brittle, conditions)

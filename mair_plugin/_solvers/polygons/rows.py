@@ -18,6 +18,12 @@ UNUSED = np.array([0, 0, 0, 0, 0, 0, 1, 1.0])
 _FLUSH = 1e-13  # speed: a side this close to a line lies along it; either corner gives a true row
 
 
+def unused(count: int, slots: int) -> np.ndarray:
+    conditions = np.empty((count, slots, FIELDS))
+    conditions[:] = UNUSED
+    return conditions
+
+
 def lines(point: np.ndarray, normal: np.ndarray, allowance: np.ndarray | float = 0.0) -> np.ndarray:
     """Conditions that keep the whole rectangle behind lines."""
     conditions = np.zeros((*point.shape, FIELDS))
@@ -43,15 +49,24 @@ class Rows:
     matrix: np.ndarray  # (4, rows, n)
     offsets: np.ndarray  # (rows, n)
     axis: np.ndarray  # (n,) unit vector along side a
-    origin: np.ndarray  # (2, n) centre of the unit disc
+    origin: np.ndarray  # (2, n) centre of a disc that holds the rectangle
+    radius: np.ndarray  # (n,)
     turns: np.ndarray  # (rows, n) 1 or 0
     lever: np.ndarray  # (rows, n) of a row that turns: its offset's change per radian
     allowance: np.ndarray  # (rows, n)
     corner: np.ndarray  # (2, rows, n) of a line: the signs of the corner that it holds back; else 0
 
 
-def rows_at(conditions: np.ndarray, center: np.ndarray, angle: np.ndarray, lean: np.ndarray) -> Rows:
-    """`conditions` is (n, rows, FIELDS).
+def rows_at(
+    conditions: np.ndarray,
+    center: np.ndarray,
+    angle: np.ndarray,
+    lean: np.ndarray,
+    disc: tuple[np.ndarray | float, np.ndarray | float] = (0.0, 1.0),
+    shares: np.ndarray | None = None,
+) -> Rows:
+    """`conditions` is (n, rows, FIELDS). `disc` is a centre and a radius. `shares` scale the corners that the
+    last few lines hold back.
 
     A side that lies along a line has two corners on it: the one taken leads when turning by the sign of `lean`.
     """
@@ -67,14 +82,17 @@ def rows_at(conditions: np.ndarray, center: np.ndarray, angle: np.ndarray, lean:
     normal_x[:], normal_y[:] = normal_x * cos + normal_y * sin, normal_y * cos - normal_x * sin
     nudge = _FLUSH * lean
     corner = np.copysign(fixed, np.stack([normal_x + nudge * normal_y, normal_y - nudge * normal_x]))
+    if shares is not None:
+        corner[:, -len(shares) :] *= shares[:, None]
     alpha += corner[0] * normal_x
     beta += corner[1] * normal_y
-    origin = -center * axis.conj()
+    origin = (disc[0] - center) * axis.conj()
     return Rows(
         matrix=fields[NORMAL_X : BETA + 1],
         offsets=normal_x * x + normal_y * y + allowance,
         axis=axis,
         origin=np.stack([origin.real, origin.imag]),
+        radius=np.full(len(angle), disc[1]),
         turns=turns,
         lever=turns * (normal_x * y - normal_y * x),
         allowance=allowance,

@@ -12,7 +12,8 @@ from .chords import Chords
 from .parts import Parts
 
 _ROUNDING = 1e-14  # proof: without it, a centre on the boundary could rule out every edge
-_CHORDS_AT_ONCE = 12_000  # speed: keeps a scan's arrays in the processor's cache
+_POINT = 1e-100  # a shorter segment has no direction
+_CHORDS_AT_ONCE = 8000  # speed: keeps a scan's arrays in the processor's cache
 
 
 @dataclass
@@ -66,12 +67,12 @@ def scan_hull(parts: Parts, trials: TrialRectangles) -> tuple[np.ndarray, np.nda
     return edge, (out - room) / reach, 1 / (out / room).max(axis=1)
 
 
-def scan_boundary(chords: Chords, trials: TrialRectangles) -> Contact:
-    """Descends the chord tree only where the first contact can be."""
+def scan_boundary(chords: Chords, trials: TrialRectangles, pivot: np.ndarray | None = None) -> Contact:
+    """Scales each trial about its centre, or a `pivot` within it. Descends the chord tree only where it must."""
     size = len(trials.part)
     contact = Contact(np.full(size, np.inf), np.zeros(size, dtype=np.intp), np.zeros(size, dtype=bool))
-    blur = 1 / np.minimum(trials.a, trials.b)
     back = trials.axis.conj()
+    pivot, shift = (trials.center, None) if pivot is None else (pivot, (trials.center - pivot) * back)
     ceiling, crossings = np.full(size, np.inf), np.zeros(size)
     # Each entry lists runs of chords to look at: their table, starts and counts, and the trial of each run.
     first = chords.top_offsets[trials.part]
@@ -84,22 +85,25 @@ def scan_boundary(chords: Chords, trials: TrialRectangles) -> Contact:
             stack += [(table, first[run], counts[run], trial[run]) for run in (slice(half, None), slice(half))]
             continue
         chord, trial = table[ragged.ranges(first, counts)], np.repeat(trial, counts)
-        center, turn = trials.center[trial], back[trial]
+        center, turn = pivot[trial], back[trial]
         tail, head = (chords.tail[chord] - center) * turn, (chords.head[chord] - center) * turn
-        a, b = 1 / trials.a[trial], 1 / trials.b[trial]
-        scale, crosses = _meet(tail.real * a, tail.imag * b, head.real * a, head.imag * b)
-        doubt = (chords.thickness[chord] + _ROUNDING) * blur[trial]
+        own_shift = None if shift is None else shift[trial]
+        distance, reach, crosses = _separations(tail, head, trials.a[trial], trials.b[trial], own_shift)
+        distance /= reach
+        doubt = (chords.thickness[chord] + _ROUNDING) / reach
         offsets = np.flatnonzero(np.diff(trial, prepend=-1, append=size))
         scanned = trial[offsets[:-1]]
-        ceiling[scanned] = np.minimum(ceiling[scanned], np.minimum.reduceat(scale + doubt, offsets[:-1]))
+        ceiling[scanned] = np.minimum(
+            ceiling[scanned], np.minimum.reduceat((distance + doubt).max(axis=0), offsets[:-1])
+        )
 
         counts = chords.finer_offsets[chord + 1] - chords.finer_offsets[chord]
-        near = scale - doubt <= ceiling[trial]
+        near = (distance - doubt).max(axis=0) <= ceiling[trial]
         closer = near & (counts > 0)
         # A run that stays clear of the centre crosses a ray from it as often as its chord does, modulo 2.
         crossings += np.bincount(trial[crosses & ~closer & chords.encloses[chord]], minlength=size)
         edges = np.flatnonzero(near & (counts == 0))
-        _keep_nearest(contact, trial[edges], scale[edges], chord[edges])
+        _keep_nearest(contact, trial[edges], distance[:, edges].max(axis=0), chord[edges])
 
         if closer.any():
             stack.append((chords.finer, chords.finer_offsets[chord[closer]], counts[closer], trial[closer]))
@@ -116,15 +120,26 @@ def _keep_nearest(contact: Contact, trial: np.ndarray, scale: np.ndarray, edge: 
     contact.scale[trial[nearer]], contact.edge[trial[nearer]] = scale[nearer], edge[nearer]
 
 
-def _meet(x0: np.ndarray, y0: np.ndarray, x1: np.ndarray, y1: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The half side at which a square about 0 meets each segment, and whether the segment crosses the +x axis."""
+def _separations(
+    tail: np.ndarray, head: np.ndarray, a: np.ndarray, b: np.ndarray, shift: np.ndarray | None
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Along each direction that can part a segment from a rectangle about `shift`: the segment's distance from 0,
+    and the rectangle's reach. Also whether the segment crosses the +x axis."""
+    x0, y0, x1, y1 = tail.real, tail.imag, head.real, head.imag
     dx, dy = x1 - x0, y1 - y0
-    cross = x0 * dy - y0 * dx
-    scale = np.abs(cross) / (np.abs(dx) + np.abs(dy) + 1e-300)
-    for start, end in ((x0, x1), (y0, y1)):
-        np.maximum(scale, np.minimum(start, end), out=scale)
-        np.maximum(scale, -np.maximum(start, end), out=scale)
-    return scale, ((y0 > 0) != (y1 > 0)) & ((cross > 0) == (dy > 0))
+    crosses = ((y0 > 0) != (y1 > 0)) & ((x0 * dy > y0 * dx) == (dy > 0))
+    length = np.sqrt(dx * dx + dy * dy)
+    is_point = length < _POINT
+    length += is_point
+    dx, dy = dx / length, dy / length + is_point
+    across = x0 * dy - y0 * dx
+    reach = np.array([a, b, np.abs(dy) * a + np.abs(dx) * b])
+    ahead = np.array([np.minimum(x0, x1), np.minimum(y0, y1), across])
+    behind = -np.array([np.maximum(x0, x1), np.maximum(y0, y1), across])
+    if shift is None:
+        return np.maximum(ahead, behind), reach, crosses
+    lead = np.array([shift.real, shift.imag, shift.real * dy - shift.imag * dx])
+    return np.concatenate([ahead, behind]), np.concatenate([reach + lead, reach - lead]), crosses
 
 
 def gaps(tail: np.ndarray, head: np.ndarray, trials: TrialRectangles) -> np.ndarray:

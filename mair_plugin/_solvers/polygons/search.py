@@ -19,12 +19,15 @@ from .inspection import SearchSpace
 from .nodes import Nodes
 from .parts import Outlines, prepare
 from .seeds import seed
+from .windows import windowed
 
 # Speed.
 _SLOTS = 12  # conditions that a node keeps
 _CONVEX_SLOTS = 8
 _INTRICATE_SLOTS = 20  # a deep search repeats itself when its nodes forget too soon
 _MANY_EDGES = 1500  # a part with more is intricate
+_WINDOW_SLOTS = 12
+_PATIENCE, _FAR_OFF = 2000, 4  # after so many solves, a part is cut up if a bound is still this many times too large
 _BLOCK = 3000  # nodes solved at once
 _POOL = 60_000  # with more open nodes than this, later features wait
 _MOST_OPEN = 120_000  # with more than this, a feature clears its weakest nodes first
@@ -44,33 +47,50 @@ def largest_rectangles(outlines: Outlines, goals: Goals) -> Placements:
         work = so_far.work
         intricate = np.diff(parts.edges.run_offsets[parts.edges.part_offsets]) > _MANY_EDGES
         kinds = [(intricate, _INTRICATE_SLOTS), (~parts.convex & ~intricate, _SLOTS), (parts.convex, _CONVEX_SLOTS)]
+        sprawling = np.zeros(len(parts.area), dtype=bool)
         for chosen, slots in kinds:
             if chosen.any():
                 pool = nodes.roots(parts, goals, np.flatnonzero(chosen), slots)
-                for width in (slots, *_WIDER_SLOTS):
-                    pool = _search(space, so_far, pool.widened(width), work)
-                so_far.close(pool.part, pool.bound)
+                _exhaust(space, so_far, pool, sprawling)
+        if sprawling.any():
+            seed(space, so_far, parts.feature[sprawling])
+            for confined, pool in windowed(outlines, space, so_far, np.flatnonzero(sprawling), _WINDOW_SLOTS):
+                _exhaust(confined, so_far, pool, np.zeros_like(sprawling))
         seed(space, so_far, np.flatnonzero(work >= goals.max_work))
         finish(space, so_far)
         return so_far.placements()
 
 
-def _search(space: SearchSpace, so_far: BestSoFar, pool: Nodes, work: np.ndarray) -> Nodes:
+def _exhaust(space: SearchSpace, so_far: BestSoFar, pool: Nodes, sprawling: np.ndarray) -> None:
+    """Closes all the nodes, but for those of the parts that it marks as `sprawling`."""
+    for width in (pool.conditions.shape[1], *_WIDER_SLOTS):
+        if len(pool):
+            pool = _search(space, so_far, pool.widened(width), sprawling)
+    so_far.close(pool.part, np.where(sprawling[pool.part], 0, pool.bound))
+
+
+def _search(space: SearchSpace, so_far: BestSoFar, pool: Nodes, sprawling: np.ndarray) -> Nodes:
     """Returns the nodes that stalled: they may keep dropping and relearning conditions for want of slots."""
-    parts, slots = space.parts, pool.conditions.shape[1]
+    parts, slots, work = space.parts, pool.conditions.shape[1], so_far.work
     stalled = [pool.take(np.arange(0))]
     while len(pool):
         done = work[parts.feature[pool.part]]
         spent = (done >= space.goals.max_work[parts.feature[pool.part]]) | (
             parts.is_sliver[pool.part] & (done >= _SLIVER_WORK)
         )
-        settled = np.minimum(pool.bound, parts.area[pool.part]) <= so_far.needed(pool.part)
-        closed = settled | spent
-        stuck = ~closed & (pool.stalls > slots // 2)
+        bound, needed = np.minimum(pool.bound, parts.area[pool.part]), so_far.needed(pool.part)
+        closed = (bound <= needed) | spent
+        if space.confines is None:
+            far = ~closed & (done >= _PATIENCE) & (bound > _FAR_OFF * needed)
+            sprawling[pool.part[far]] = True
+            sprawling &= ~parts.convex & ~parts.is_sliver
+        live = ~closed & ~sprawling[pool.part]
+        closed &= ~sprawling[pool.part]
+        stuck = live & (pool.stalls > slots // 2)
         if stuck.any():
             stalled.append(pool.take(np.flatnonzero(stuck)))
         so_far.close(pool.part[closed], pool.bound[closed])
-        now, later, quota = _schedule(space, so_far, pool, np.flatnonzero(~closed & ~stuck), work)
+        now, later, quota = _schedule(space, so_far, pool, np.flatnonzero(live & ~stuck), work)
         work += quota
         batches = [pool.take(later)]
         for block in _blocks(quota[quota > 0]):
@@ -89,8 +109,14 @@ def _schedule(
     feature = space.parts.feature[pool.part[live]]
     counts = np.bincount(feature, minlength=len(work))
     promise = np.minimum(pool.bound[live], _DISC_SQUARE) * so_far.unit_area[pool.part[live]]
-    live = live[np.lexsort((np.where(counts[feature] > _MOST_OPEN, promise, -promise), feature))]
-    quota = np.clip(np.minimum(counts // 2, work), _LEAST_PER_ROUND, _MOST_PER_ROUND)
+    if space.confines is not None:
+        promise = -space.confines.radius[pool.window[live]]
+    live = live[
+        np.lexsort((np.where((counts[feature] > _MOST_OPEN) & (space.confines is None), promise, -promise), feature))
+    ]
+    quota = (
+        np.clip(np.minimum(counts // 2, work), _LEAST_PER_ROUND, _MOST_PER_ROUND) if space.confines is None else _BLOCK
+    )
     quota = np.minimum(np.minimum(quota, counts), space.goals.max_work - work)
     quota[np.cumsum(counts) - counts > _POOL] = 0
     now = ragged.ranks(counts) < np.repeat(quota, counts)

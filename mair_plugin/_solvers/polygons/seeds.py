@@ -1,4 +1,4 @@
-"""Good rectangles without a proof, for features whose work budget ran out."""
+"""Good rectangles without a proof, for features that will be cut up or whose work budget ran out."""
 
 from __future__ import annotations
 
@@ -42,7 +42,7 @@ def seed(space: SearchSpace, so_far: BestSoFar, features: np.ndarray) -> None:
         spots.axis = np.exp(1j * rows.QUARTER * spots.angle)
         spots.a, spots.b = goals.trim(feature, spots.a / 2, spots.b / 2)
         # The unit disc's square keeps the first solves bounded.
-        conditions = np.tile(rows.UNUSED, (len(feature), _SLOTS, 1))
+        conditions = rows.unused(len(feature), _SLOTS)
         conditions[:, :4] = rows.lines(*[1j ** np.arange(4)] * 2)
         so_far.offer(spots, conditions, np.arange(len(feature)))
         if len(feature):

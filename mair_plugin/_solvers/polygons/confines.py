@@ -1,0 +1,52 @@
+"""What holds in every node of a window: the rectangle's core is in a box, and meets a gate.
+
+The core is the rectangle scaled about its centre. Whole rectangles would need fewer cuts, but could touch a gate with
+one corner, which says next to nothing about where they are.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from . import cuts, rows, ways
+from .cuts import Windows
+from .scan import TrialRectangles
+
+CORE = 0.6  # speed: the core's scale
+_OUTWARD = 1j ** np.arange(4)
+_FLUSH_ERROR = 1e-12  # proof: a side that all but lies along a gate may be given the wrong leading corner
+
+
+class Confines:
+    # The lines of the box hold the core's corners back; those of the gate draw its opposite corners across.
+    CORNER_SHARES = CORE * np.array([1] * 8 + [-1] * 2)
+
+    def __init__(self, windows: Windows, angle: np.ndarray) -> None:
+        """Each is for the quarter turn about its `angle` in which no side comes parallel to its gate."""
+        self.center, self.radius = windows.center, np.abs(windows.half) / CORE
+        self._gate = np.stack([windows.tail, windows.head])
+
+        normal, reach = windows.axis[:, None] * _OUTWARD, np.column_stack([windows.half.real, windows.half.imag] * 2)
+        tail, head = self._gate[..., None]
+        sides = np.exp(1j * rows.QUARTER * angle)[:, None] * _OUTWARD
+        nearer = np.where(((head - tail) * sides.conj()).real > 0, tail, head)
+        across = (head - tail) / np.abs(head - tail) * [1j, -1j]
+        self.conditions = np.concatenate(
+            [
+                rows.lines(windows.center[:, None] + reach * normal, normal),
+                rows.turning(nearer, -ways.SIDES * [1, 1, CORE, CORE], cuts.DRIFT),
+                rows.lines(np.repeat(tail, 2, axis=1), across, _FLUSH_ERROR),
+            ],
+            axis=1,
+        )
+        self.conditions[np.isnan(windows.tail), 4:] = rows.UNUSED
+
+    def pivots(self, trials: TrialRectangles, window: np.ndarray) -> np.ndarray:
+        """Where to look for obstacles from: the middle of the gate's stretch within each core, else its centre."""
+        tail, head = (self._gate[:, window] - trials.center) * trials.axis.conj()
+        start, step = np.array([tail.real, tail.imag]), np.array([(head - tail).real, (head - tail).imag])
+        core = CORE * np.array([trials.a, trials.b])
+        first = np.fmax.reduce((-np.copysign(core, step) - start) / step, initial=0)
+        last = np.fmin.reduce((np.copysign(core, step) - start) / step, initial=1)
+        x, y = np.nan_to_num(np.clip(start + step * np.clip((first + last) / 2, 0, 1), -core, core))
+        return trials.center + (x + 1j * y) * trials.axis

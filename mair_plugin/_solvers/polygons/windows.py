@@ -1,0 +1,71 @@
+"""Starts the search of sprawling parts afresh, with roots for each window that their cuts leave."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from .. import ragged
+from ..interrupt import checkpoint
+from . import cuts, nodes, rows
+from .best_so_far import BestSoFar
+from .confines import CORE, Confines
+from .cuts import Windows
+from .inspection import SearchSpace
+from .nodes import Nodes
+from .parts import Outlines
+
+_LOST_AREA = 8 * cuts.DRIFT  # proof: of a rectangle so thin that the cuts' drift may hide its core
+# Speed.
+_FIRST_FEW, _AT_ONCE = 16, 1000  # windows of one feature
+_FILL_POWER = 4
+_MOST_GROWTH = 4  # a part is cut no further once its segments are this many times its edges, and `max_work` more
+
+
+def windowed(
+    outlines: Outlines, space: SearchSpace, so_far: BestSoFar, part: np.ndarray, slots: int
+) -> Iterator[tuple[SearchSpace, Nodes]]:
+    """Searches that together hold every rectangle of the given parts that is still worth finding.
+
+    A few large pieces that nearly fill their boxes come first, as what they find closes many of the others.
+    """
+    so_far.close(part, np.full(len(part), _LOST_AREA))
+    windows = _windows(outlines, space, so_far, part)
+    feature = space.parts.feature[windows.part]
+    fill = windows.area / (4 * windows.half.real * windows.half.imag)
+    order = np.lexsort((-windows.area * so_far.unit_area[windows.part] * fill**_FILL_POWER, feature))
+    turn = (ragged.places(feature[order]) + _AT_ONCE - _FIRST_FEW) // _AT_ONCE
+    for number in range(turn.max(initial=-1) + 1):
+        yield _roots(space, windows.take(order[turn == number]), slots)
+
+
+def _windows(outlines: Outlines, space: SearchSpace, so_far: BestSoFar, part: np.ndarray) -> Windows:
+    parts, pieces, found = space.parts, cuts.uncut(outlines, space.parts, part), []
+    most_segments = _MOST_GROWTH * pieces.segments_by_part(len(parts.area)) + space.goals.max_work[parts.feature]
+    for _ in range(cuts.MOST_CUTS):
+        checkpoint()
+        part, bound = pieces.whole.part, pieces.whole.area / CORE**2
+        small = bound <= so_far.needed(part)
+        so_far.close(part[small], bound[small])
+        whole = pieces.is_simple | (pieces.segments_by_part(len(parts.area)) > most_segments)[part]
+        found.append(pieces.whole.take(np.flatnonzero(whole & ~small)))
+        pieces = pieces.where(~small & ~whole)
+        if not len(pieces):
+            break
+        pieces, gates = cuts.halved(pieces, np.sqrt(so_far.needed(pieces.whole.part)))
+        found.append(gates)
+    found.append(pieces.whole)
+    return Windows(*(np.concatenate(values) for values in zip(*(vars(batch).values() for batch in found))))
+
+
+def _roots(space: SearchSpace, windows: Windows, slots: int) -> tuple[SearchSpace, Nodes]:
+    direction = np.where(np.isnan(windows.tail), windows.axis, windows.head - windows.tail)
+    source, low, high, angle = nodes.ranges(space.goals, space.parts.feature[windows.part], np.angle(direction))
+    windows = windows.take(source)
+    slant = np.exp(1j * rows.QUARTER * angle) * windows.axis.conj()
+    slant = np.abs(np.column_stack([slant.real, slant.imag]))
+    sides = np.minimum(windows.half.real[:, None] / slant, windows.half.imag[:, None] / slant[:, ::-1])
+    pool = nodes.fresh(windows.part, low, high, angle, windows.center, sides, rows.unused(len(source), slots))
+    pool.bound, pool.window = windows.area / CORE**2, np.arange(len(source))
+    return SearchSpace(space.parts, space.goals, Confines(windows, (low + high) / 2)), pool
