@@ -64,7 +64,7 @@ def _solve_curved(body: Body, question: Question, size: int) -> Rectangles:
     magnitude = np.abs(rings.outer).max()
     slack = size_slack(np.maximum(width, height) if question.is_fit else shortest, magnitude)
     min_area = min_area * (1 - size_slack(np.sqrt(min_area), magnitude))
-    needed = np.fmax(width * height * (1 - slack), min_area)
+    needed = np.fmax(question.area(size) * (1 - slack), min_area)
     theta = None if question.angle is None else np.radians(90 - question.values("angle", size) % 180)
 
     if question.solver == "geometric":
@@ -83,7 +83,7 @@ def _solve_curved(body: Body, question: Question, size: int) -> Rectangles:
     placed.half_sides[placed.area < needed] = np.nan
     placed.bound[placed.bound < needed] = 0
     if question.is_fit:
-        _cut_to_size(placed, width * height, min_area)
+        _cut_to_size(placed, question.area(size), min_area)
     pull_inside(body, placed)
     too_short = np.sort(2 * placed.half_sides) < least_sides(question, np.full(size, magnitude))
     placed.half_sides[too_short.any(axis=1)] = np.nan

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 PerFeature = Union[float, np.ndarray]  # one number, or one per feature
 LAYER_OPTIONS = tuple(name for name, option in OPTIONS.items() if option.takes is Takes.LAYER)
 _SET_BY_SOLVERS = ("to_beat", "error", "max_work")  # these may vary by feature too, but not as given
+AREA_RANGE = (1e-300, 1e300)
 _PER_FEATURE = tuple(name for name, option in OPTIONS.items() if option.per_feature)
 
 
@@ -118,6 +119,11 @@ class Question:
         """One option for each of `size` features; NaN where it is not set."""
         value = getattr(self, name)
         return np.broadcast_to(np.asarray(np.nan if value is None else value, dtype=float), size)
+
+    def area(self, size: int) -> np.ndarray:
+        """That of a fixed size, or NaN. It is kept finite, and above 0, which as a bound would say that none fits."""
+        with np.errstate(over="ignore"):
+            return np.clip(self.values("width", size) * self.values("height", size), *AREA_RANGE)
 
     def take(self, features: np.ndarray | slice) -> Question:
         chosen: dict[str, Any] = {name: values[features] for name, values in self.varying().items()}

@@ -189,3 +189,10 @@ def test_chunks_through_a_copied_index_equal_the_whole_layer():
     whole, prepared = solve_planar(lots, question), copy.deepcopy(indexed(question))
     for rows in (slice(0, 3), slice(3, 4), slice(4, 12)):
         assert solve_planar(lots[rows], prepared.take(rows)).area == pytest.approx(whole.area[rows], rel=1e-9)
+
+
+@pytest.mark.parametrize("room", [box(0, 0, 10, 6), mp.ConvexSet.ellipsoid([0, 0], [4, 3])])
+def test_a_size_whose_area_underflows_is_not_ruled_out(room):
+    assert mp.fit(room, 1e-300, 1e-300, setback=1).status != "no_fit"
+    assert "no_fit" not in mp.pack(room, 2, size=(1e-300, 1e-300)).status
+    assert mp.mair(room, min_width=1e-300, setback=1).status == "optimal"

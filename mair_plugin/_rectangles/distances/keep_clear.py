@@ -67,7 +67,7 @@ def _least_area(room: Room, question: Question) -> np.ndarray:
     min_area = question.values("min_area", len(room))
     least = min_area * (1 - 2 * size_slack(np.sqrt(min_area), room.magnitude))
     # A fixed size is judged by the area asked, since a thin one's allowance is a larger share than a square's.
-    return np.where(question.values("width", len(room)) * question.values("height", len(room)) >= least, 0, least)
+    return np.where(question.area(len(room)) >= least, 0, least)
 
 
 def result_rows_in(room: Room, question: Question, features: np.ndarray, placed: Placements) -> Rectangles:
@@ -100,7 +100,7 @@ def _search(room: Room, question: Question, placer: Placer) -> Placements:
     best = Placements.none(size)
     knots = zones.first_knots(room, question.tolerance, np.radians(90 - question.values("angle", size)))
     least = _least_area(room, question)
-    needed = np.fmax(question.values("width", size) * question.values("height", size), least)
+    needed = np.fmax(question.area(size), least)
     needed = np.fmax(needed, question.values("min_width", size) ** 2) * _WORTH_SEARCHING
     budget, to_beat = question.values("max_work", size), question.values("to_beat", size)
     finer = replace(question, tolerance=_ENGINE_SHARE * question.tolerance)
@@ -184,7 +184,7 @@ def _true_bound(
     magnitude[present] = np.abs(geos_groups.bounds(regions[present])).max(axis=1, initial=0)
     # The search allows for sides that are short by half their slack. Past that, it is asked for shorter ones.
     past_slack = (sides[:, 0] > 0) & (2 * error > sides[:, 0] * size_slack(sides[:, 0], magnitude) / 2)
-    is_unknown = np.isinf(error) | (past_slack & (4 * error > sides[:, 0]))
+    is_unknown = np.isinf(error) | (question.is_fit & past_slack & (4 * error > sides[:, 0]))
     # To keep its ratio, a rectangle's long sides may have to move in further.
     moved = error * np.fmax(question.values("max_ratio", len(error)), 1)
     if question.cover is not None:
@@ -198,7 +198,7 @@ def _true_bound(
         eased["cover"] = question.cover and question.cover.deeper(-moved).take(again)
         bound[again] = placer(regions[again], features[again], replace(question.take(again), **eased)).bound
     if question.is_fit:
-        return np.where((is_unknown | (bound > 0))[:, None], sides, 0).prod(axis=1)
+        return np.where(is_unknown | (bound > 0), question.area(len(features)), 0)
     padded = np.where(bound > 0, bound + 4 * error * np.hypot(*extent.T), 0)
     return np.where(is_unknown, extent.prod(axis=1), padded)
 

@@ -175,13 +175,18 @@ class Room:
 
     def _pairs(self, boxes: np.ndarray, features: np.ndarray, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Each of `rows` with those obstacles of its feature whose bounds, grown by the clearance, meet its box."""
-        order = np.argsort(self.obstacles.owner, kind="stable")
-        groups = ragged.offsets_of(np.bincount(self.obstacles.owner, minlength=len(self)))
-        reach = geos_groups.grown(geos_groups.bounds(self.obstacles.shapes), self.clearance)
+        owner, reach = (
+            self.obstacles.owner,
+            geos_groups.grown(geos_groups.bounds(self.obstacles.shapes), self.clearance),
+        )
+        # A box can meet only one stretch of the obstacles, once they are sorted by feature and then from the left.
+        order = np.lexsort((reach[:, 0], owner))
+        lefts, rights = (owner + 1j * reach[:, 0])[order], np.maximum.accumulate((owner + 1j * reach[:, 2])[order])
+        first = np.searchsorted(rights, features[rows] + 1j * boxes[rows, 0])
+        counts = np.maximum(np.searchsorted(lefts, features[rows] + 1j * boxes[rows, 2], "right") - first, 0)
         found = [np.empty((2, 0), dtype=np.intp)]
-        for block in ragged.batches(np.diff(groups)[features[rows]], BATCH_PAIRS):
-            members, offsets = ragged.take(groups, features[rows[block]])
-            row, obstacle = rows[block][ragged.owners(offsets)], order[members]
+        for block in ragged.batches(counts, BATCH_PAIRS):
+            row, obstacle = np.repeat(rows[block], counts[block]), order[ragged.ranges(first[block], counts[block])]
             meet = ((boxes[row, :2] <= reach[obstacle, 2:]) & (boxes[row, 2:] >= reach[obstacle, :2])).all(axis=1)
             found.append(np.stack([row[meet], obstacle[meet]]))
         row, obstacle = np.concatenate(found, axis=1)
