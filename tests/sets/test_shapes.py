@@ -203,6 +203,18 @@ def test_upright_keeps_the_last_axis(dimension):
     assert known.holds(vertices)
 
 
+def test_an_upright_box_in_a_tilted_needle_is_within_half_of_its_bound():
+    """Along the axes of its level section, the needle is an ellipse in one plane and round in the other directions."""
+    axes, tilt = np.array([1, 1, 1, 1, 1e6]), random_rotation(np.random.default_rng(1), 5)
+    form = tilt / axes**2 @ tilt.T
+    level = np.eye(5)
+    level[:4, :4] = np.linalg.eigh(form[:4, :4])[1]
+    found, vertices = solved(ConvexSet.ellipsoid(np.zeros(5), axes, tilt), "box", upright=True, max_work=1)
+    assert found.volume >= mp.mvair(ConvexSet.ellipsoid(np.zeros(5), axes, level.T @ tilt)).volume * (1 - 1e-3)
+    assert found.gap < 0.501
+    assert (np.linalg.norm(vertices @ tilt / axes, axis=1) <= 1).all()
+
+
 def exact_area(ring):
     points = [[Fraction(number) for number in point] for point in ring.tolist()]
     return float(abs(sum(x * v - y * u for (x, y), (u, v) in zip(points, points[1:] + points[:1]))) / 2)

@@ -7,6 +7,7 @@ from itertools import chain, combinations
 from math import comb
 
 import numpy as np
+from scipy.linalg import block_diag
 
 from ..interrupt import checkpoint
 from ..sets import barrier
@@ -63,12 +64,22 @@ def in_ellipsoid(kind: Kind, center: np.ndarray, axes: np.ndarray) -> tuple[Shap
     In the unit ball, the mean squared distance of the vertices shows that the squares of `edges` sum to at most 1.
     """
     dimension = len(center)
+    axes = _upright(axes) if kind.upright else axes
     directions, lengths, _ = np.linalg.svd(axes)
     if kind.right_angles and kind.equal_edges:
         half_edge = 1 / np.linalg.norm(inverse(axes))
         return Shape(center, directions * half_edge), dimension * np.log(half_edge)
     edges = kind.stood_up(directions * lengths / np.sqrt(dimension))
     return Shape(center, edges), log_determinant(axes / np.sqrt(dimension))
+
+
+def _upright(axes: np.ndarray) -> np.ndarray:
+    """The axes of the upright ellipsoid with the same level section and the same plumb line through its centre.
+
+    Each edge of an upright box lies along one of those, so the sum of their squares is the same in both ellipsoids.
+    """
+    to_ball = inverse(axes)
+    return block_diag(inverse(np.linalg.qr(to_ball[:, :-1], mode="r")), 1 / np.linalg.norm(to_ball[:, -1]))
 
 
 def _largest_simplex(points: np.ndarray) -> np.ndarray:
