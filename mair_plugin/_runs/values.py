@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Mapping
 from typing import Any
 
@@ -9,7 +10,7 @@ import numpy as np
 
 from .._geometry import geos
 from .._terms.option import INPUT, Option, OptionError, Takes, Word, refuse_unknown
-from .layers import Column, SecondLayer, Source
+from .layers import Block, Column, SecondLayer, Source
 
 
 def resolved(options: dict[str, Option], given: Mapping[str, Any], source: Source) -> dict[str, Any]:
@@ -32,7 +33,7 @@ def _resolved(option: Option, value: Any, source: Source) -> Any:
 
 
 def stand_ins(options: dict[str, Option], given: Mapping[str, Any]) -> dict[str, Any]:
-    """Values with which the options can be checked before anything is read."""
+    """Values with which the options can be checked before anything is read. What varies by feature is one NaN."""
     refuse_unknown(options, dict(given))
     values = {name: _stand_in(options[name], value) for name, value in given.items()}
     layers = [name for name, value in values.items() if options[name].takes is Takes.LAYER and value is not None]
@@ -44,7 +45,7 @@ def _stand_in(option: Option, value: Any) -> Any:
         return value.name
     word = option.word(value)
     may_name_field = option.per_feature and isinstance(value, str) and (word is None or word.yields_to_field)
-    return np.empty(0) if may_name_field or isinstance(value, Column) else value
+    return np.full(1, np.nan) if may_name_field or isinstance(value, Column) else value
 
 
 def with_second_layers(options: dict[str, Option], values: Mapping[str, Any], source: Source) -> dict[str, Any]:
@@ -68,6 +69,7 @@ def _read(option: Option, options: dict[str, Option], values: Mapping[str, Any],
             fields[chooser.name] = second.field(values[chooser.name], chooser), chooser.holds_numbers
     shapes = [geos.array([])]
     columns = {name: [np.empty(0, float if is_number else object)] for name, (_, is_number) in fields.items()}
+    unread: dict[str, list[Any]] = {name: [] for name, (_, is_number) in fields.items() if is_number}
     for block in second.blocks():
         read = block.geometries.read()
         if read.unreadable.any():
@@ -76,5 +78,19 @@ def _read(option: Option, options: dict[str, Option], values: Mapping[str, Any],
         shapes.append(read.covering() if option.layer.is_obstacle else read.inner)
         for name, (field, is_number) in fields.items():
             columns[name].append(block.numbers(field) if is_number else block.values(field))
+        for name, cells in unread.items():
+            cells += _no_numbers(block, fields[name][0], columns[name][-1])
+    for name, cells in unread.items():
+        if cells:
+            message = (
+                f"{name}: values that are no numbers, such as {str(cells[0])[:40]!r}, count as NULL: {len(cells):,}"
+            )
+            warnings.warn(message, stacklevel=1)
     whole = {name: np.concatenate(blocks) for name, blocks in columns.items()}
     return SecondLayer(source.brought_over(np.concatenate(shapes), second), whole)
+
+
+def _no_numbers(block: Block, field: Any, numbers: np.ndarray) -> list[Any]:
+    """The cells that hold something else. A second layer's feature has no status to show it."""
+    cells = block.values(field)[np.isnan(numbers)]
+    return [cell for cell in cells if cell is not None and str(cell).strip().lower() not in ("", "nan")]

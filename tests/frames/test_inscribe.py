@@ -231,3 +231,15 @@ def test_progress_is_shown_only_on_request(capsys):
     assert capsys.readouterr().err == ""
     mp.inscribe(lots(), progress=True)
     assert "3/3" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("other", [{"size": (1, 1)}, {"solver": "geometric"}])
+def test_a_column_of_widths_is_refused_where_a_number_would_be(other):
+    with pytest.raises(ValueError, match="width"):
+        mp.inscribe(lots(least=[2, 2, 2]), min_width="least", **other)
+
+
+def test_a_clearance_that_is_no_number_gets_a_warning():
+    trees = lots(crown=["2 m", " ", None])
+    with pytest.warns(UserWarning, match="exclude_clearance: .*'2 m', count as NULL: 1$"):
+        mp.inscribe(lots(), exclude=trees, exclude_clearance="crown")
