@@ -102,6 +102,8 @@ def ask_massing(**options: Any) -> MassingQuestion:
     refuse_unknown(MASSING_OPTIONS, options)
     heights = {name: option.checked(options.pop(name, None)) for name, option in HEIGHT_OPTIONS.items()}
     question = MassingQuestion(ask(**options), **heights)
+    if question.plane_height is None and np.any(question.plane_angle != HEIGHT_OPTIONS["plane_angle"].default):
+        raise OptionError("`plane_angle` needs `plane_height`, which is 0 for planes that rise from the ground")
     if question.plane_sides is not None:
         if question.plane_height is None or question.footprint.lot_lines is None:
             raise OptionError("`plane_sides` needs `plane_height` and `lot_lines`")

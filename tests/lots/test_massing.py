@@ -127,6 +127,7 @@ def test_the_command(tmp_path):
         (0, {}, "max_height must be"),
         (9, {"plane_sides": ["back"]}, "front, rear, interior side"),
         (9, {"plane_height": 3, "plane_sides": ["rear"]}, "needs plane_height and lot_lines"),
+        (9, {"plane_angle": 30}, "plane_angle needs plane_height"),
         (9, {"count": 2}, "unknown option count"),
     ],
 )
