@@ -194,3 +194,10 @@ def test_in_a_curved_set_the_bound_is_for_the_curve():
     assert len(found.area) <= 6 <= found.count_max[0]
     for panel in found.geometry:
         audit(panel, Point(0, 0).buffer(2.5001, 256))
+
+
+@pytest.mark.parametrize("turn", [0, 180])
+def test_free_rows_start_from_the_end_that_leaves_room_for_more(turn):
+    """Two panels stand side by side in 7 rows, and one lies across the narrow end."""
+    roof = moved(Polygon([(0, 0), (2.2, 0), (2.2, 12.3), (1.8, 13.1), (0, 13.1)]), turn, 0, 0)
+    assert len(laid(mp.pack(roof, "all", size=(1.1, 1.7)))) == 15

@@ -27,6 +27,7 @@ from ..question import Question
 _RUN_GIVE, _PANEL_GIVE = 0.625, 0.75
 _LEAST_SLACK = 32  # in units of rounding: with less, neither those margins nor the bound hold
 _WALL_WEIGHT = 3  # speed: what a wall costs beside the tiers that it crosses
+_RUN_WEIGHT = 100  # speed: what the check of a run costs beside its feature's vertices
 
 
 @dataclass(frozen=True)
@@ -118,6 +119,8 @@ def _sites(room: Room, panels: Panels, directions: Directions, seeds: Seeds | No
         return _complex(points - room.bounds[feature[site], :2]) * turn[site]
 
     wall, site = room.walls.of(feature)
+    once = (room.walls.start != room.walls.end).any(axis=1) | (room.walls.normal[:, 1] > 0)  # a point is two walls
+    wall, site = wall[once[wall]], site[once[wall]]
     start, end, distance = (
         local(room.walls.start[wall], site),
         local(room.walls.end[wall], site),
@@ -159,7 +162,7 @@ def _verified(
 
     kept = np.flatnonzero((count > 0) & (panels.size > 4 * panels.slack).all(axis=1)[feature])
     covers, admitted = boxes(kept, 0, count[kept], _RUN_GIVE), np.zeros(len(kept), dtype=bool)
-    for block in ragged.batches(np.diff(room.walls.offsets)[feature[kept]], BATCH_PAIRS):
+    for block in ragged.batches(_RUN_WEIGHT + geos.count_vertices(room.shapes)[feature[kept]], BATCH_PAIRS):
         checkpoint()
         admitted[block] = room.admits(geos.polygons(covers.take(block).corners()), feature[kept[block]])
     kept = kept[admitted]

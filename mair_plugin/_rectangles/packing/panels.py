@@ -85,7 +85,11 @@ def _own(room: Room, question: Question, features: np.ndarray) -> Directions:
 
 
 def _best_when_filled(packing: Packing, question: Question, own: Directions) -> Directions:
-    """The direction in which each feature ends with most panels. A field keeps them all, for its rows to decide."""
+    """The direction in which each feature ends with most panels. A field keeps them all, for its rows to decide.
+
+    Rows are tried from either end, which changes what they leave over.
+    """
+    own = Directions(own.feature.repeat(2), (own.theta[:, None] + [0, np.pi]).ravel())
     room, place, count = packing.room, ragged.places(own.feature), np.zeros(len(own.feature))
     pitch = sides_and_pitch(replace(question, row_spacing=None), len(room))[1]
     kept = (room.area / pitch[:, 0] / _FIELD > pitch[:, 1])[own.feature]
@@ -95,6 +99,7 @@ def _best_when_filled(packing: Packing, question: Question, own: Directions) -> 
         trial = Packing(room, question, packing.wanted)
         _fill_both_ways(trial, question, own.take(rows))
         count[rows] = trial.count[own.feature[rows]]
+    kept &= place % 2 == 0
     kept[ragged.argmax(count, np.append(np.flatnonzero(place == 0), len(place)))] = True
     return own.take(kept)
 
