@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .._geometry import geos_groups
+from .._geometry import geos, geos_groups
 from .._geometry.clean import clean
 from .._geometry.shape_index import Nearby
 from .._rectangles import results
@@ -81,6 +81,9 @@ def atlas_of(features: Joined, question: Question, surface: Surface) -> Atlas:
         reach = np.maximum(reach, np.minimum(widest, 2 * np.pi * surface.globe.major))
     if question.lines is not None:
         reach = np.maximum(reach, np.minimum(question.setbacks(size).max(axis=1), _FARTHEST_LINE))
+        # On a plane of its own, a part would take the lines of one beside it for its own lines, badly drawn.
+        extent = np.sqrt(geos.measure("area", features.whole)) * np.radians(surface.degrees) * surface.globe.major
+        spacing = np.maximum(spacing, np.maximum(extent, reach))
     return Atlas(features, surface, spacing, reach)
 
 

@@ -22,6 +22,7 @@ NEVER = 1e100  # the turn of a map that does not repeat: nothing comes near its 
 
 _BLOCK = 200_000  # points between two checkpoints
 _ROUND_TRIP = 1e-3  # degrees; a point that comes back further off is not on the map. Robinson's needs tens of metres
+_INWARDS = 1 - 1e-15  # rounding can put a point on the outline of a world map just outside it
 _CORRECTIONS = 2
 _SHORT_OF_POLE = 1e-9  # degrees; Mercator's map has no pole
 _BOX_SAMPLES, _WINDOW_SAMPLES = (3, 3), (9, 5)
@@ -43,6 +44,8 @@ class Projection:
     def lonlat(self, points: np.ndarray) -> np.ndarray:
         """NaN for points that are off the map."""
         found = self._transformed(points, "FORWARD")
+        failed = np.isnan(found[..., 0])
+        found[failed] = self._transformed(points[failed] * _INWARDS, "FORWARD")
         missed = np.abs(self._transformed(found, "INVERSE") - points).max(axis=-1, initial=0)
         is_on_map = (missed * self.degrees < _ROUND_TRIP) & self.globe.holds(np.tile(found, 2))
         return np.where(is_on_map[..., None], found, np.nan)

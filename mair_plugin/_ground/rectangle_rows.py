@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -72,19 +72,18 @@ def write_back(
     feature, asked = found.feature, question.take(found.feature)
     center = writing.centers_of(found.geometry)
     chart = atlas.chart_at(center, feature)
+    as_found = Placements(center, _half_sides(found), np.radians(90 - found.angle), found.area_max)
     center = center - atlas.shift[chart]
 
     guarded, inset = guarded[feature], inset[feature]
-    allowed_sag = _allowed_sag(found, asked, inset, sag[feature])
+    allowed_sag = _allowed_sag(found, asked, inset, sag[feature], -_lacking(as_found, asked, 0))
     geometry, half_sides, bow, margin = _draw_in(found, asked, atlas, center, chart, inset, allowed_sag, guarded)
 
-    shortfall = _shortfall(2 * half_sides, asked)
-    if asked.cover is not None:
-        drawn = Placements(center + atlas.shift[chart], half_sides, np.radians(90 - found.angle), found.area_max)
-        shortfall = np.fmax(shortfall, asked.cover.shortfall(drawn) + bow)
+    shortfall = _lacking(replace(as_found, half_sides=half_sides), asked, bow)
+    shortfall = np.where(shortfall > _EXACT * np.maximum(2 * half_sides[:, 0], 1), shortfall, 0)
     if not question.is_fit:
         # A written side may bow inwards. The fields are those of a true rectangle that is inside either way.
-        pace, flat_half_sides = _pace(found, asked), np.column_stack([found.height, found.width]) / 2
+        pace, flat_half_sides = _pace(found, asked), _half_sides(found)
         surely_inside = np.maximum(half_sides - bow[:, None] * pace, flat_half_sides - inset[:, None] * pace)
         half_sides = np.minimum(half_sides, surely_inside)
     lost = (geos.type_ids(geometry) == geos.MISSING) | (shortfall > RESOLUTION) | (half_sides[:, 1] <= 0)
@@ -103,15 +102,25 @@ def write_back(
     return WrittenRows(rows, cost, shortfall, margin)
 
 
-def _allowed_sag(found: Rectangles, asked: Question, inset: np.ndarray, sag: np.ndarray) -> np.ndarray:
-    """How far a written side may bow: as far as the gap has room for, so that most need no added vertex."""
+def _half_sides(found: Rectangles) -> np.ndarray:
+    """The long one, then the short."""
+    return np.column_stack([found.height, found.width]) / 2
+
+
+def _allowed_sag(
+    found: Rectangles, asked: Question, inset: np.ndarray, sag: np.ndarray, room: np.ndarray
+) -> np.ndarray:
+    """How far a written side may bow: as far as the gap has room for, so that most need no added vertex.
+
+    `room` is by how much each rectangle is larger than its limits and its points need.
+    """
+    for_limits = np.maximum(room, RESOLUTION) / (8 * _pace(found, asked)[:, 0])
     if asked.is_fit:
-        return np.maximum(sag, ROUNDING)
+        return np.maximum(sag if asked.cover is None else np.minimum(sag, for_limits), ROUNDING)
     loss_per_metre = 2 * (_pace(found, asked) / np.column_stack([found.height, found.width])).sum(axis=1)
     spare = asked.tolerance - (1 - found.area / found.area_max) - inset * loss_per_metre
     for_gap = 0.95 * np.maximum(spare, 0.05 * asked.tolerance) / loss_per_metre
-    for_width = np.maximum(found.width - asked.values("min_width", len(sag)), RESOLUTION) / 8
-    return np.maximum(np.minimum(for_gap, for_width), ROUNDING)
+    return np.maximum(np.minimum(for_gap, for_limits), ROUNDING)
 
 
 def _pace(found: Rectangles, asked: Question) -> np.ndarray:
@@ -135,7 +144,7 @@ def _draw_in(
 
     Gives the geometry or None, the half sides, how far the written sides bow, and the margin.
     """
-    flat_half_sides = np.column_stack([found.height, found.width]) / 2
+    flat_half_sides = _half_sides(found)
     largest = _asked_half_sides(asked, len(chart)) if asked.is_fit else flat_half_sides
     pace = _pace(found, asked)
 
@@ -169,14 +178,14 @@ def _asked_half_sides(asked: Question, size: int) -> np.ndarray:
     return asked_sides(asked, size)[:, ::-1] / 2
 
 
-def _shortfall(sides: np.ndarray, asked: Question) -> np.ndarray:
-    """By how much each rectangle's sides would have to grow to meet the asked size, width and area."""
-    size = len(sides)
+def _lacking(placed: Placements, asked: Question, bow: np.ndarray | float) -> np.ndarray:
+    """By how much each rectangle's sides would have to grow to meet the asked size, width, area and points."""
+    size, sides = len(placed.theta), 2 * placed.half_sides
     for_area = (asked.values("min_area", size) - sides.prod(axis=1)) / np.maximum(sides.sum(axis=1), ROUNDING)
     shortfall = np.maximum(asked.values("min_width", size) - sides[:, 1], for_area)
     if asked.is_fit:
         shortfall = np.maximum(shortfall, (2 * _asked_half_sides(asked, size) - sides).max(axis=1))
-    return np.where(shortfall > _EXACT * np.maximum(sides[:, 0], 1), shortfall, 0)
+    return shortfall if asked.cover is None else np.fmax(shortfall, asked.cover.shortfall(placed) + bow)
 
 
 def _set_fields(found: Rectangles, asked: Question, geometry: np.ndarray, half_sides: np.ndarray) -> np.ndarray:

@@ -27,6 +27,37 @@ class Site:
         return mapped(densified(shape, pieces), lambda points: np.column_stack(self.proj(*points.T)))
 
 
+class Place:
+    """Metres along geodesics from a point of any CRS, which is given in degrees from the CRS's prime meridian."""
+
+    def __init__(self, crs, lon, lat):
+        self.crs, self.middle = pyproj.CRS(crs), (lon, lat)
+        self.geod = self.crs.get_geod()
+        self._degrees = np.degrees(self.crs.geodetic_crs.axis_info[0].unit_conversion_factor)
+        self._to_lonlat = pyproj.Transformer.from_crs(self.crs, self.crs.geodetic_crs, always_xy=True)
+
+    def drawn(self, shape):
+        """The vertices of a shape in metres, in the CRS."""
+
+        def change(points):
+            starts = np.tile(self.middle, (len(points), 1)).T.tolist()
+            lonlat = self.geod.fwd(*starts, np.degrees(np.arctan2(*points.T)).tolist(), np.hypot(*points.T).tolist())
+            columns = (np.array(lonlat[:2]) / self._degrees).tolist()
+            return np.column_stack(self._to_lonlat.transform(*columns, direction="INVERSE"))
+
+        return mapped(shape, change)
+
+    def measured(self, shape, pieces=64):
+        """In metres, with edges taken as straight in the CRS."""
+
+        def change(points):
+            lonlat = (np.array(self._to_lonlat.transform(*points.T.tolist())) * self._degrees).tolist()
+            azimuth, _, distance = np.array(self.geod.inv(*np.tile(self.middle, (len(points), 1)).T.tolist(), *lonlat))
+            return np.column_stack([np.sin(np.radians(azimuth)), np.cos(np.radians(azimuth))]) * distance[:, None]
+
+        return mapped(densified(shape, pieces), change)
+
+
 def mapped(shape, change):
     """The shape with `change` applied to the points of each of its paths."""
     if hasattr(shape, "geoms"):
@@ -61,5 +92,6 @@ def cut_at(shape, west=-180):
 
 
 def solve(shapes, crs="EPSG:4326", **options):
+    """On the ground, in any CRS."""
     shapes = geos.array(shapes if isinstance(shapes, list) else [shapes])
-    return solve_layer(shapes, ask(**options), read_ground(crs, None))
+    return solve_layer(shapes, ask(**options), read_ground(crs, None, on_ground=True))
