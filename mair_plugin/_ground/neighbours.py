@@ -52,7 +52,7 @@ def lot_lines(atlas: Atlas, lines: LotLines, sag: np.ndarray) -> tuple[LotLines,
     windows = atlas.windows(atlas.margin)[:, chart].reshape(-1, 4)
     pair = np.tile(np.arange(len(line)), len(TURNS))
     bounds = geos_groups.bounds(shapes)[pair]
-    meets: np.ndarray = ((bounds[:, :2] <= windows[:, 2:]) & (bounds[:, 2:] >= windows[:, :2])).all(axis=1)
+    meets = np.flatnonzero(((bounds[:, :2] <= windows[:, 2:]) & (bounds[:, 2:] >= windows[:, :2])).all(axis=1))
     near = _clipped(Nearby(shapes[pair], pair).only(meets), windows[meets])
     near = near.only(geos.type_ids(near.shapes) != geos.POINT)
     drawn, error = _draw(atlas, near.shapes, chart[near.owner], sag)

@@ -90,7 +90,7 @@ def write_back(
     geometry[lost], half_sides[lost] = None, np.nan
     unproven = _set_fields(found, asked, geometry, half_sides)
     if not question.has_direction:
-        steps = heading(found.angle) * np.minimum(found.height / 2, 1000)[:, None]
+        steps = heading(found.angle) * np.fmin(found.height / 2, 1000)[:, None]
         found.angle = np.round(atlas.planes.true_azimuths(center, steps, chart) % 180, 7) % 180
     found.status[lost], found.note[lost], found.angle[lost] = LIMIT, TOO_CLOSE, np.nan
     _add_notes(found, np.where(lost, 0, shortfall), np.hypot(*center.T) + np.hypot(*half_sides.T), atlas)

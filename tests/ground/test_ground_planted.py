@@ -14,7 +14,7 @@ from mair_plugin._lots.envelope import envelopes
 from mair_plugin._rectangles.planar import indexed
 from mair_plugin._rectangles.question import ask
 from mair_plugin._runs.layers import SecondLayer
-from tests.support.lonlat import Place
+from support.lonlat import Place
 
 PLACES = [
     ("EPSG:4326", 8, 50),
@@ -146,7 +146,7 @@ def check_envelope(case):
     assert found.status[0] == "optimal", found.note[0]
     measured = assert_inside(case, found.geometry[0])
     assert measured.area == pytest.approx(found.area[0], rel=1e-3)
-    assert case.hidden.difference(measured).area <= 1e-3 * measured.area
+    assert case.hidden.difference(measured.buffer(0)).area <= 1e-3 * measured.area
 
 
 # In the last ones, a limit or a point leaves no room for the rectangle's own sides to bow.

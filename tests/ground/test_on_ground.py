@@ -12,7 +12,7 @@ from shapely.geometry import LineString, MultiPoint, MultiPolygon, Point, box
 import mair_plugin as mp
 from mair_plugin._ground.ground import read_ground
 from mair_plugin._terms.option import OptionError
-from tests.support.lonlat import GEOD, Place, densified, lot, mapped, solve
+from support.lonlat import GEOD, Place, densified, lot, mapped, solve
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 EDGE = np.pi * 6378137  # of Web Mercator's map
