@@ -81,7 +81,7 @@ class Tool:
     fields: Sequence[Field]  # for the help; a plan has the last word
     statuses: Sequence[str]
     # Checks the options, given as keywords, and returns the question. It is called twice: before anything is read, with
-    # an empty SecondLayer for each that is given, and then with them whole. An empty array stands for `Task.numbers`.
+    # an empty SecondLayer for each that is given, and then with them whole. One NaN stands for `Task.numbers`.
     ask: Callable[..., Any]
     plan: Callable[[Any, Source, Ground], Plan]  # it may read the layer
     flag: str | None = None  # the command's, as an option's name; the default tool has none
