@@ -1,4 +1,4 @@
-"""Moves each rectangle that can slide to the middle of its travel. It changes no size, so no proof rests on it."""
+"""Moves each rectangle that can slide to the middle of its travel. No proof rests on it."""
 
 from __future__ import annotations
 
@@ -13,10 +13,16 @@ from .polygons.parts import Outlines
 _TOUCHING = 1e-7  # of the long half side
 _GRAZE, _GRAZE_ULPS = 1e-10, 4  # a wall may enter by this share of the long half side, and these units of rounding
 _PARALLEL = 1e-6  # radians, or more where an edge is too short for its direction to be known that well
+_WORTH_GIVING = 8  # the least gain in travel, over what the long half side loses
 
 
-def centred(outlines: Outlines, placed: Placements, leeway: np.ndarray | None = None) -> Placements:
-    """`leeway` (n, 4) limits the move along the rectangle's first axis and its three quarter turns."""
+def centred(
+    outlines: Outlines, placed: Placements, leeway: np.ndarray | None = None, give: np.ndarray | float = 0.0
+) -> Placements:
+    """`leeway` (n, 4) limits the move along the rectangle's first axis and its three quarter turns.
+
+    Real walls are never quite parallel, so a rectangle's sides lose up to the share `give` if that lets it go further.
+    """
     tail, head, feature = _edges(outlines)
     center, axis = placed.center[:, 0] + 1j * placed.center[:, 1], np.exp(1j * placed.theta)
     back = axis.conj()[feature]
@@ -25,25 +31,50 @@ def centred(outlines: Outlines, placed: Placements, leeway: np.ndarray | None = 
     with np.errstate(all="ignore"):  # a feature without a rectangle has NaN throughout, and touches nothing
         normals, gaps = _separations(tail, head, *placed.half_sides[feature].T)
         touching = (_TOUCHING * long + 2 * _GRAZE_ULPS * digit)[feature]
-        direction = _free_directions(normals, gaps, touching, feature, digit[feature] / np.abs(head - tail), len(axis))
-        edges = np.flatnonzero(direction[feature] != 0)
-        if not len(edges):
-            return placed
-        tail, head, feature = tail[edges], head[edges], feature[edges]
+        blur = _PARALLEL + 4 * digit[feature] / np.abs(head - tail)
         graze = _GRAZE * long + _GRAZE_ULPS * digit
-        np.maximum.at(graze, feature, -2 * gaps[:, edges].max(axis=0))
-        half_sides = (placed.half_sides - graze[:, None])[feature]
-        first, last = _collisions(tail, head, half_sides[:, 0], half_sides[:, 1], direction[feature])
-        forth, back = np.full((2, len(axis)), np.inf)
-        np.minimum.at(forth, feature[(first < last) & (last > 0)], first[(first < last) & (last > 0)])
-        np.minimum.at(back, feature[(first < last) & (first < 0)], -last[(first < last) & (first < 0)])
-        if leeway is not None:
-            speeds = (direction[:, None] * (-1j) ** np.arange(4)).real
-            forth = np.minimum(forth, np.where(speeds > _PARALLEL, leeway / speeds, np.inf).min(axis=1))
-            back = np.minimum(back, np.where(speeds < -_PARALLEL, -leeway / speeds, np.inf).min(axis=1))
-        moves = np.isfinite(forth + back) & (np.abs(forth - back) > _TOUCHING * long + 4 * graze)
-        center = center + np.where(moves & (np.minimum(forth, back) > -graze), (forth - back) / 2, 0) * direction * axis
-    return replace(placed, center=np.column_stack([center.real, center.imag]))
+        np.maximum.at(graze, feature, -2 * gaps.max(axis=0))
+
+        def move(share: np.ndarray) -> np.ndarray:
+            direction = _free_directions(normals, gaps, touching, feature, blur + share[feature], len(axis))
+            own = np.flatnonzero(direction[feature] != 0)
+            half_sides = placed.half_sides * (1 - share[:, None]) - graze[:, None]
+            forth, back = _travel(tail[own], head[own], feature[own], half_sides, direction, leeway)
+            moves = np.isfinite(forth + back) & (np.abs(forth - back) > _TOUCHING * long + 4 * graze)
+            return np.where(moves & (np.minimum(forth, back) > -graze), (forth - back) / 2, 0) * direction
+
+        give, lost = np.broadcast_to(give, len(axis)), np.zeros(len(axis))
+        shift = move(give)
+        if not shift.any():
+            return placed
+        exact = np.where(shift != 0, move(lost), 0)
+        is_eased = np.abs(shift - exact) > _WORTH_GIVING * give * long
+        shift, own = np.where(is_eased, shift, exact), np.flatnonzero(is_eased[feature])
+        tail, head, feature = tail[own] - shift[feature[own]], head[own] - shift[feature[own]], feature[own]
+        np.maximum.at(lost, feature, _overlaps(tail, head, *placed.half_sides[feature].T))
+    center = np.where(shift != 0, center + shift * axis, center)
+    half_sides = placed.half_sides * (1 - np.fmin(lost, give)[:, None])
+    return replace(placed, center=np.column_stack([center.real, center.imag]), half_sides=half_sides)
+
+
+def _travel(
+    tail: np.ndarray,
+    head: np.ndarray,
+    feature: np.ndarray,
+    half_sides: np.ndarray,
+    direction: np.ndarray,
+    leeway: np.ndarray | None,
+) -> tuple[np.ndarray, np.ndarray]:
+    """How far each rectangle can go along its direction, and against it."""
+    first, last = _collisions(tail, head, half_sides[feature, 0], half_sides[feature, 1], direction[feature])
+    forth, back = np.full((2, len(direction)), np.inf)
+    np.minimum.at(forth, feature[(first < last) & (last > 0)], first[(first < last) & (last > 0)])
+    np.minimum.at(back, feature[(first < last) & (first < 0)], -last[(first < last) & (first < 0)])
+    if leeway is not None:
+        speeds = (direction[:, None] * (-1j) ** np.arange(4)).real
+        forth = np.minimum(forth, np.where(speeds > _PARALLEL, leeway / speeds, np.inf).min(axis=1))
+        back = np.minimum(back, np.where(speeds < -_PARALLEL, -leeway / speeds, np.inf).min(axis=1))
+    return forth, back
 
 
 def _edges(outlines: Outlines) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -81,6 +112,13 @@ def _separations(tail: np.ndarray, head: np.ndarray, a: np.ndarray, b: np.ndarra
     )
 
 
+def _overlaps(tail: np.ndarray, head: np.ndarray, a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    """The share by which the rectangle about 0 must shrink to be clear of each edge."""
+    across = _across(tail, head)
+    reaches = np.stack([a, b, np.abs(across.real) * a + np.abs(across.imag) * b])
+    return (-_separations(tail, head, a, b)[1] / reaches).min(axis=0)
+
+
 def _free_directions(
     normals: np.ndarray, gaps: np.ndarray, touching: np.ndarray, feature: np.ndarray, blur: np.ndarray, size: int
 ) -> np.ndarray:
@@ -88,7 +126,7 @@ def _free_directions(
     edges = np.flatnonzero(gaps.max(axis=0) < touching)
     normals, parts = normals[:, edges], gaps[:, edges] > -touching[edges]
     normal = normals[parts.argmax(axis=0), np.arange(len(edges))]  # a side's, where the edge lies along one
-    blur = _PARALLEL + 4 * blur[edges]
+    blur = blur[edges]
     # An edge that ends at a corner can be passed in more ways than one, so it says nothing.
     is_sure = ~(parts & (np.abs(normals - normal) > blur)).any(axis=0)
     normal, blur, feature = normal[is_sure], blur[is_sure], feature[edges[is_sure]]
