@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 from qgis.core import QgsProcessingException
@@ -22,6 +24,17 @@ def refusals(name_of: Callable[[str], str]) -> Iterator[None]:
         yield
     except ValueError as error:
         raise QgsProcessingException(sentence(error, name_of)) from None
+
+
+@contextmanager
+def library_warnings() -> Iterator[list[str]]:
+    """The list is filled when the block ends. What other packages warn of is not for the user."""
+    raised: list[str] = []
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", UserWarning)
+        yield raised
+    ours = (each for each in caught if Path(each.filename).is_relative_to(Path(__file__).parents[1]))
+    raised.extend(str(each.message) for each in ours if each.category is UserWarning)
 
 
 def without_effect(options: Mapping[str, Option], given: Mapping[str, Any]) -> list[str]:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from contextlib import closing
 from typing import TYPE_CHECKING, Any
 
@@ -13,7 +12,7 @@ from qgis.core import QgsFields, QgsWkbTypes
 from ..mair_plugin._runs.jobs import Job, Piece, check, prepare
 from ..mair_plugin._runs.plans import Cancelled, Drawn, Plan
 from ..mair_plugin._terms.option import spell
-from .messages import refusals, without_effect
+from .messages import library_warnings, refusals, without_effect
 from .run import Run
 from .source import FeatureSource
 from .table_look import METRES, map_unit
@@ -45,10 +44,8 @@ def checked_options(algorithm: LayerAlgorithm, run: Run) -> tuple[FeatureSource,
 
 def prepared(algorithm: LayerAlgorithm, run: Run) -> tuple[FeatureSource, Job]:
     source, given = checked_options(algorithm, run)
-    with refusals(run.label), warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", UserWarning)
+    with refusals(run.label), library_warnings() as raised:
         job = prepare(algorithm.tool, given, source)
-    raised = (str(warning.message) for warning in caught if warning.category is UserWarning)
     for warning in (*without_effect(algorithm.options(), given), *raised, *job.warnings):
         run.feedback.pushWarning(spell(warning, run.label))
     if job.ground.is_in_metres and job.plan.drawn is not Drawn.NOTHING:

@@ -61,7 +61,7 @@ def _number(run: Run, option: Option, source: FeatureSource) -> Any:
     try:
         return option.word(value) or option.checked(as_number(value))
     except OptionError:
-        raise QgsProcessingException(f"{run.label(name)} must be {option.valid_range}, not {value!r}") from None
+        raise QgsProcessingException(f"{run.label(name)} must be {option.valid_range}, not {value!r}.") from None
 
 
 def _prepared(run: Run, option: Option, source: FeatureSource) -> QgsProperty:

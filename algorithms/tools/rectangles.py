@@ -38,8 +38,8 @@ _PROOF = (
 )
 _UNITS = (
     "Distances and results are in the layer's units, or in metres on a lon/lat layer. Use the button beside a "
-    "number to take it from a field or an expression. For front, side and rear setbacks, or to keep clear of "
-    "another layer such as trees or pipes, see Advanced Parameters."
+    "number to take it from a field or an expression. Advanced Parameters has true metres for any layer, front, side "
+    "and rear setbacks, and a layer to keep clear of, such as trees or pipes."
 )
 _ROWS = "The output keeps the input's attributes. A feature without a rectangle keeps its row, with no geometry."
 

@@ -15,6 +15,8 @@ SETTINGS = r"""
 mair=true
 [app]
 plugin_installer\checkOnStart=false
+[fonts]
+downloadMissingFonts=false
 [core]
 NewsFeed\httpsfeedqgisorg\disabled=true
 """

@@ -17,6 +17,7 @@ _EFFICIENT_FEATURES = 3_000  # smaller chunks cost more per feature
 _CHUNKS_PER_JOB = (2, 8)  # several, to even out the load
 _FIRST_TIMED_CHUNK = 2
 _FASTEST_GROWTH = 8  # the first features may be the easy ones
+_SLACK = 2  # part of a chunk's time is the same for any size, so one that is a little slow gains nothing by shrinking
 
 
 class Chunker:
@@ -42,6 +43,6 @@ class Chunker:
             start = stop
 
     def learn(self, features: int, seconds: float) -> None:
-        if self._seconds is not None:
-            wanted = features * self._seconds / max(seconds, 1e-6)
+        if self._seconds is not None and not self._seconds < seconds < _SLACK * self._seconds:
+            wanted = math.ceil(features * self._seconds / max(seconds, 1e-6))
             self._size = int(np.clip(wanted, 1, min(_FASTEST_GROWTH * self._size, self._most)))

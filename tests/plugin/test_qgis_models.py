@@ -11,6 +11,7 @@ from support.plugin import ROOT, column, make_layer, near, run
 
 pytestmark = pytest.mark.usefixtures("plugin")
 LOT = box(0, 0, 20, 10)
+SHIPPED = sorted((ROOT / "resources").glob("*.model3"))
 RELEASED = Path(__file__).parent / "data" / "version-1.0.model3"
 
 
@@ -20,9 +21,16 @@ def model_of(path):
     return model
 
 
-@pytest.mark.parametrize("path", [*sorted((ROOT / "resources").glob("*.model3")), RELEASED], ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", [*SHIPPED, RELEASED], ids=lambda path: path.stem)
 def test_a_model_is_valid(path):
     assert model_of(path).validate() == (True, [])
+
+
+@pytest.mark.parametrize("path", SHIPPED, ids=lambda path: path.stem)
+def test_a_models_setbacks_say_their_unit(path):
+    model = model_of(path)
+    setbacks = [each for each in model.parameterDefinitions() if "SETBACK" in each.name()]
+    assert setbacks and all(each.type() == "number" and "metres on lon/lat" in each.description() for each in setbacks)
 
 
 def test_merged_parcels():
