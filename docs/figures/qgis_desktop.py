@@ -31,7 +31,7 @@ def launch():
         ZipFile(f"{home}/mair.zip").extractall(profile / "python" / "plugins")
         (profile / "QGIS").mkdir()
         (profile / "QGIS" / "QGIS3.ini").write_text(SETTINGS)
-        screen = ["xvfb-run", "--auto-servernum", "--server-args=-screen 0 1700x760x24"]
+        screen = ["xvfb-run", "--auto-servernum", "--server-args=-screen 0 1800x760x24"]
         desktop = [
             "timeout",
             "180",
@@ -61,7 +61,7 @@ def pose():
         loop.exec()
 
     window = iface.mainWindow()
-    window.setGeometry(0, 0, 1700, 760)
+    window.setGeometry(0, 0, 1800, 760)
     window.findChild(QDockWidget, "Browser").hide()
     toolbox = window.findChild(QDockWidget, "ProcessingToolbox")
     window.addDockWidget(Qt.DockWidgetArea.LeftDockWidgetArea, toolbox)
@@ -72,7 +72,7 @@ def pose():
     parcels.renderer().setSymbol(QgsFillSymbol.createSimple({"color": "#f3e9c6", "outline_color": "#7a6a3a"}))
     iface.layerTreeView().refreshLayerSymbology(parcels.id())
     dialog = processing.createAlgorithmDialog("mair:mair", {"INPUT": parcels, "SETBACK": 2})
-    dialog.setGeometry(390, 100, 740, 628)
+    dialog.setGeometry(390, 100, 820, 628)
     dialog.show()
     dialog.runAlgorithm()
     while not dialog.wasExecuted():
@@ -80,7 +80,7 @@ def pose():
     dialog.showParameters()
     toolbox.searchBox.setText("inscribed")
     extent = parcels.extent()
-    extent.setXMinimum(extent.xMinimum() - 1.36 * extent.width())
+    extent.setXMinimum(extent.xMinimum() - 1.43 * extent.width())
     iface.mapCanvas().setExtent(extent.scaled(1.03))
     iface.mapCanvas().refresh()
     wait()
