@@ -69,12 +69,12 @@ class ShapeIndex:
         kinds = geos.type_ids(found.shapes)
         is_line = (kinds == geos.LINE) | (kinds == geos.RING)
         if lines_only:
-            lines = _short_lines(found.only(is_line | (kinds == geos.POLYGON)))
+            lines = short_lines(found.only(is_line | (kinds == geos.POLYGON)))
             found = lines.only(geos.measure("length", lines.shapes) > 0)
             if not len(found.shapes):
                 raise ValueError(f"{name} must hold at least one line")
         else:
-            found = found.only(~is_line).joined(_short_lines(found.only(is_line)))
+            found = found.only(~is_line).joined(short_lines(found.only(is_line)))
         self.shapes = found.shapes
         self.clearance = (
             np.zeros(len(found.owner))
@@ -144,10 +144,11 @@ def finite_parts(shapes: np.ndarray, name: str) -> tuple[np.ndarray, np.ndarray]
     return np.delete(parts, unusable), np.delete(source, unusable)
 
 
-def _short_lines(parts: Nearby) -> Nearby:
+def short_lines(parts: Nearby, most: int = _LINE_SEGMENTS) -> Nearby:
+    """Lines and polygons' rings, cut into lines of at most so many segments."""
     points, offsets, part = geos.paths(parts.shapes)
-    pieces = -(-(np.diff(offsets) - 1) // _LINE_SEGMENTS)
-    starts = np.repeat(offsets[:-1], pieces) + _LINE_SEGMENTS * ragged.ranges(np.zeros_like(pieces), pieces)
-    counts = np.minimum(_LINE_SEGMENTS + 1, np.repeat(offsets[1:], pieces) - starts)
+    pieces = -(-(np.diff(offsets) - 1) // most)
+    starts = np.repeat(offsets[:-1], pieces) + most * ragged.ranges(np.zeros_like(pieces), pieces)
+    counts = np.minimum(most + 1, np.repeat(offsets[1:], pieces) - starts)
     lines = geos_groups.lines(points[ragged.ranges(starts, counts)], ragged.offsets_of(counts))
     return Nearby(lines, np.repeat(parts.owner[part], pieces))

@@ -13,11 +13,12 @@ from functools import cached_property
 import numpy as np
 
 from ..._geometry import geos, geos_groups
-from ..._geometry.shape_index import Nearby, ShapeIndex
+from ..._geometry.shape_index import Nearby, ShapeIndex, short_lines
 from ..._solvers import orientation, ragged
 from ..question import Question
 
 BATCH_PAIRS = 200_000  # of a rectangle and a wall or an obstacle, to bound memory
+_OUTLINE_SEGMENTS = 128
 
 
 def as_complex(points: np.ndarray) -> np.ndarray:
@@ -171,7 +172,13 @@ class Room:
 
     @cached_property
     def _outlines(self) -> np.ndarray:
-        return geos.construct("boundary", self.shapes)
+        """Long ones in pieces, most of which GEOS can then skip by their bounds when it measures a distance."""
+        outlines = geos.construct("boundary", self.shapes)
+        long = np.flatnonzero(geos.count_vertices(self.shapes) > 4 * _OUTLINE_SEGMENTS)
+        if len(long):
+            pieces = short_lines(Nearby(self.shapes[long], np.arange(len(long))).parts(), _OUTLINE_SEGMENTS)
+            outlines[long] = geos_groups.multilines(pieces.shapes, pieces.owner, len(long))
+        return outlines
 
     def _pairs(self, boxes: np.ndarray, features: np.ndarray, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Each of `rows` with those obstacles of its feature whose bounds, grown by the clearance, meet its box."""

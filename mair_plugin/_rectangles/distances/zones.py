@@ -19,6 +19,7 @@ from .room import Room, Walls, as_complex
 # Speed: any knots give a true bound.
 _WIDEST_CHORD, _NARROWEST_FIRST_CHORD = np.radians([30, 5])
 _HALVED_DOWN_TO = np.radians(1)
+_SIDE_OF_THICKNESS = 3
 _SAME_KNOT = 1e-9
 _FEW_PIECES = 24
 _FAN = np.arange(-6, 7) / 4  # new knots round a contact, in widths of the chord that let the rectangle in
@@ -40,8 +41,11 @@ def first_knots(room: Room, tolerance: float, theta: np.ndarray) -> Knots:
     Where `theta` gives a feature's direction, its axes get knots too: a side resting on an arc is then exact.
     """
     walls = room.walls
+    # About the side of the rectangle to be found, which in a sprawling feature is far less than its extent.
+    outline = np.bincount(walls.owner, np.hypot(*(walls.end - walls.start).T) * ~walls.is_thin)
+    side = np.minimum(np.sqrt(room.area), _SIDE_OF_THICKNESS * 2 * room.area / outline)
     with np.errstate(over="ignore", divide="ignore"):
-        chord = np.sqrt(4 * tolerance * np.sqrt(room.area[walls.owner]) / walls.distance)
+        chord = np.sqrt(4 * tolerance * side[walls.owner] / walls.distance)
     even = even_knots(room, np.clip(chord, _NARROWEST_FIRST_CHORD, _WIDEST_CHORD))
     arcs = np.unique(even.wall)
     arcs = arcs[~np.isnan(theta[walls.owner[arcs]])]
