@@ -21,6 +21,7 @@ OFF_THE_MAP = "it, or something close to it, is outside the area that the layer'
 NEVER = 1e100  # the turn of a map that does not repeat: nothing comes near its own copy
 
 _BLOCK = 200_000  # points between two checkpoints
+_WINDOWS_AT_ONCE = 1_000  # memory: each takes over a hundred points
 _ROUND_TRIP = 1e-3  # degrees; a point that comes back further off is not on the map. Robinson's needs tens of metres
 _INWARDS = 1 - 1e-15  # rounding can put a point on the outline of a world map just outside it
 _CORRECTIONS = 2
@@ -60,6 +61,10 @@ class Projection:
 
     def windows(self, bounds: np.ndarray, metres: np.ndarray) -> np.ndarray:
         """As `Globe.windows`, with NaN where the map has no such copy."""
+        batches = np.array_split(np.arange(len(bounds)), 1 + len(bounds) // _WINDOWS_AT_ONCE)
+        return np.concatenate([self._windows(bounds[rows], metres[rows]) for rows in batches], axis=1)
+
+    def _windows(self, bounds: np.ndarray, metres: np.ndarray) -> np.ndarray:
         center, radius = self._discs(bounds)
         lonlat = _grid(self.globe.grown(np.tile(center, 2), self.globe.major * radius + metres), _WINDOW_SAMPLES)
         lonlat[..., 1] *= 1 - _SHORT_OF_POLE / 90
