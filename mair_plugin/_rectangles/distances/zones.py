@@ -45,7 +45,7 @@ def first_knots(room: Room, tolerance: float, theta: np.ndarray) -> Knots:
     outline = np.bincount(walls.owner, np.hypot(*(walls.end - walls.start).T) * ~walls.is_thin)
     side = np.minimum(np.sqrt(room.area), _SIDE_OF_THICKNESS * 2 * room.area / outline)
     with np.errstate(over="ignore", divide="ignore"):
-        chord = np.sqrt(4 * tolerance * side[walls.owner] / walls.distance)
+        chord = np.sqrt(2 * tolerance * side[walls.owner] / walls.distance)
     even = even_knots(room, np.clip(chord, _NARROWEST_FIRST_CHORD, _WIDEST_CHORD))
     arcs = np.unique(even.wall)
     arcs = arcs[~np.isnan(theta[walls.owner[arcs]])]
