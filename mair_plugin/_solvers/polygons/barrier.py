@@ -17,6 +17,7 @@ ROUNDING = 4e-15  # proof: per unit of multiplier, covers the rounding of a row 
 # Speed: the solve only suggests multipliers, and `certificate` is true of any.
 EXACT = 5e-10  # the precision of a final answer
 MAX_ITERATIONS = 50
+_UNCHECKED = 0
 _CAREFUL_FROM = 12  # the predictor-corrector can cycle; plain steps after this many do not
 _ROUGH = 0.02  # the precision that will do, as a share of a node's margin on the area to beat
 _SLIVER_NOISE, _SLIVER_PRECISION = 100 * ROUNDING, 1e-4  # a sliver has fewer digits to give, but at least these
@@ -101,6 +102,8 @@ def solve(
         # Newton's step takes these two to 0 when a side doubles, which would stall the solve.
         np.maximum(multipliers[-2:], _LEAST_SIDE_PULL / point[2:], out=multipliers[-2:])
 
+        if iteration < _UNCHECKED:
+            continue
         weights = multipliers[:-2]
         total = np.einsum("mn,mn->n", weights, offsets)
         bound = certificate(np.einsum("imn,mn->in", matrix, weights), total, origin, rows.radius[active])

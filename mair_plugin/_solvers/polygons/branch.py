@@ -22,6 +22,7 @@ _GATE_POCKET_DEPTH = 0.9  # the same for a pivot at a gate, where the edges in t
 _NARROWEST_RANGE = 1e-12  # quarter turns; splitting a narrower range is no progress
 _CHORD_SHARE = 0.1  # of the intrusion: how thick a chord may be
 _MITRE_OVERLAP = 1e-5  # of the short half side
+_SHORT = 2
 _WALL_SHARE = 0.25  # of its distance: how thick a pocket's wall may be
 # Proof.
 _SURELY_OUTSIDE = 1e-9  # a centre this far from the boundary was not put outside by rounding
@@ -160,7 +161,7 @@ def _chords_in_the_way(space: SearchSpace, seen: Inspection, chosen: np.ndarray)
     local = (ends - trials.center) * trials.axis.conj()
     depth = 1 - np.maximum(np.abs(local.real) / trials.a, np.abs(local.imag) / trials.b)
     deepest = depth.max(axis=0)
-    short = np.abs(ends[1] - ends[0]) < 2 * deepest * np.minimum(trials.a, trials.b)
+    short = np.abs(ends[1] - ends[0]) < _SHORT * deepest * np.minimum(trials.a, trials.b)
     short &= deepest > seen.past_boundary[chosen] / 2
     deeper = np.where(depth[0] >= depth[1], *ends)
     return np.where(short, deeper, ends).T, np.where(short, 0, thickness)

@@ -12,6 +12,7 @@ from . import rows
 from .goals import Goals
 from .parts import Parts
 
+_RANGES = 3  # speed: roots in a quarter turn
 _FIRST_HALF_SIDE = 0.6  # speed: the most that a root's solve starts from
 
 
@@ -64,10 +65,10 @@ def roots(parts: Parts, goals: Goals, part: np.ndarray, slots: int) -> Nodes:
 def ranges(goals: Goals, feature: np.ndarray, radians: np.ndarray) -> tuple[np.ndarray, ...]:
     """All the allowed angles, in ranges that start from a direction: whose each is, its ends, and where to solve."""
     longest, directed = radians / rows.QUARTER, goals.directed[feature]
-    counts = 2 * (1 + directed) if goals.angle is None else 1 + (directed & goals.either_way)
+    counts = _RANGES * (1 + directed) if goals.angle is None else 1 + (directed & goals.either_way)
     source, turn = np.repeat(np.arange(len(feature)), counts), ragged.ranks(counts)
     if goals.angle is None:
-        low, high = longest[source] + turn / 2, longest[source] + (turn + 1) / 2
+        low, high = longest[source] + turn / _RANGES, longest[source] + (turn + 1) / _RANGES
         # The best rectangle most often lies along the longest edge, so that direction is tried first.
         angle = np.where(turn == 0, low, (low + high) / 2)
     else:

@@ -33,6 +33,7 @@ _POOL = 60_000  # with more open nodes than this, later features wait
 _MOST_OPEN = 120_000  # with more than this, a feature clears its weakest nodes first
 _WIDER_SLOTS = (32, 96)  # for nodes that stall, in turn
 _LEAST_PER_ROUND = 12  # nodes of one feature
+_SHARE = .5
 _MOST_PER_ROUND = 15_000
 _SLIVER_WORK = 200  # solves of a feature after which its slivers are closed, with the bounds that they have
 _DISC_SQUARE = 4  # area of the square round the unit disc: the promise of a node with no bound yet
@@ -115,7 +116,7 @@ def _schedule(
         np.lexsort((np.where((counts[feature] > _MOST_OPEN) & (space.confines is None), promise, -promise), feature))
     ]
     quota = (
-        np.clip(np.minimum(counts // 2, work), _LEAST_PER_ROUND, _MOST_PER_ROUND) if space.confines is None else _BLOCK
+        np.clip(np.minimum((counts * _SHARE).astype(np.intp), work), _LEAST_PER_ROUND, _MOST_PER_ROUND) if space.confines is None else _BLOCK
     )
     quota = np.minimum(np.minimum(quota, counts), space.goals.max_work - work)
     quota[np.cumsum(counts) - counts > _POOL] = 0
