@@ -31,6 +31,8 @@ _ENDLESS = 2**30  # solves
 _BATCH_VERTICES = 400_000  # bounds the memory of one search
 _FEATURE_WEIGHT = 20  # what a feature costs beside its vertices, in vertices
 _SQUARE_WORK = 500  # solves, and at most half of max_work, to find a place for a size that is square to its feature
+_LEAST_GIVE, _MOST_GIVE = 0.005, 0.25  # of the tolerance: by how much a rectangle may shrink to be centred
+_GIVE_OF_ROOM = 0.02  # the same for the room round a size, as a plain share
 _DENTS_SHARE = 0.01  # of the tolerance: the geometric solver may take a polygon with such dents as its hull
 
 
@@ -129,7 +131,7 @@ def _search(outlines: Outlines, question: Question, size: int, either_way: bool 
     goals = _goals(question, outlines, size, either_way)
     placements = largest_rectangles(outlines, goals)
     if not question.is_pack:  # where room is to be left for more, the middle is the worst place
-        placements = centred(outlines, placements, _leeway(goals, placements))
+        placements = centred(outlines, placements, _leeway(goals, placements), _give(goals, placements))
     if question.is_fit:
         fits = goals.suffices(slice(None), placements.area)
         asked = np.column_stack([question.values("height", size), question.values("width", size)]) / 2
@@ -138,6 +140,19 @@ def _search(outlines: Outlines, question: Question, size: int, either_way: bool 
             area = np.clip(4 * asked.prod(axis=1), *_AREA_RANGE)
         placements.bound = np.where(fits | (placements.bound > 0), area, 0.0)
     return placements
+
+
+def _give(goals: Goals, placed: Placements) -> np.ndarray:
+    """The share of its sides that each rectangle can spare, to reach the middle of its travel."""
+    with np.errstate(all="ignore"):
+        if np.isfinite(goals.enough).any():
+            give = np.minimum((1 - np.sqrt(goals.enough / placed.area)) / 2, _GIVE_OF_ROOM)
+        else:
+            gap = 1 - placed.area / placed.bound
+            by_gap = (SEARCH_SHARE / 2 + _LEAST_GIVE) * goals.tolerance - gap / 2
+            by_width = 1 - goals.min_width / (2 * placed.half_sides.min(axis=1))
+            give = np.minimum(np.minimum(by_gap, by_width), _MOST_GIVE * goals.tolerance * (goals.cover is None))
+    return np.fmax(give, 0)
 
 
 def _leeway(goals: Goals, placed: Placements) -> np.ndarray | None:
