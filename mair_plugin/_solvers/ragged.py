@@ -7,19 +7,30 @@ import numpy as np
 
 def offsets_of(counts: np.ndarray) -> np.ndarray:
     offsets = np.zeros(len(counts) + 1, dtype=np.intp)
-    np.cumsum(counts, out=offsets[1:])
+    np.add.accumulate(counts, dtype=np.intp, out=offsets[1:])
     return offsets
+
+
+def sizes(offsets: np.ndarray) -> np.ndarray:
+    return offsets[1:] - offsets[:-1]
+
+
+def run_starts(owner: np.ndarray) -> np.ndarray:
+    """Where each run of equal values begins."""
+    is_first = np.empty(len(owner), dtype=bool)
+    is_first[:1], is_first[1:] = True, owner[1:] != owner[:-1]
+    return is_first.nonzero()[0]
 
 
 def owners(offsets: np.ndarray) -> np.ndarray:
     """For each value, the list that holds it."""
-    return np.repeat(np.arange(len(offsets) - 1), np.diff(offsets))
+    return np.arange(len(offsets) - 1).repeat(sizes(offsets))
 
 
 def ranges(starts: np.ndarray, counts: np.ndarray) -> np.ndarray:
     """`arange(start, start + count)` for each pair, joined."""
     offsets = offsets_of(counts)
-    return np.repeat(starts - offsets[:-1], counts) + np.arange(offsets[-1])
+    return (starts - offsets[:-1]).repeat(counts) + np.arange(offsets[-1])
 
 
 def ranks(counts: np.ndarray) -> np.ndarray:
@@ -41,7 +52,7 @@ def take(offsets: np.ndarray, lists: np.ndarray) -> tuple[np.ndarray, np.ndarray
 def successors(offsets: np.ndarray) -> np.ndarray:
     """For each value, the position of the next one, each list being a cycle."""
     following = np.arange(1, offsets[-1] + 1)
-    filled = np.diff(offsets) > 0
+    filled = sizes(offsets) > 0
     following[offsets[1:][filled] - 1] = offsets[:-1][filled]
     return following
 
@@ -49,11 +60,11 @@ def successors(offsets: np.ndarray) -> np.ndarray:
 def argmax(values: np.ndarray, offsets: np.ndarray) -> np.ndarray:
     """The position of each list's first largest value. No list may be empty or hold NaN."""
     starts = offsets[:-1]
-    hits = np.flatnonzero(values == np.repeat(np.maximum.reduceat(values, starts), np.diff(offsets)))
-    return hits[np.searchsorted(hits, starts)]
+    hits = (values == np.maximum.reduceat(values, starts).repeat(sizes(offsets))).nonzero()[0]
+    return hits[hits.searchsorted(starts)]
 
 
 def batches(weights: np.ndarray, limit: float) -> list[slice]:
     """Consecutive runs of items that each weigh about `limit`, or at most one item more."""
-    starts = np.flatnonzero(np.diff((np.cumsum(weights) - weights) // limit, prepend=-1)).tolist()
+    starts = run_starts((np.cumsum(weights) - weights) // limit).tolist()
     return [slice(start, stop) for start, stop in zip(starts, [*starts[1:], len(weights)])]

@@ -28,6 +28,7 @@ def _bernstein_rows() -> np.ndarray:
 
 
 _BERNSTEIN = _bernstein_rows()
+_TIMES_T = np.array([3, 0, 1, 2])  # moves a quadratic's coefficients up by one power
 _FRACTIONS = np.linspace(0, 1, STEPS + 1)[:, None]
 
 
@@ -56,11 +57,11 @@ def bound_steps(
 
     plain = combine(multipliers)
     tilt = _tilt(rows.matrix[:2], multipliers, plain[1, :2])
-    tilted = np.roll(combine(multipliers * (normal_x * tilt[0] + normal_y * tilt[1])), 1, axis=0)
-    reach = np.tan(QUARTER * np.stack([low - angle, high - angle]))
+    tilted = combine(multipliers * (normal_x * tilt[0] + normal_y * tilt[1]))[_TIMES_T]
+    reach = np.tan(QUARTER * np.array([low - angle, high - angle]))
     # Normals are at most 1 long, so this much growth keeps every multiplier positive within reach.
     growth = np.copysign(np.maximum(_TILT_MARGIN * np.hypot(*tilt) - _MOST_FALL / np.abs(reach), 0), reach)
-    cubics = (plain + tilted)[:, :, None] + np.roll(plain, 1, axis=0)[:, :, None] * growth
+    cubics = (plain + tilted)[:, :, None] + plain[_TIMES_T, :, None] * growth
     square = reach * reach
     cubics[1] *= reach
     cubics[2] *= square
@@ -81,4 +82,5 @@ def _tilt(normals: np.ndarray, multipliers: np.ndarray, drift: np.ndarray) -> np
     (xx, xy), (_, yy) = contract("imn,jmn->ijn", normals * multipliers, normals)
     damping = _DAMPING * (xx + yy) + 1e-300
     xx, yy = xx + damping, yy + damping
-    return np.nan_to_num(np.stack([xy * drift[1] - yy * drift[0], xy * drift[0] - xx * drift[1]]) / (xx * yy - xy * xy))
+    tilt = np.array([xy * drift[1] - yy * drift[0], xy * drift[0] - xx * drift[1]]) / (xx * yy - xy * xy)
+    return np.where(np.isfinite(tilt), tilt, 0)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from .. import ragged
 from ..placement import Placements
 from . import covering, rows
 from .barrier import ROUNDING
@@ -61,9 +62,11 @@ class BestSoFar:
         better = np.flatnonzero((area > self.best_area[feature]) & wide_enough)
         if goals.cover is not None:
             better = better[covering.shortfall(self._parts, goals, inside.take(better)) <= 1]
-        better = better[np.argsort(-area[better], kind="stable")]
-        feature, first = np.unique(feature[better], return_index=True)
-        better, area = better[first], area[better[first]]
+        if not len(better):
+            return
+        better = better[np.lexsort((-area[better], feature[better]))]
+        better = better[ragged.run_starts(feature[better])]
+        feature, area = feature[better], area[better]
 
         self.best.put(feature, inside.take(better))
         self.best_area[feature] = area

@@ -22,8 +22,7 @@ _GATE_POCKET_DEPTH = 0.9  # the same for a pivot at a gate, where the edges in t
 _NARROWEST_RANGE = 1e-12  # quarter turns; splitting a narrower range is no progress
 _CHORD_SHARE = 0.1  # of the intrusion: how thick a chord may be
 _MITRE_OVERLAP = 1e-5  # of the short half side
-_SHORT = 2
-_WALL_SHARE = 0.25  # of its distance: how thick a pocket's wall may be
+_WALL_SHARE = 0.5  # of its distance: how thick a pocket's wall may be
 # Proof.
 _SURELY_OUTSIDE = 1e-9  # a centre this far from the boundary was not put outside by rounding
 
@@ -36,16 +35,10 @@ class Steps:
     ends: np.ndarray  # (steps + 1, n)
     bounds: np.ndarray  # (steps, n)
 
-    def narrowed(self, node: np.ndarray, steps: slice = slice(0, None)) -> tuple[np.ndarray, Nodes]:
-        """Those of the nodes that are alive within `steps`, and copies of them cut down to the live angles."""
-        bounds = self.bounds[steps, node]
-        alive = bounds.any(axis=0)
-        node, bounds = node[alive], bounds[:, alive]
-        child = self.batch.take(node)
-        child.low = self.ends[steps.start + (bounds > 0).argmax(axis=0), node]
-        child.high = self.ends[steps.start + len(bounds) - (bounds[::-1] > 0).argmax(axis=0), node]
-        child.bound = bounds.max(axis=0)
-        return node, child
+    def live_range(self, node: np.ndarray, live: np.ndarray | None = None) -> tuple[np.ndarray, np.ndarray]:
+        """The angles that the nodes' live steps span, or the steps that `live` (steps, nodes) marks."""
+        live = self.bounds[:, node] > 0 if live is None else live
+        return self.ends[live.argmax(axis=0), node], self.ends[len(live) - live[::-1].argmax(axis=0), node]
 
 
 def expand(space: SearchSpace, so_far: BestSoFar, batch: Nodes) -> list[Nodes]:
@@ -53,6 +46,9 @@ def expand(space: SearchSpace, so_far: BestSoFar, batch: Nodes) -> list[Nodes]:
     system = space.rows_of(batch)
     solved = _solve(space, so_far, batch, system)
     large = np.flatnonzero(solved.converged & (solved.bound > so_far.needed(batch.part)) & ~batch.brittle)
+    if not len(large):
+        steps = _rule_out(space, so_far, batch, system, solved)
+        return [_split_angles(steps, steps.bounds.any(axis=0))]
     seen = inspect(space, batch, system, solved, large)
     so_far.offer(seen.inside, batch.conditions, seen.node)
     steps = _rule_out(space, so_far, batch, system, solved)
@@ -64,7 +60,9 @@ def expand(space: SearchSpace, so_far: BestSoFar, batch: Nodes) -> list[Nodes]:
     unsettled = np.ones(len(batch), dtype=bool)
     unsettled[seen.node[learnt | blocked]] = False
 
-    children = [_solve_again(steps, seen.node[learnt]), *_split_angles(steps, np.flatnonzero(unsettled))]
+    children = [_split_angles(steps, unsettled & steps.bounds.any(axis=0))]
+    if learnt.any():
+        children.append(_solve_again(steps, seen.node[learnt]))
     in_pocket = _in_pocket(seen)
     for chosen, obstacles in [(blocked & ~in_pocket, _chords_in_the_way), (blocked & in_pocket, _pockets_in_the_way)]:
         if chosen.any():
@@ -86,7 +84,7 @@ def _solve(space: SearchSpace, so_far: BestSoFar, batch: Nodes, system: Rows) ->
     # A rectangle at its least width, or against a point, cannot be scaled down to fit, so it needs every digit.
     # A convex part in a fixed direction is usually settled by one exact solve, which saves polishing it.
     if goals.min_width.any() or goals.cover or (goals.angle is not None and space.parts.convex[batch.part[0]]):
-        return barrier.solve(system, start, barrier.EXACT, give_up)
+        return barrier.solve(system, start, barrier.EXACT, give_up, unchecked=1)
     precision = barrier.EXACT if np.isfinite(goals.enough).any() else _SOLVE_SHARE * goals.tolerance
     return barrier.solve(system, start, precision, give_up, to_beat=needed)
 
@@ -110,7 +108,8 @@ def _rule_out(
 
 
 def _solve_again(steps: Steps, node: np.ndarray) -> Nodes:
-    child = steps.narrowed(node)[1]
+    child = steps.batch.take(node)
+    (child.low, child.high), child.bound = steps.live_range(node), steps.bounds[:, node].max(axis=0)
     ruled_out = (child.angle < child.low) | (child.angle > child.high)
     child.angle[ruled_out] = (child.low + child.high)[ruled_out] / 2
     return child
@@ -130,22 +129,27 @@ def _clearance(seen: Inspection) -> np.ndarray:
     return seen.contact.scale * np.minimum(trials.a - np.abs(local.real), trials.b - np.abs(local.imag))
 
 
-def _split_angles(steps: Steps, node: np.ndarray) -> list[Nodes]:
-    """The live angles on either side of the solved one."""
+def _split_angles(steps: Steps, chosen: np.ndarray) -> Nodes:
+    """The live angles on either side of the solved one. A node with a single angle stays whole."""
     batch, half = steps.batch, len(steps.bounds) // 2
-    before, after = batch.low < batch.angle, batch.angle < batch.high
-    children = [steps.narrowed(node[~(before | after)[node]])[1]]
     if not half:
-        return children
-    for side, outermost, exists in [(slice(0, half), 0, before), (slice(half, None), -1, after)]:
-        parent, child = steps.narrowed(node[exists[node]], side)
-        # Ranges end where an edge comes flush, so a bound that rises to the end probably peaks there.
-        # Every other solve is still in the middle, so that the range keeps shrinking.
-        at_end = (steps.bounds[outermost, parent] >= child.bound) & (before & after)[parent] & ~child.brittle
-        child.angle = np.where(at_end, steps.ends[outermost, parent], (child.low + child.high) / 2)
-        child.stalls[child.high - child.low > _NARROWEST_RANGE] = 0
-        children.append(child)
-    return children
+        child = batch.take(chosen.nonzero()[0])
+        child.bound = steps.bounds[0, chosen]
+        return child
+    before, after = batch.low < batch.angle, batch.angle < batch.high
+    bounds = np.where(before | after, steps.bounds, steps.bounds.max(axis=0))
+    highest = bounds.reshape(2, half, -1).max(axis=1)
+    side, node = (np.array([before | ~after, after]) & chosen & (highest > 0)).nonzero()
+    child = batch.take(node)
+    child.bound = highest[side, node]
+    own = np.arange(2 * half)[:, None] // half == side
+    child.low, child.high = steps.live_range(node, own & (bounds[:, node] > 0))
+    # Ranges end where an edge comes flush, so a bound that rises to the end probably peaks there.
+    # Every other solve is still in the middle, so that the range keeps shrinking.
+    at_end = (steps.bounds[-side, node] >= child.bound) & (before & after)[node] & ~child.brittle
+    child.angle = np.where(at_end, steps.ends[-side, node], (child.low + child.high) / 2)
+    child.stalls[child.high - child.low > _NARROWEST_RANGE] = 0
+    return child
 
 
 def _chords_in_the_way(space: SearchSpace, seen: Inspection, chosen: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -161,7 +165,7 @@ def _chords_in_the_way(space: SearchSpace, seen: Inspection, chosen: np.ndarray)
     local = (ends - trials.center) * trials.axis.conj()
     depth = 1 - np.maximum(np.abs(local.real) / trials.a, np.abs(local.imag) / trials.b)
     deepest = depth.max(axis=0)
-    short = np.abs(ends[1] - ends[0]) < _SHORT * deepest * np.minimum(trials.a, trials.b)
+    short = np.abs(ends[1] - ends[0]) < 2 * deepest * np.minimum(trials.a, trials.b)
     short &= deepest > seen.past_boundary[chosen] / 2
     deeper = np.where(depth[0] >= depth[1], *ends)
     return np.where(short, deeper, ends).T, np.where(short, 0, thickness)
@@ -177,11 +181,10 @@ def _pockets_in_the_way(space: SearchSpace, seen: Inspection, chosen: np.ndarray
 
 def _pass(steps: Steps, node: np.ndarray, vertices: np.ndarray, thickness: np.ndarray) -> Nodes:
     """A child for each way past each node's obstacle."""
-    parent = steps.narrowed(node)[1]
-    found = ways.ways_past(vertices, thickness, parent.low, parent.high)
+    found = ways.ways_past(vertices, thickness, *steps.live_range(node))
     source = node[found.node]
     overlap = (steps.ends[:-1, source] <= found.high) & (steps.ends[1:, source] >= found.low)
-    child = parent.take(found.node)
+    child = steps.batch.take(source)
     child.low, child.high, child.angle = found.low, found.high, (found.low + found.high) / 2
     child.bound = np.where(overlap, steps.bounds[:, source], 0).max(axis=0)
     child.brittle[:] = False

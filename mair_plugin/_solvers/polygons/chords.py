@@ -92,8 +92,10 @@ def _grouped(tree: Chords) -> Chords:
     members = members[np.lexsort((tree.tail[members].imag, strip, member_part))]
     starts = np.flatnonzero(rank % _GROUP == 0)
     sizes = np.diff(starts, append=len(members))
-    point = tree.tail[members[starts + sizes // 2]]
-    ends = np.stack([tree.tail[members], tree.head[members]])
+    tails = tree.tail[members]
+    off_centre = np.abs(tails - np.repeat(np.add.reduceat(tails, starts) / sizes, sizes))
+    point = tails[ragged.argmax(-off_centre, np.append(starts, len(members)))]
+    ends = np.stack([tails, tree.head[members]])
     reach = np.abs(ends - np.repeat(point, sizes)).max(axis=0) + tree.thickness[members]
 
     top = np.concatenate([tree.top[~crowded[part]], len(tree.tail) + np.arange(len(starts))])

@@ -80,10 +80,10 @@ def inspect(
     slack /= np.abs(matrix[0]) * point[2] + np.abs(matrix[1]) * point[3]
     slack += _crowding(matrix, slack)
     past_hull[~_unknown(parts, conditions, hull_edge, past_hull)] = np.nan
-    tightest = np.argsort(np.column_stack([slack.T, -past_hull]), axis=1, kind="stable")[:, :slots]
+    tightest = np.argsort(np.concatenate([slack.T, -past_hull], axis=1), axis=1, kind="stable")[:, :slots]
     conditions = np.concatenate([conditions, parts.hull_lines(hull_edge)], axis=1)
     batch.conditions[node] = conditions[np.arange(len(node))[:, None], tightest]
-    batch.center[node], batch.sides[node] = center, np.column_stack([trials.a, trials.b])
+    batch.center[node], batch.sides[node] = center, np.array([trials.a, trials.b]).T
     past_hull = np.fmax.reduce(past_hull, axis=1, initial=0)
     return Inspection(node, trials, inside, past_hull, np.where(convex, 0, 1 - scale), contact, pivot)
 
@@ -91,11 +91,13 @@ def inspect(
 def _unknown(parts: Parts, conditions: np.ndarray, hull_edge: np.ndarray, depth: np.ndarray) -> np.ndarray:
     """Which corners cross a hull edge that is neither among the conditions nor crossed by an earlier corner."""
     crossed = depth > NEGLIGIBLE
-    for k in range(1, 4):
-        crossed[:, k] &= ~(crossed[:, :k] & (hull_edge[:, :k] == hull_edge[:, k, None])).any(axis=1)
-    node, corner = np.nonzero(crossed)
-    line = parts.hull_lines(hull_edge[node, corner])
-    crossed[node, corner] = ~(conditions[node, :, :4] == line[:, None, :4]).all(axis=2).any(axis=1)
+    node, corner = crossed.nonzero()
+    if len(node):
+        edge = hull_edge[node, corner, None]
+        repeats = (crossed[node] & (hull_edge[node] == edge)).argmax(axis=1) < corner
+        known = conditions[node].view(complex)
+        is_known = ((known[..., 0] == parts.hull_vertex[edge]) & (known[..., 1] == parts.hull_normal[edge])).any(axis=1)
+        crossed[node, corner] = ~(repeats | is_known)
     return crossed
 
 

@@ -12,7 +12,7 @@ from . import rows
 from .goals import Goals
 from .parts import Parts
 
-_RANGES = 3  # speed: roots in a quarter turn
+_RANGES, _CONVEX_RANGES = 3, 2  # speed: roots in a quarter turn
 _FIRST_HALF_SIDE = 0.6  # speed: the most that a root's solve starts from
 
 
@@ -34,14 +34,19 @@ class Nodes:
         return len(self.part)
 
     def take(self, index: np.ndarray) -> Nodes:
-        return Nodes(*(values.take(index, axis=0) for values in vars(self).values()))
+        return Nodes(*[values.take(index, 0) for values in vars(self).values()])
 
     def widened(self, slots: int) -> Nodes:
+        if slots == self.conditions.shape[1]:
+            return self
         spare = rows.unused(len(self), slots - self.conditions.shape[1])
         return replace(self, stalls=0 * self.stalls, conditions=np.concatenate([self.conditions, spare], axis=1))
 
 
 def join(batches: Sequence[Nodes]) -> Nodes:
+    batches = [batch for batch in batches if len(batch)] or batches[:1]
+    if len(batches) == 1:
+        return batches[0]
     return Nodes(*(np.concatenate(values) for values in zip(*(vars(batch).values() for batch in batches))))
 
 
@@ -54,7 +59,7 @@ def roots(parts: Parts, goals: Goals, part: np.ndarray, slots: int) -> Nodes:
     conditions = rows.unused(len(part), slots)
     conditions[owner[rank < slots], rank[rank < slots]] = parts.hull_lines(edge[rank < slots])
     longest = np.angle(1j * parts.hull_normal[edge[offsets[:-1]]])
-    source, low, high, angle = ranges(goals, parts.feature[part], longest)
+    source, low, high, angle = ranges(goals, parts, part, longest)
     part, slant = part[source], rows.QUARTER * angle - longest[source]
     sides = np.minimum(
         _FIRST_HALF_SIDE, parts.area[part, None] / 4 / np.abs(np.column_stack([np.sin(slant), np.cos(slant)]))
@@ -62,13 +67,14 @@ def roots(parts: Parts, goals: Goals, part: np.ndarray, slots: int) -> Nodes:
     return fresh(part, low, high, angle, np.zeros(len(part), dtype=complex), sides, conditions[source])
 
 
-def ranges(goals: Goals, feature: np.ndarray, radians: np.ndarray) -> tuple[np.ndarray, ...]:
+def ranges(goals: Goals, parts: Parts, part: np.ndarray, radians: np.ndarray) -> tuple[np.ndarray, ...]:
     """All the allowed angles, in ranges that start from a direction: whose each is, its ends, and where to solve."""
+    feature, count = parts.feature[part], np.where(parts.convex[part], _CONVEX_RANGES, _RANGES)
     longest, directed = radians / rows.QUARTER, goals.directed[feature]
-    counts = _RANGES * (1 + directed) if goals.angle is None else 1 + (directed & goals.either_way)
+    counts = count * (1 + directed) if goals.angle is None else 1 + (directed & goals.either_way)
     source, turn = np.repeat(np.arange(len(feature)), counts), ragged.ranks(counts)
     if goals.angle is None:
-        low, high = longest[source] + turn / _RANGES, longest[source] + (turn + 1) / _RANGES
+        low, high = longest[source] + turn / count[source], longest[source] + (turn + 1) / count[source]
         # The best rectangle most often lies along the longest edge, so that direction is tried first.
         angle = np.where(turn == 0, low, (low + high) / 2)
     else:

@@ -16,6 +16,8 @@ SETTLED = 1e-9  # share of the area not worth another solve
 _LONGEST_TURN = 0.1  # quarter turns
 _OVERSHOOT = 2.5  # times the turn that would use up the headroom at the present slope
 _WARM_START = 0.01  # share by which a solve is expected to change the sides
+_SURELY_NEEDED = 2  # iterations
+_WORTH_TURNING = 1e-7  # share of the area, unless the turn brings an edge flush
 _FLUSH = 1e-12  # a side this close to a line's direction lies along it
 _LINE_PREFERRED = 1e-9
 _HOLDING = 1e-4  # a row with less multiplier, times the short half side, holds nothing back
@@ -46,7 +48,9 @@ def polish(
     for _ in range(rounds):
         checkpoint()
         system = space.rows_of(batch)
-        solved = barrier.solve(system, batch.sides, barrier.EXACT, give_up=np.zeros(len(batch)), distance=_WARM_START)
+        solved = barrier.solve(
+            system, batch.sides, barrier.EXACT, np.zeros(len(batch)), None, _WARM_START, _SURELY_NEEDED
+        )
         seen = inspect(space, batch, system, solved, np.flatnonzero(solved.converged))
         so_far.offer(seen.inside, batch.conditions, seen.node)
 
@@ -55,10 +59,11 @@ def polish(
         start.put(gained, seen.inside.take(gained))
         worthwhile = seen.trials.area > start.area * (1 + SETTLED)
         blocked = worthwhile & (seen.past_boundary > SETTLED)
-        batch.conditions[seen.node[blocked], -1] = _way_past(space, seen, start, blocked)
+        if blocked.any():
+            batch.conditions[seen.node[blocked], -1] = _way_past(space, seen, start, blocked)
         going = blocked | (worthwhile & (seen.past_hull > SETTLED))
         batch, flanks, headroom = batch.take(seen.node), flanks[..., seen.node], headroom[seen.node]
-        if space.goals.angle is None:
+        if space.goals.angle is None and not going.all():
             turn = np.where(going, 0, _turn(system, solved, seen, flanks, headroom, ~going))
             batch.angle += turn
             going |= turn != 0
@@ -121,7 +126,6 @@ def _turn(
     to_flush = (uphill * np.arctan2(normal_y, normal_x) / rows.QUARTER) % 1
     holds = (turns == 0) & ~flush.any(axis=0) & (weights * np.minimum(a, b) > _HOLDING)
     to_flush = np.where(holds, to_flush, np.inf).min(axis=0)
-    distance = np.where(
-        to_flush < reach * _SHORT_OF_REACH, to_flush, np.where(bracketed, np.abs(meeting - angle), reach)
-    )
-    return np.where(steepness * distance > SETTLED, uphill * distance, 0)
+    snaps = to_flush < reach * _SHORT_OF_REACH
+    distance = np.where(snaps, to_flush, np.where(bracketed, np.abs(meeting - angle), reach))
+    return np.where(steepness * distance > np.where(snaps, SETTLED, _WORTH_TURNING), uphill * distance, 0)

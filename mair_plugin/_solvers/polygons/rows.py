@@ -16,6 +16,7 @@ FIELDS = 8
 QUARTER = np.pi / 2
 UNUSED = np.array([0, 0, 0, 0, 0, 0, 1, 1.0])
 _FLUSH = 1e-13  # speed: a side this close to a line lies along it; either corner gives a true row
+_NUDGE = np.array([_FLUSH, -_FLUSH])[:, None, None]
 
 
 def unused(count: int, slots: int) -> np.ndarray:
@@ -80,8 +81,9 @@ def rows_at(
     fixed = 1 - turns
     cos, sin = turns + fixed * cos, fixed * sin
     normal_x[:], normal_y[:] = normal_x * cos + normal_y * sin, normal_y * cos - normal_x * sin
-    nudge = _FLUSH * lean
-    corner = np.copysign(fixed, np.stack([normal_x + nudge * normal_y, normal_y - nudge * normal_x]))
+    corner = fields[NORMAL_Y : NORMAL_X - 1 : -1] * (_NUDGE * lean)
+    corner += fields[NORMAL_X:ALPHA]
+    np.copysign(fixed, corner, out=corner)
     if shares is not None:
         corner[:, -len(shares) :] *= shares[:, None]
     alpha += corner[0] * normal_x
@@ -91,7 +93,7 @@ def rows_at(
         matrix=fields[NORMAL_X : BETA + 1],
         offsets=normal_x * x + normal_y * y + allowance,
         axis=axis,
-        origin=np.stack([origin.real, origin.imag]),
+        origin=np.array([origin.real, origin.imag]),
         radius=np.full(len(angle), disc[1]),
         turns=turns,
         lever=turns * (normal_x * y - normal_y * x),

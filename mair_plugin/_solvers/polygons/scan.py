@@ -28,7 +28,7 @@ class TrialRectangles:
     b: np.ndarray
 
     def take(self, index: np.ndarray | slice) -> TrialRectangles:
-        return TrialRectangles(*(values[index] for values in vars(self).values()))
+        return TrialRectangles(*[values[index] for values in vars(self).values()])
 
     def put(self, index: np.ndarray, new: TrialRectangles) -> None:
         for values, fresh in zip(vars(self).values(), vars(new).values()):
@@ -50,7 +50,7 @@ def scan_hull(parts: Parts, trials: TrialRectangles) -> tuple[np.ndarray, np.nda
     """For each corner (n, 4): the hull edge that it faces, and how far it is past it, as a share of the
     rectangle's reach that way. Also the scale about the origin that brings the rectangle within the hull."""
     diagonal = (trials.a + 1j * trials.b) * trials.axis, (trials.a - 1j * trials.b) * trials.axis
-    spokes = np.column_stack([diagonal[0], -diagonal[1], -diagonal[0], diagonal[1]])
+    spokes = np.array([diagonal[0], -diagonal[1], -diagonal[0], diagonal[1]]).T
     corners = trials.center[:, None] + spokes
     bearing = np.angle(corners)
     first, last = parts.hull_offsets[trials.part, None], parts.hull_offsets[trials.part + 1, None] - 1
@@ -84,26 +84,27 @@ def scan_boundary(chords: Chords, trials: TrialRectangles, pivot: np.ndarray | N
             half = len(trial) // 2
             stack += [(table, first[run], counts[run], trial[run]) for run in (slice(half, None), slice(half))]
             continue
-        chord, trial = table[ragged.ranges(first, counts)], np.repeat(trial, counts)
+        chord, trial = table[ragged.ranges(first, counts)], trial.repeat(counts)
         center, turn = pivot[trial], back[trial]
         tail, head = (chords.tail[chord] - center) * turn, (chords.head[chord] - center) * turn
         own_shift = None if shift is None else shift[trial]
         distance, reach, crosses = _separations(tail, head, trials.a[trial], trials.b[trial], own_shift)
         distance /= reach
         doubt = (chords.thickness[chord] + _ROUNDING) / reach
-        offsets = np.flatnonzero(np.diff(trial, prepend=-1, append=size))
-        scanned = trial[offsets[:-1]]
-        ceiling[scanned] = np.minimum(
-            ceiling[scanned], np.minimum.reduceat((distance + doubt).max(axis=0), offsets[:-1])
-        )
+        starts = ragged.run_starts(trial)
+        # A chord that is a point lies on the boundary, so the contact comes no later than there.
+        latest = np.minimum.reduceat((distance + doubt * (tail != head)).max(axis=0), starts)
+        scanned = trial[starts]
+        ceiling[scanned] = np.minimum(ceiling[scanned], latest)
 
         counts = chords.finer_offsets[chord + 1] - chords.finer_offsets[chord]
         near = (distance - doubt).max(axis=0) <= ceiling[trial]
         closer = near & (counts > 0)
         # A run that stays clear of the centre crosses a ray from it as often as its chord does, modulo 2.
         crossings += np.bincount(trial[crosses & ~closer & chords.encloses[chord]], minlength=size)
-        edges = np.flatnonzero(near & (counts == 0))
-        _keep_nearest(contact, trial[edges], distance[:, edges].max(axis=0), chord[edges])
+        edges = (near ^ closer).nonzero()[0]
+        if len(edges):
+            _keep_nearest(contact, trial[edges], distance[:, edges].max(axis=0), chord[edges])
 
         if closer.any():
             stack.append((chords.finer, chords.finer_offsets[chord[closer]], counts[closer], trial[closer]))
@@ -113,10 +114,11 @@ def scan_boundary(chords: Chords, trials: TrialRectangles, pivot: np.ndarray | N
 
 def _keep_nearest(contact: Contact, trial: np.ndarray, scale: np.ndarray, edge: np.ndarray) -> None:
     """A tie goes to the earlier edge, so that the order of the scan does not matter."""
+    order = np.lexsort((edge, scale, trial))
+    order = order[ragged.run_starts(trial[order])]
+    trial, scale, edge = trial[order], scale[order], edge[order]
     known = contact.scale[trial]
-    nearer = np.flatnonzero((scale < known) | ((scale == known) & (edge < contact.edge[trial])))
-    nearer = nearer[np.lexsort((edge[nearer], scale[nearer], trial[nearer]))]
-    nearer = nearer[np.diff(trial[nearer], prepend=-1) > 0]
+    nearer = (scale < known) | ((scale == known) & (edge < contact.edge[trial]))
     contact.scale[trial[nearer]], contact.edge[trial[nearer]] = scale[nearer], edge[nearer]
 
 
@@ -148,7 +150,7 @@ def gaps(tail: np.ndarray, head: np.ndarray, trials: TrialRectangles) -> np.ndar
     tail, head = (tail - trials.center) * back, (head - trials.center) * back
     dx, dy = np.abs((head - tail).real), np.abs((head - tail).imag)
     to_line = np.abs((tail.conj() * (head - tail)).imag) - dy * trials.a - dx * trials.b
-    return np.stack(
+    return np.array(
         [
             np.minimum(tail.real, head.real) - trials.a,
             np.minimum(tail.imag, head.imag) - trials.b,

@@ -32,8 +32,7 @@ _BLOCK = 3000  # nodes solved at once
 _POOL = 60_000  # with more open nodes than this, later features wait
 _MOST_OPEN = 120_000  # with more than this, a feature clears its weakest nodes first
 _WIDER_SLOTS = (32, 96)  # for nodes that stall, in turn
-_LEAST_PER_ROUND = 12  # nodes of one feature
-_SHARE = .5
+_LEAST_PER_ROUND = 24  # nodes of one feature
 _MOST_PER_ROUND = 15_000
 _SLIVER_WORK = 200  # solves of a feature after which its slivers are closed, with the bounds that they have
 _DISC_SQUARE = 4  # area of the square round the unit disc: the promise of a node with no bound yet
@@ -91,7 +90,9 @@ def _search(space: SearchSpace, so_far: BestSoFar, pool: Nodes, sprawling: np.nd
         if stuck.any():
             stalled.append(pool.take(np.flatnonzero(stuck)))
         so_far.close(pool.part[closed], pool.bound[closed])
-        now, later, quota = _schedule(space, so_far, pool, np.flatnonzero(live & ~stuck), work)
+        if not (live := (live & ~stuck).nonzero()[0]).size:
+            break
+        now, later, quota = _schedule(space, so_far, pool, live, work)
         work += quota
         batches = [pool.take(later)]
         for block in _blocks(quota[quota > 0]):
@@ -116,7 +117,7 @@ def _schedule(
         np.lexsort((np.where((counts[feature] > _MOST_OPEN) & (space.confines is None), promise, -promise), feature))
     ]
     quota = (
-        np.clip(np.minimum((counts * _SHARE).astype(np.intp), work), _LEAST_PER_ROUND, _MOST_PER_ROUND) if space.confines is None else _BLOCK
+        np.clip(np.minimum(counts // 2, work), _LEAST_PER_ROUND, _MOST_PER_ROUND) if space.confines is None else _BLOCK
     )
     quota = np.minimum(np.minimum(quota, counts), space.goals.max_work - work)
     quota[np.cumsum(counts) - counts > _POOL] = 0

@@ -27,6 +27,8 @@ _QUARTERS = np.array([1 + 1j, -1 + 1j, -1 - 1j, 1 - 1j])
 
 def seed(space: SearchSpace, so_far: BestSoFar, features: np.ndarray) -> None:
     """Grow rectangles from the roomiest spots of each feature."""
+    if not len(features):
+        return
     parts, goals = space.parts, space.goals
     part = np.flatnonzero(np.isin(parts.feature, features) & ~parts.convex)
     part = part[np.lexsort((-parts.area[part] * so_far.unit_area[part], parts.feature[part]))]

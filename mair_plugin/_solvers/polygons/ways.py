@@ -34,13 +34,13 @@ def ways_past(vertices: np.ndarray, thickness: np.ndarray, low: np.ndarray, high
     `vertices` is (n, corners), anticlockwise; two make a segment. The rectangle may reach
     `thickness` into the obstacle.
     """
-    following = np.roll(vertices, -1, axis=1)
+    following = np.concatenate([vertices[:, 1:], vertices[:, :1]], axis=1)
     edges = following - vertices
     bends = np.abs(np.angle(edges[:, 1:] * edges[:, :-1].conj()))
     bends[edges[:, 1:] == 0] = np.pi
     facing = np.cumsum(np.column_stack([np.angle(1j * edges[:, 0]), bends]), axis=1)
     # Direction from the rectangle to each edge, in the rectangle's axes when it stands at `low`.
-    facing = np.round((facing / rows.QUARTER - low[:, None]) * _GRID) / _GRID
+    facing = np.rint((facing / rows.QUARTER - low[:, None]) * _GRID) / _GRID
     facing = np.minimum(facing, facing[:, :1] + 4)
     next_facing = np.column_stack([facing[:, 1:], facing[:, 0] + 4])
 
@@ -81,6 +81,6 @@ def _ranges(
         node,
         edge,
         side[chosen].astype(np.intp) % 4,
-        np.clip(low + start[chosen], low, high),
-        np.clip(low + end[chosen], low, high),
+        np.minimum(low + np.maximum(start[chosen], 0), high),
+        np.minimum(low + end[chosen], high),
     )

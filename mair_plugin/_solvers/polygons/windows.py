@@ -61,7 +61,7 @@ def _windows(outlines: Outlines, space: SearchSpace, so_far: BestSoFar, part: np
 
 def _roots(space: SearchSpace, windows: Windows, slots: int) -> tuple[SearchSpace, Nodes]:
     direction = np.where(np.isnan(windows.tail), windows.axis, windows.head - windows.tail)
-    source, low, high, angle = nodes.ranges(space.goals, space.parts.feature[windows.part], np.angle(direction))
+    source, low, high, angle = nodes.ranges(space.goals, space.parts, windows.part, np.angle(direction))
     windows = windows.take(source)
     slant = np.exp(1j * rows.QUARTER * angle) * windows.axis.conj()
     slant = np.abs(np.column_stack([slant.real, slant.imag]))
