@@ -27,6 +27,7 @@ from .rectangle_rows import RESOLUTION, TOO_CLOSE, WrittenRows, write_back
 # Speed: the error that a sag leaves is measured, and allowed for.
 _FIRST_SAG, _FINER_SAG = 0.01, 0.02  # of the tolerance, times area over diameter
 _SAG_OF_SIDE = (1e-4, 0.05)  # the least and the most, as shares of an asked short side
+_SAG_OF_PANEL = 1e-6  # of its short side; panels of kilometres would otherwise need thousands of vertices each
 _SOLVER_SHARE = 0.7  # of the tolerance; the rest is for the curvature of edges
 _REFINEMENTS = 2
 _LEAST_EASED = 0.01  # an eased size is at least this share of the asked one
@@ -56,7 +57,8 @@ def _first_sag(atlas: Atlas, question: Question) -> np.ndarray:
         return sag
     side = np.minimum(question.values("width", atlas.size), question.values("height", atlas.size))
     sag = np.clip(sag, *np.outer(_SAG_OF_SIDE, side))
-    return np.minimum(sag, RESOLUTION / 20) if question.is_pack else sag  # some panel always rests on the boundary
+    # Some panel always rests on the boundary, and is short by the error.
+    return np.minimum(sag, np.maximum(RESOLUTION / 20, _SAG_OF_PANEL * side)) if question.is_pack else sag
 
 
 def _finer_sag(atlas: Atlas, question: Question, best: WrittenRows, features: np.ndarray) -> np.ndarray:
@@ -120,6 +122,7 @@ def _solve_at_sag(atlas: Atlas, question: Question, sag: np.ndarray) -> tuple[Wr
         if len(short):
             retried = _solve_eased(flat, short, grow, ease=np.zeros(atlas.size))
             complete = np.bincount(retried.feature, retried.area > 0, atlas.size) >= wanted
+            complete |= question.is_pack & (best.shortfall > RESOLUTION)  # fewer panels, rather than lost ones
             retried = results.take(retried, complete[retried.feature])
             first = np.searchsorted(eased.feature, retried.feature)
             retried.area_max = eased.area_max[first]

@@ -32,3 +32,12 @@ def test_counts_and_distances_are_those_on_the_ground(layout):
     assert min(a.distance(b) for a, b in combinations(panels, 2)) > 0.05 - 1e-7
     assert min(panel.distance(vent) for panel in panels) > 0.5 - 1e-7
     assert min(panel.distance(SITE.metres(SITE.lonlat(roof)).boundary) for panel in panels) > 0.3 - 1e-7
+
+
+def test_panels_of_kilometres_keep_their_size_and_have_few_vertices():
+    gpd = pytest.importorskip("geopandas")
+    land = gpd.GeoSeries([Polygon([(5, 50), (12, 50), (11, 54), (6, 53)])], crs=4326)
+    found = mp.inscribe(land, count="all", size=(5e4, 1e5), angle=0, layout="grid")
+    assert set(found["status"]) == {"fits"} and set(found["note"]) == {""} and len(found) == found["count_max"].iloc[0]
+    assert found.within(land[0]).all() and max(len(panel.exterior.coords) for panel in found.geometry) < 1000
+    assert found.to_crs(3035).area.tolist() == pytest.approx([5e9] * len(found), rel=1e-4)
