@@ -18,7 +18,7 @@ from .._geometry.reading import Shapes
 from .._ground.curved import solve_shapes
 from .._ground.ground import Ground
 from .._rectangles import results
-from .._rectangles.placed_rows import NOT_PROVEN
+from .._rectangles.placed_rows import NONE_FOUND, NOT_PROVEN
 from .._rectangles.question import Question
 from .._rectangles.results import Rectangles
 from .._solvers.levels import FOOTPRINT_SHARE, Slices, Spans, search_levels
@@ -52,6 +52,7 @@ def largest_buildings(lots: Shapes, question: MassingQuestion, ground: Ground) -
     rows.prove(searched, (best.area * top)[searched], bound[searched], tolerance)
     rows.add_notes(is_built & (rows.values["status"] == LIMIT), NOT_PROVEN)
     rows.values["status"][(bound == 0) & np.isin(rows.values["status"], [OPTIMAL, LIMIT])] = NO_FIT
+    rows.add_notes(~is_built & (best.status != LIMIT) & (rows.values["status"] == LIMIT), NONE_FOUND)
     rows.geometry[is_built] = best.geometry[is_built]
     if question.solid:
         rows.geometry[is_built] = geos.array(map(_prism, best.geometry[is_built], top[is_built] / ground.height_unit))

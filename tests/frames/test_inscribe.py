@@ -243,3 +243,8 @@ def test_a_clearance_that_is_no_number_gets_a_warning():
     trees = lots(crown=["2 m", " ", None])
     with pytest.warns(UserWarning, match="exclude_clearance: .*'2 m', count as NULL: 1$"):
         mp.inscribe(lots(), exclude=trees, exclude_clearance="crown")
+
+
+def test_the_geometry_column_is_no_field():
+    with pytest.raises(ValueError, match="lot_id must be a column name, not 'geometry'"):
+        mp.lot_lines(lots(), LineString([(0, 0), (9, 0)]), "geometry")

@@ -134,3 +134,9 @@ def test_the_command(tmp_path):
 def test_a_bad_option_is_named(limit, options, message):
     with pytest.raises(ValueError, match=message):
         mp.massing(frame(LOT), limit, **options)
+
+
+@pytest.mark.parametrize("options", [{}, {"size": (4, 4)}])
+def test_a_budget_that_ends_before_any_building_says_so(options):
+    row = mp.massing(frame(LOT), 9, plane_height=0, max_work=150, **options).iloc[0]
+    assert (row["status"], row.geometry) == ("limit", None) and "max_work" in row["note"]
