@@ -32,6 +32,8 @@ class Plugin:
     def unload(self) -> None:
         if self.provider is not None and not sip.isdeleted(self.provider):
             QgsApplication.processingRegistry().removeProvider(self.provider)
+        for canvas in self.iface.mapCanvases() if self.iface else ():
+            canvas.stopRendering()  # a map that is being drawn would go on calling the functions
         for name in self._functions:
             QgsExpression.unregisterFunction(name)
         self.provider, self._functions = None, []
