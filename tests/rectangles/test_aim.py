@@ -72,6 +72,29 @@ def test_a_rectangle_that_can_slide_is_centred_and_square_to_the_strip(per_edge,
     assert np.sin(np.radians(2 * (found.angle - (25 if move is placed else 0)))) == pytest.approx(0, abs=1e-6)
 
 
+@pytest.mark.parametrize("options", [{"max_ratio": 1}, {"max_ratio": 2, "setback": 1}, {"size": (2, 4)}])
+def test_it_is_centred_on_lon_lat_too(options):
+    gpd = pytest.importorskip("geopandas")
+    local = "+proj=aeqd +lat_0=55 +lon_0=12 +ellps=WGS84"
+    strips = gpd.GeoSeries([placed(box(0, 0, 30, 6), turn, (900, 700)) for turn in (0, 25, 90, 140)], crs=local)
+    flat, found = (mp.inscribe(strips.to_crs(crs), **options) for crs in (local, 4326))
+    assert found.to_crs(local).centroid.distance(strips.centroid).max() < 0.01
+    assert found["area"].tolist() == pytest.approx(flat["area"].tolist(), rel=1e-4)
+    assert found["status"].tolist() == flat["status"].tolist()
+
+
+def test_it_is_centred_in_a_strip_that_narrows_by_rounding_if_its_limits_allow():
+    def strip(narrowing):
+        return Polygon([(0, 0), (30, 0), (30, 6 - narrowing), (0, 6)])
+
+    assert mp.fit(strip(0.01), 2, 4).geometry.centroid.distance(Point(15, 3)) < 0.01
+    square = mp.mair(strip(1e-4), max_ratio=1)
+    assert (square.status, square.width) == ("optimal", pytest.approx(6, abs=1.1e-4))
+    assert square.geometry.centroid.distance(Point(15, 3)) < 0.01
+    assert mp.mair(strip(1e-4), max_ratio=1, min_width=6 - 3e-5).geometry.area >= (6 - 3e-5) ** 2
+    assert mp.mair(strip(1e-4), max_ratio=1, min_area=35.9996).geometry.area >= 35.9996
+
+
 @pytest.mark.parametrize("solver", ["barrier", "geometric"])
 def test_it_slides_along_slanting_walls_too(solver):
     band = with_vertices(Polygon([(0, 0), (4, 0), (34, 30), (30, 30)]), 7)
