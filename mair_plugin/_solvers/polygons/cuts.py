@@ -19,7 +19,7 @@ _AREA_ERROR = 1e-10  # proof: of a sum of products, as a share of their sizes
 # Speed.
 _PLACES = np.array([0.5, 0.42, 0.58, 0.34, 0.66])  # where a cut is tried, along each side of a piece's box
 _OFF_CENTRE = 2.0  # what a cut at the very end would cost, in crossings
-_SIMPLE = 10  # a piece with no more segments is searched whole
+_SIMPLE = 16  # a piece with no more segments is searched whole
 
 
 @dataclass

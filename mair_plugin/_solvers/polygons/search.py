@@ -26,8 +26,9 @@ _SLOTS = 12  # conditions that a node keeps
 _CONVEX_SLOTS = 8
 _INTRICATE_SLOTS = 20  # a deep search repeats itself when its nodes forget too soon
 _MANY_EDGES = 1500  # a part with more is intricate
-_WINDOW_SLOTS = 12
-_PATIENCE, _FAR_OFF = 2000, 4  # after so many solves, a part is cut up if a bound is still this many times too large
+_WINDOW_SLOTS = 10
+_PATIENCE, _FAR_OFF = 400, 10  # after so many solves, a part is cut up if a bound is still this many times too large
+_WORTH_SEEDING = 200  # a part this many times its best rectangle so far would be cut too finely
 _BLOCK = 3000  # nodes solved at once
 _POOL = 60_000  # with more open nodes than this, later features wait
 _MOST_OPEN = 120_000  # with more than this, a feature clears its weakest nodes first
@@ -53,7 +54,8 @@ def largest_rectangles(outlines: Outlines, goals: Goals) -> Placements:
                 pool = nodes.roots(parts, goals, np.flatnonzero(chosen), slots)
                 _exhaust(space, so_far, pool, sprawling)
         if sprawling.any():
-            seed(space, so_far, parts.feature[sprawling])
+            every = np.arange(len(sprawling))
+            seed(space, so_far, parts.feature[sprawling & (parts.area > _WORTH_SEEDING * so_far.needed(every))])
             for confined, pool in windowed(outlines, space, so_far, np.flatnonzero(sprawling), _WINDOW_SLOTS):
                 _exhaust(confined, so_far, pool, np.zeros_like(sprawling))
         seed(space, so_far, np.flatnonzero(work >= goals.max_work))

@@ -51,6 +51,14 @@ def seed(space: SearchSpace, so_far: BestSoFar, features: np.ndarray) -> None:
             polish(space, so_far, spots, conditions, np.ones(len(feature)), _ROUNDS)
 
 
+def grow_best(space: SearchSpace, so_far: BestSoFar, features: np.ndarray) -> None:
+    """Grow the features' best rectangles, which may have been found within narrower confines."""
+    features = features[so_far.best_area[features] > 0]
+    if len(features):
+        start = so_far.best.take(features)
+        polish(space, so_far, start, so_far.best_conditions[features], np.ones(len(features)), _ROUNDS // 2)
+
+
 def _roomy_spots(space: SearchSpace, part: np.ndarray) -> TrialRectangles:
     """Large empty squares, by a beam search down a quadtree. Some thin parts may give none."""
     cells, half = np.zeros((len(part), 1), dtype=complex), 1.0

@@ -15,10 +15,12 @@ from .cuts import Windows
 from .inspection import SearchSpace
 from .nodes import Nodes
 from .parts import Outlines
+from .seeds import grow_best
 
 _LOST_AREA = 8 * cuts.DRIFT  # proof: of a rectangle so thin that the cuts' drift may hide its core
 # Speed.
-_FIRST_FEW, _AT_ONCE = 16, 1000  # windows of one feature
+_FIRST_FEW, _MANY, _AT_ONCE = 16, 100, 1000  # windows of one feature
+_LAST_SHARE = 0.06
 _FILL_POWER = 4
 _MOST_GROWTH = 4  # a part is cut no further once its segments are this many times its edges, and `max_work` more
 
@@ -26,18 +28,34 @@ _MOST_GROWTH = 4  # a part is cut no further once its segments are this many tim
 def windowed(
     outlines: Outlines, space: SearchSpace, so_far: BestSoFar, part: np.ndarray, slots: int
 ) -> Iterator[tuple[SearchSpace, Nodes]]:
-    """Searches that together hold every rectangle of the given parts that is still worth finding.
-
-    A few large pieces that nearly fill their boxes come first, as what they find closes many of the others.
-    """
+    """Searches that together hold every rectangle of the given parts that is still worth finding."""
     so_far.close(part, np.full(len(part), _LOST_AREA))
     windows = _windows(outlines, space, so_far, part)
     feature = space.parts.feature[windows.part]
+    turn = _turns(windows, feature, so_far)
+    for number in np.unique(turn):
+        chosen = turn == number
+        yield _roots(space, windows.take(np.flatnonzero(chosen)), slots)
+        grow_best(space, so_far, np.intersect1d(feature[chosen], feature[turn > number]))
+
+
+def _turns(windows: Windows, feature: np.ndarray, so_far: BestSoFar) -> np.ndarray:
+    """When each is searched. The largest are dear unless the best rectangle is known, so they come last.
+
+    A few fair-sized pieces that nearly fill their boxes come first, as what they find closes many of the others.
+    """
+
+    def ranks(key: np.ndarray) -> np.ndarray:
+        order, rank = np.lexsort((key, feature)), np.empty_like(feature)
+        rank[order] = ragged.places(feature[order])
+        return rank
+
+    count, size = np.bincount(feature)[feature], windows.area / so_far.needed(windows.part)
+    by_size = ranks(np.abs(windows.half))
+    is_last = by_size >= (1 - _LAST_SHARE) * count
     fill = windows.area / (4 * windows.half.real * windows.half.imag)
-    order = np.lexsort((-windows.area * so_far.unit_area[windows.part] * fill**_FILL_POWER, feature))
-    turn = (ragged.places(feature[order]) + _AT_ONCE - _FIRST_FEW) // _AT_ONCE
-    for number in range(turn.max(initial=-1) + 1):
-        yield _roots(space, windows.take(order[turn == number]), slots)
+    is_first = ranks(np.where(is_last, 0, -size * fill**_FILL_POWER)) < _FIRST_FEW
+    return np.where(is_first | (count <= _MANY), 0, 1 + by_size // _AT_ONCE + is_last)
 
 
 def _windows(outlines: Outlines, space: SearchSpace, so_far: BestSoFar, part: np.ndarray) -> Windows:
