@@ -1,4 +1,4 @@
-"""The largest rectangle inside a polygon, and the largest box inside a convex set, with a proof.
+"""The largest rectangle inside a polygon, and the largest box inside a solid or a convex set, with a proof.
 
 The names in `__all__` are the whole public interface. They load on first use, so that the QGIS plugin can
 start, and say what to install, where Shapely or SciPy is missing.
@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from ._sets.convex_set import ConvexSet
     from ._sets.shapes import InscribedShape, inscribe_shape
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 
 __all__ = [
     "Box",
