@@ -14,7 +14,7 @@ import numpy as np
 import shapely
 
 import mair_plugin as mp
-from benchmarks import peers
+from benchmarks import hard_shapes, peers
 from examples.sample_parcels import parcels
 
 STICKS_OUT = 1e-6  # share of a rectangle's area outside its polygon
@@ -105,6 +105,8 @@ def main() -> None:
     compare("Convex hulls, any direction", hulls, mp.mair, [d3plus(False)])
     compare("Convex hulls, axis-aligned", hulls, mp.maair, [("cvxpy with Clarabel", peers.cvxpy_boxes, args.sample)])
     print(LEGEND)
+    if not args.path:
+        hard_shapes.report()
 
 
 if __name__ == "__main__":

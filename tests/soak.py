@@ -6,6 +6,7 @@ import sys
 import time
 import warnings
 from collections import Counter
+from contextlib import nullcontext
 
 from .support import planted
 
@@ -17,7 +18,7 @@ def run(seed, counts):
     """Counts the statuses of one seed's cases, and yields what went wrong."""
     cases = planted.batch(seed, CASES_PER_SEED, MAX_WORK)
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), planted.cut_at_once() if seed % 2 else nullcontext():
             warnings.simplefilter("error", RuntimeWarning)
             rows = planted.solve(cases)
     except Exception as error:

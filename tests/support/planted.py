@@ -9,8 +9,10 @@ A case is built in three steps, and each step is a list to add to:
 Points are complex numbers. Only Shapely and NumPy say what is right.
 """
 
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from types import SimpleNamespace
+from unittest import mock
 
 import numpy as np
 from shapely.geometry import LineString, MultiPolygon, Point, Polygon
@@ -19,6 +21,7 @@ from mair_plugin._geometry import geos
 from mair_plugin._rectangles.planar import indexed, solve_planar
 from mair_plugin._rectangles.question import LAYER_OPTIONS, ask
 from mair_plugin._runs.layers import SecondLayer
+from mair_plugin._solvers.polygons import cuts, search
 from mair_plugin._terms.options import SIDE_SETBACKS
 from mair_plugin._terms.sides import SIDES
 
@@ -113,7 +116,25 @@ def staircase(rng):
     return (side * 1j ** np.arange(4)[:, None]).ravel()
 
 
-SHELLS = (snug, triangle, densified, oval, star, staircase)
+def road(rng):
+    """Straight at the square, and from there on long, winding and narrower."""
+    x = 1 + np.cumsum(rng.uniform(0.1, 1.5, (2, rng.integers(5, 40))), axis=1)
+    x = np.concatenate([-x[0, ::-1], [-1, 1], x[1]])
+    away = np.abs(x) > 1
+    middle, half = away * rng.uniform(0, 8) * np.sin(np.abs(x) - 1), 1 - away * rng.uniform(0, 0.9, len(x))
+    return np.concatenate([x + 1j * (middle - half), (x + 1j * (middle + half))[::-1]])
+
+
+def comb(rng):
+    """The square is its first tooth, and the others are all but as large."""
+    left = -1 + rng.uniform(2.1, 4) * np.arange(rng.integers(3, 20))[::-1]
+    teeth = left[:, None] + np.array([2 - 1j, 2 + 1j, 1j, -1j]) * (
+        1 - 0.01 * rng.random((len(left), 1)) * (left > -1)[:, None]
+    )
+    return np.concatenate([[-1 - 1.01j, teeth[0, 0].real - 1.01j], teeth.ravel()])
+
+
+SHELLS = (snug, triangle, densified, oval, star, staircase, road, comb)
 
 
 # Flaws: each gives a changed case.
@@ -357,6 +378,13 @@ def batch(seed, count, max_work):
         if any(name in options for name in LAYER_OPTIONS):
             break  # a second layer would reach the other cases too
     return cases
+
+
+@contextmanager
+def cut_at_once():
+    """Every concave part is cut into windows before its first solve, as only a sprawling one is otherwise."""
+    with mock.patch.multiple(search, _PATIENCE=0, _FAR_OFF=0), mock.patch.object(cuts, "_SIMPLE", 5):
+        yield
 
 
 def solve(cases):

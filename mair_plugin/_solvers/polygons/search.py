@@ -28,6 +28,7 @@ _INTRICATE_SLOTS = 20  # a deep search repeats itself when its nodes forget too 
 _MANY_EDGES = 1500  # a part with more is intricate
 _WINDOW_SLOTS = 10
 _PATIENCE, _FAR_OFF = 400, 10  # after so many solves, a part is cut up if a bound is still this many times too large
+_LONG_SEARCH = 1e6  # or once its solves, times its area in best rectangles, come to this
 _WORTH_SEEDING = 200  # a part this many times its best rectangle so far would be cut too finely
 _BLOCK = 3000  # nodes solved at once
 _POOL = 60_000  # with more open nodes than this, later features wait
@@ -45,7 +46,6 @@ def largest_rectangles(outlines: Outlines, goals: Goals) -> Placements:
         parts = prepare(outlines)
         space = SearchSpace(parts, goals)
         so_far = BestSoFar(parts, goals, _SLOTS)
-        work = so_far.work
         intricate = np.diff(parts.edges.run_offsets[parts.edges.part_offsets]) > _MANY_EDGES
         kinds = [(intricate, _INTRICATE_SLOTS), (~parts.convex & ~intricate, _SLOTS), (parts.convex, _CONVEX_SLOTS)]
         sprawling = np.zeros(len(parts.area), dtype=bool)
@@ -58,7 +58,7 @@ def largest_rectangles(outlines: Outlines, goals: Goals) -> Placements:
             seed(space, so_far, parts.feature[sprawling & (parts.area > _WORTH_SEEDING * so_far.needed(every))])
             for confined, pool in windowed(outlines, space, so_far, np.flatnonzero(sprawling), _WINDOW_SLOTS):
                 _exhaust(confined, so_far, pool, np.zeros_like(sprawling))
-        seed(space, so_far, np.flatnonzero(work >= goals.max_work))
+        seed(space, so_far, np.flatnonzero(so_far.work >= goals.max_work))
         finish(space, so_far)
         return so_far.placements()
 
@@ -76,18 +76,17 @@ def _search(space: SearchSpace, so_far: BestSoFar, pool: Nodes, sprawling: np.nd
     parts, slots, work = space.parts, pool.conditions.shape[1], so_far.work
     stalled = [pool.take(np.arange(0))]
     while len(pool):
-        done = work[parts.feature[pool.part]]
-        spent = (done >= space.goals.max_work[parts.feature[pool.part]]) | (
-            parts.is_sliver[pool.part] & (done >= _SLIVER_WORK)
-        )
-        bound, needed = np.minimum(pool.bound, parts.area[pool.part]), so_far.needed(pool.part)
+        feature = parts.feature[pool.part]
+        done, bound = work[feature], np.minimum(pool.bound, parts.area[pool.part])
+        spent = (done >= space.goals.max_work[feature]) | (parts.is_sliver[pool.part] & (done >= _SLIVER_WORK))
+        needed = so_far.needed(pool.part)
         closed = (bound <= needed) | spent
-        if space.confines is None:
-            far = ~closed & (done >= _PATIENCE) & (bound > _FAR_OFF * needed)
-            sprawling[pool.part[far]] = True
+        live = ~closed
+        if space.confines is None and done.max() >= _PATIENCE:
+            far = (bound > _FAR_OFF * needed) | (parts.area[pool.part] * done > _LONG_SEARCH * needed)
+            sprawling[pool.part[live & far & (done >= _PATIENCE)]] = True
             sprawling &= ~parts.convex & ~parts.is_sliver
-        live = ~closed & ~sprawling[pool.part]
-        closed &= ~sprawling[pool.part]
+            live, closed = live & ~sprawling[pool.part], closed & ~sprawling[pool.part]
         stuck = live & (pool.stalls > slots // 2)
         if stuck.any():
             stalled.append(pool.take(np.flatnonzero(stuck)))
@@ -112,15 +111,13 @@ def _schedule(
     """The nodes to solve now, sorted by feature; those that wait; and each feature's number of solves."""
     feature = space.parts.feature[pool.part[live]]
     counts = np.bincount(feature, minlength=len(work))
-    promise = np.minimum(pool.bound[live], _DISC_SQUARE) * so_far.unit_area[pool.part[live]]
-    if space.confines is not None:
-        promise = -space.confines.radius[pool.window[live]]
-    live = live[
-        np.lexsort((np.where((counts[feature] > _MOST_OPEN) & (space.confines is None), promise, -promise), feature))
-    ]
-    quota = (
-        np.clip(np.minimum(counts // 2, work), _LEAST_PER_ROUND, _MOST_PER_ROUND) if space.confines is None else _BLOCK
-    )
+    if space.confines is None:
+        promise = np.minimum(pool.bound[live], _DISC_SQUARE) * so_far.unit_area[pool.part[live]]
+        order = np.where(counts[feature] > _MOST_OPEN, promise, -promise)
+        quota = np.minimum(np.maximum(np.minimum(counts // 2, work), _LEAST_PER_ROUND), _MOST_PER_ROUND)
+    else:  # nearly every window must be searched to its end, and the small ones end soonest
+        order, quota = space.confines.radius[pool.window[live]], np.full(len(work), _BLOCK)
+    live = live[np.lexsort((order, feature))]
     quota = np.minimum(np.minimum(quota, counts), space.goals.max_work - work)
     quota[np.cumsum(counts) - counts > _POOL] = 0
     now = ragged.ranks(counts) < np.repeat(quota, counts)

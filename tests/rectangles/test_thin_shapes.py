@@ -1,0 +1,55 @@
+"""Shapes whose hull says nothing about their rectangles."""
+
+import numpy as np
+import pytest
+from shapely import affinity
+from shapely.geometry import LineString, Point, box
+from shapely.ops import unary_union
+
+import mair_plugin as mp
+from support import planted
+from support.polygon_shapes import mixed
+
+
+def street_grid(blocks):
+    """Streets 10 wide and 100 apart, turned."""
+    end = 100 * blocks + 10
+    streets = [(box(at, 0, at + 10, end), box(0, at, end, at + 10)) for at in range(0, end, 100)]
+    return affinity.rotate(unary_union([street for pair in streets for street in pair]), 17, origin=(0, 0))
+
+
+def test_a_street_grid_is_proven_under_a_ratio():
+    shape = street_grid(3)
+    found = mp.mair(shape, max_ratio=3, max_work=60_000)
+    assert found.status == "optimal" and shape.covers(found.geometry)
+    assert found.area == pytest.approx(300, rel=1e-3)
+
+
+def test_a_road_rules_out_a_width_just_too_large():
+    x = np.arange(0, 1000, 20.0)
+    road = LineString(np.column_stack([x, 60 * np.sin(x / 200)])).buffer(4, 2)
+    assert mp.mair(road, min_width=8.2, max_work=40_000).status == "no_fit"
+
+
+def test_a_point_picks_its_own_street():
+    point = affinity.rotate(Point(150, 105), 17, origin=(0, 0))
+    found = mp.mair(street_grid(4), around=[point], max_work=20_000)
+    assert found.status == "optimal" and found.geometry.covers(point)
+    assert found.area == pytest.approx(4100, rel=1e-3)
+
+
+def test_windows_do_not_depend_on_the_batch():
+    shapes = [street_grid(2), street_grid(1)]
+    together = mp.mair(shapes, max_ratio=3)
+    alone = [mp.mair(shape, max_ratio=3) for shape in shapes]
+    assert [(row.area, row.area_max) for row in alone] == list(zip(together.area, together.area_max))
+
+
+@pytest.mark.parametrize(("solve", "options"), [(mp.mair, {}), (mp.maair, {"angle": 30}), (mp.mair, {"min_ratio": 3})])
+def test_windows_agree_with_the_search_of_whole_parts(solve, options):
+    shapes = mixed(5, each=3)
+    whole = solve(shapes, **options)
+    with planted.cut_at_once():
+        cut = solve(shapes, **options)
+    assert (cut.status == "optimal").all()
+    assert (cut.area_max >= whole.area).all() and (whole.area_max >= cut.area).all()
