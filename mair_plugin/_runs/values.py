@@ -82,10 +82,8 @@ def _read(option: Option, options: dict[str, Option], values: Mapping[str, Any],
             cells += _no_numbers(block, fields[name][0], columns[name][-1])
     for name, cells in unread.items():
         if cells:
-            message = (
-                f"{name}: values that are no numbers, such as {str(cells[0])[:40]!r}, count as NULL: {len(cells):,}"
-            )
-            warnings.warn(message, stacklevel=1)
+            first = str(cells[0])[:40]
+            warnings.warn(f"{name}: non-numbers, such as {first!r}, count as NULL: {len(cells):,}", stacklevel=1)
     whole = {name: np.concatenate(blocks) for name, blocks in columns.items()}
     return SecondLayer(source.brought_over(np.concatenate(shapes), second), whole)
 

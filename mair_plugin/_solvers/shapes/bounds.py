@@ -79,7 +79,7 @@ def _upright(axes: np.ndarray) -> np.ndarray:
     Each edge of an upright box lies along one of those, so the sum of their squares is the same in both ellipsoids.
     """
     to_ball = inverse(axes)
-    return block_diag(inverse(np.linalg.qr(to_ball[:, :-1], mode="r")), 1 / np.linalg.norm(to_ball[:, -1]))
+    return block_diag(inverse(np.linalg.qr(to_ball[:, :-1])[1]), 1 / np.linalg.norm(to_ball[:, -1]))
 
 
 def _largest_simplex(points: np.ndarray) -> np.ndarray:
