@@ -30,11 +30,11 @@ class Confines:
         tail, head = self._gate[..., None]
         sides = np.exp(1j * rows.QUARTER * angle)[:, None] * _OUTWARD
         nearer = np.where(((head - tail) * sides.conj()).real > 0, tail, head)
-        across = (head - tail) / np.abs(head - tail) * [1j, -1j]
+        across = (head - tail) / np.abs(head - tail) * _OUTWARD[1::2]
         self.conditions = np.concatenate(
             [
                 rows.lines(windows.center[:, None] + reach * normal, normal),
-                rows.turning(nearer, -ways.SIDES * [1, 1, CORE, CORE], cuts.DRIFT),
+                rows.turning(nearer, -ways.SIDES * np.array([1, 1, CORE, CORE]), cuts.DRIFT),
                 rows.lines(np.repeat(tail, 2, axis=1), across, _FLUSH_ERROR),
             ],
             axis=1,

@@ -63,13 +63,14 @@ def inspect(
     hull_edge, past_hull, scale = scan.scan_hull(parts, trials)
 
     contact = Contact(np.ones(len(node)), np.zeros(len(node), dtype=np.intp), np.ones(len(node), dtype=bool))
-    convex, pivot = parts.convex[part], space.confines and space.confines.pivots(trials, batch.window[node])
+    convex = parts.convex[part]
+    at_gate = None if space.confines is None else space.confines.pivots(trials, batch.window[node])
     if not convex.all():
         concave = np.flatnonzero(~convex)
-        found = scan.scan_boundary(parts.chords, trials.take(concave), None if pivot is None else pivot[concave])
+        found = scan.scan_boundary(parts.chords, trials.take(concave), None if at_gate is None else at_gate[concave])
         contact.scale[concave], contact.edge[concave], contact.inside[concave] = found.scale, found.edge, found.inside
     scale = np.where(convex, np.minimum(scale, 1), contact.scale * contact.inside)
-    pivot = np.where(convex, 0, center if pivot is None else pivot)
+    pivot = np.where(convex, 0, center if at_gate is None else at_gate)
     scale = np.minimum(scale, np.where(pivot == center, np.inf, 1))
     inside = replace(trials, center=pivot + (center - pivot) * scale, a=trials.a * scale, b=trials.b * scale)
 
