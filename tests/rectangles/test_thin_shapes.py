@@ -45,7 +45,9 @@ def test_windows_do_not_depend_on_the_batch():
     assert [(row.area, row.area_max) for row in alone] == list(zip(together.area, together.area_max))
 
 
-@pytest.mark.parametrize(("solve", "options"), [(mp.mair, {}), (mp.maair_fdir, {"angle": 30}), (mp.mair, {"min_ratio": 3})])
+@pytest.mark.parametrize(
+    ("solve", "options"), [(mp.mair, {}), (mp.maair_fdir, {"angle": 30}), (mp.mair, {"min_ratio": 3})]
+)
 def test_windows_agree_with_the_search_of_whole_parts(solve, options):
     shapes = mixed(5, each=3)
     whole = solve(shapes, **options)
