@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from benchmarks.measuring import ORIGIN, print_header, print_row, timed  # isort: skip
 
+from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import numpy as np
 import shapely
@@ -53,7 +55,7 @@ def speckle(scale: int) -> shapely.Geometry:
     return shapely.box(0, 0, 10 * side, 10 * side) - shapely.union_all(shapely.box(x, y, x + 10, y + 10))
 
 
-CASES = (
+CASES: tuple[tuple[Callable[[int], shapely.Geometry], dict[str, Any]], ...] = (
     (road, {}),
     (road, {"min_width": 8.2}),
     (road, {"angle": 0}),
@@ -70,7 +72,7 @@ def report() -> None:
     for draw, options in CASES:
         for scale in (1, 10):
             shape = affinity.translate(affinity.rotate(draw(scale), 17), *ORIGIN)
-            found, seconds = timed(partial(mp.mair, shape, **options))
+            found, seconds = timed(partial(mp.maair_fdir if "angle" in options else mp.mair, shape, **options))
             asked = ", ".join(f"{name}={value}" for name, value in options.items()) or "none"
             size = f"{shapely.get_num_coordinates(shape):,}", f"{shape.length / 1000:.0f}"
             print_row([draw.__name__.replace("_", " "), asked, *size, f"{seconds:.2f}", found.status])

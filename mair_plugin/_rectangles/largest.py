@@ -22,10 +22,9 @@ from .._terms.fields import NO_FIT
 from .containment import contain
 from .limits import size_slack
 from .placed_rows import result_rows
-from .question import Question
+from .question import AREA_RANGE, Question
 from .results import Rectangles
 
-_AREA_RANGE = (1e-300, 1e300)  # keeps an asked area positive and finite
 _ENDLESS = 2**30  # solves
 # Speed.
 _BATCH_VERTICES = 400_000  # bounds the memory of one search
@@ -53,11 +52,19 @@ def place(shapes: np.ndarray, question: Question, barriers: Barriers | None = No
     `question.max_work` may have a value for each feature, even 0. The placements' `work` says how much was spent.
     """
     placements = Placements.none(len(shapes))
-    for batch in ragged.batches(geos.count_vertices(shapes) + _FEATURE_WEIGHT, _BATCH_VERTICES):
-        own = _barriers_of(barriers, np.arange(batch.start, batch.stop), len(shapes))
-        solve = _place_size if question.is_fit and not question.is_pack else _place_batch
-        placements.put(batch, solve(shapes[batch], question.take(batch), own))
+    solve = _place_size if question.is_fit and not question.is_pack else _place_batch
+    for alike in _alike(question, len(shapes)):
+        for batch in ragged.batches(geos.count_vertices(shapes[alike]) + _FEATURE_WEIGHT, _BATCH_VERTICES):
+            rows = alike[batch]
+            placements.put(rows, solve(shapes[rows], question.take(rows), _barriers_of(barriers, rows, len(shapes))))
     return placements
+
+
+def _alike(question: Question, size: int) -> list[np.ndarray]:
+    """Features whose nodes have the same rows. A row that only a neighbour needs would change the last digits."""
+    kind = (question.values("min_width", size) > 0) + 2 * np.isinf(question.values("max_ratio", size))
+    kind += 4 * (question.values("min_ratio", size) > 1)
+    return [np.flatnonzero(kind == value) for value in np.flatnonzero(np.bincount(kind))]
 
 
 def _place_size(shapes: np.ndarray, question: Question, barriers: Barriers | None) -> Placements:
@@ -137,7 +144,7 @@ def _search(outlines: Outlines, question: Question, size: int, either_way: bool 
         asked = np.column_stack([question.values("height", size), question.values("width", size)]) / 2
         placements.half_sides = np.where(fits[:, None], np.minimum(placements.half_sides, asked), np.nan)
         with np.errstate(over="ignore"):
-            area = np.clip(4 * asked.prod(axis=1), *_AREA_RANGE)
+            area = np.clip(4 * asked.prod(axis=1), *AREA_RANGE)
         placements.bound = np.where(fits | (placements.bound > 0), area, 0.0)
     return placements
 
@@ -183,7 +190,7 @@ def _goals(question: Question, outlines: Outlines, size: int, either_way: bool) 
         width, height = sides * (1 - (slacks - slack) / 2)
         with np.errstate(over="ignore"):
             least = greatest = height / width
-            enough = np.clip(width * height, *_AREA_RANGE)
+            enough = np.clip(width * height, *AREA_RANGE)
     else:
         greatest = np.nan_to_num(question.values("max_ratio", size), nan=np.inf)
         least = question.values("min_ratio", size)

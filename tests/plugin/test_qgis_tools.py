@@ -28,7 +28,7 @@ def test_same_results_as_the_library(tool, options):
     assert outcome["number"] == list(range(16))
     for field in RECTANGLE_FIELDS:
         values = getattr(expected, field.name).tolist()
-        assert outcome[field.name] == (pytest.approx(values, rel=1e-9, abs=1e-12) if field.kind is float else values)
+        assert outcome[field.name] == values
     assert all(polygon.covers(rectangle) for polygon, rectangle in zip(shapes(layer), outcome.shapes))
 
 

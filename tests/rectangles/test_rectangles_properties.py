@@ -144,3 +144,10 @@ def test_concave_slivers_are_proven():
     found = mp.mair(slivers, max_work=3000)
     assert all_inside(slivers, found)
     assert set(found.status) == {"optimal"}
+
+
+def test_a_neighbours_min_width_changes_no_digit():
+    shapes = SHAPES[::5]
+    alone = mp.mair(shapes)
+    beside = mp.mair([*shapes, shapes[0]], min_width=[0] * len(shapes) + [0.1])
+    assert np.array_equal(alone.area, beside.area[:-1]) and np.array_equal(alone.area_max, beside.area_max[:-1])

@@ -48,7 +48,7 @@ def expand(space: SearchSpace, so_far: BestSoFar, batch: Nodes) -> list[Nodes]:
     large = np.flatnonzero(solved.converged & (solved.bound > so_far.needed(batch.part)) & ~batch.brittle)
     if not len(large):
         steps = _rule_out(space, so_far, batch, system, solved)
-        return [_split_angles(steps, steps.bounds.any(axis=0))]
+        return [_split_angles(steps, np.ones(len(batch), dtype=bool))]
     seen = inspect(space, batch, system, solved, large)
     so_far.offer(seen.inside, batch.conditions, seen.node)
     steps = _rule_out(space, so_far, batch, system, solved)
@@ -60,7 +60,7 @@ def expand(space: SearchSpace, so_far: BestSoFar, batch: Nodes) -> list[Nodes]:
     unsettled = np.ones(len(batch), dtype=bool)
     unsettled[seen.node[learnt | blocked]] = False
 
-    children = [_split_angles(steps, unsettled & steps.bounds.any(axis=0))]
+    children = [_split_angles(steps, unsettled)]
     if learnt.any():
         children.append(_solve_again(steps, seen.node[learnt]))
     in_pocket = _in_pocket(seen)
@@ -133,6 +133,7 @@ def _split_angles(steps: Steps, chosen: np.ndarray) -> Nodes:
     """The live angles on either side of the solved one. A node with a single angle stays whole."""
     batch, half = steps.batch, len(steps.bounds) // 2
     if not half:
+        chosen = chosen & (steps.bounds[0] > 0)
         child = batch.take(chosen.nonzero()[0])
         child.bound = steps.bounds[0, chosen]
         return child

@@ -27,7 +27,7 @@ class Confines:
         self._gate = np.stack([windows.tail, windows.head])
 
         normal, reach = windows.axis[:, None] * _OUTWARD, np.column_stack([windows.half.real, windows.half.imag] * 2)
-        tail, head = self._gate[..., None]
+        tail, head = windows.tail[:, None], windows.head[:, None]
         sides = np.exp(1j * rows.QUARTER * angle)[:, None] * _OUTWARD
         nearer = np.where(((head - tail) * sides.conj()).real > 0, tail, head)
         across = (head - tail) / np.abs(head - tail) * _OUTWARD[1::2]
