@@ -16,6 +16,7 @@ from .rows import Rows
 _HULL_FIRST = 0.3  # a hull edge is learnt first if it is crossed by this share of the deepest intrusion
 _LOOSENING = 0.4  # of a brittle node's rows, per quarter turn of its range and unit of its long half side
 _WELL_BELOW = 0.8  # of the area needed: a solve may stop here, and a bound this low should rule out nearby angles too
+_BELOW = 0.97  # of the area needed: a bound this low does not decide the gap
 _SOLVE_SHARE = 0.1  # of the tolerance: the precision of a solve, and the least fall in a bound that is progress
 _POCKET_DEPTH = 0.02  # of the short half side: a centre this far outside is in a pocket
 _GATE_POCKET_DEPTH = 0.9  # the same for a pivot at a gate, where the edges in the way say more
@@ -92,16 +93,19 @@ def _solve(space: SearchSpace, so_far: BestSoFar, batch: Nodes, system: Rows) ->
 def _rule_out(
     space: SearchSpace, so_far: BestSoFar, batch: Nodes, system: Rows, solved: barrier.BarrierSolution
 ) -> Steps:
+    needed = so_far.needed(batch.part)
     if space.goals.angle is None:
-        ends, bounds = angles.bound_steps(system, solved.multipliers, batch.low, batch.angle, batch.high)
+        ends, bounds = angles.bound_steps(
+            system, solved.multipliers, batch.low, batch.angle, batch.high, _BELOW * needed
+        )
     else:
         ends, bounds = np.stack([batch.low, batch.high]), solved.bound[None]
     bounds = np.minimum(bounds, batch.bound)
-    live = bounds > so_far.needed(batch.part)
+    live = bounds > needed
     so_far.close(batch.part, np.where(live, 0, bounds).max(axis=0))
     if space.goals.angle is None:
         beside = live[angles.STEPS - 1 : angles.STEPS + 1].any(axis=0)
-        batch.brittle = beside & ~batch.brittle & (solved.bound < _WELL_BELOW * so_far.needed(batch.part))
+        batch.brittle = beside & ~batch.brittle & (solved.bound < _WELL_BELOW * needed)
     fell = bounds.max(axis=0) < batch.bound * (1 - _SOLVE_SHARE * space.goals.tolerance)
     batch.stalls = np.where(fell, 0, batch.stalls + 1)
     return Steps(batch, ends, np.where(live, bounds, 0))

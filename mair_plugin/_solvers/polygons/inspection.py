@@ -24,7 +24,8 @@ class SearchSpace:
 
     def __init__(self, parts: Parts, goals: Goals, confines: Confines | None = None) -> None:
         self.parts, self.goals, self.confines = parts, goals, confines
-        self._standing = goals.conditions(parts.feature, parts.scale)
+        # The first only keeps the solves bounded, as a window's box does too.
+        self._standing = goals.conditions(parts.feature, parts.scale)[:, confines is not None :]
 
     def rows_of(self, batch: Nodes) -> rows.Rows:
         conditions = [batch.conditions, self._standing[batch.part]]

@@ -12,7 +12,7 @@ from . import rows
 from .goals import Goals
 from .parts import Parts
 
-_RANGES, _CONVEX_RANGES = 3, 2  # speed: roots in a quarter turn
+_RANGES, _FEW_RANGES = 3, 2  # speed: roots in a quarter turn; fewer for convex parts and slivers
 _FIRST_HALF_SIDE = 0.6  # speed: the most that a root's solve starts from
 
 
@@ -59,7 +59,8 @@ def roots(parts: Parts, goals: Goals, part: np.ndarray, slots: int) -> Nodes:
     conditions = rows.unused(len(part), slots)
     conditions[owner[rank < slots], rank[rank < slots]] = parts.hull_lines(edge[rank < slots])
     longest = np.angle(1j * parts.hull_normal[edge[offsets[:-1]]])
-    source, low, high, angle = ranges(goals, parts, part, longest)
+    count = np.where((parts.convex | parts.is_sliver)[part], _FEW_RANGES, _RANGES)
+    source, low, high, angle = ranges(goals, parts.feature[part], longest, count)
     part, slant = part[source], rows.QUARTER * angle - longest[source]
     sides = np.minimum(
         _FIRST_HALF_SIDE, parts.area[part, None] / 4 / np.abs(np.column_stack([np.sin(slant), np.cos(slant)]))
@@ -67,9 +68,8 @@ def roots(parts: Parts, goals: Goals, part: np.ndarray, slots: int) -> Nodes:
     return fresh(part, low, high, angle, np.zeros(len(part), dtype=complex), sides, conditions[source])
 
 
-def ranges(goals: Goals, parts: Parts, part: np.ndarray, radians: np.ndarray) -> tuple[np.ndarray, ...]:
-    """All the allowed angles, in ranges that start from a direction: whose each is, its ends, and where to solve."""
-    feature, count = parts.feature[part], np.where(parts.convex[part], _CONVEX_RANGES, _RANGES)
+def ranges(goals: Goals, feature: np.ndarray, radians: np.ndarray, count: np.ndarray) -> tuple[np.ndarray, ...]:
+    """All the allowed angles, `count` ranges a quarter turn from `radians`: their owners, ends and first angles."""
     longest, directed = radians / rows.QUARTER, goals.directed[feature]
     counts = count * (1 + directed) if goals.angle is None else 1 + (directed & goals.either_way)
     source, turn = np.repeat(np.arange(len(feature)), counts), ragged.ranks(counts)

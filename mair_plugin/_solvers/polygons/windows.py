@@ -19,7 +19,8 @@ from .seeds import grow_best
 
 _LOST_AREA = 8 * cuts.DRIFT  # proof: of a rectangle so thin that the cuts' drift may hide its core
 # Speed.
-_FIRST_FEW, _MANY, _AT_ONCE = 16, 100, 1000  # windows of one feature
+_FIRST_FEW, _MANY, _AT_ONCE = 16, 250, 1000  # windows of one feature
+_RANGES = 2  # roots in a quarter turn
 _LAST_SHARE = 0.06
 _FILL_POWER = 4
 _MOST_GROWTH = 4  # a part is cut no further once its segments are this many times its edges, and `max_work` more
@@ -78,8 +79,9 @@ def _windows(outlines: Outlines, space: SearchSpace, so_far: BestSoFar, part: np
 
 
 def _roots(space: SearchSpace, windows: Windows, slots: int) -> tuple[SearchSpace, Nodes]:
+    feature = space.parts.feature[windows.part]
     direction = np.where(np.isnan(windows.tail), windows.axis, windows.head - windows.tail)
-    source, low, high, angle = nodes.ranges(space.goals, space.parts, windows.part, np.angle(direction))
+    source, low, high, angle = nodes.ranges(space.goals, feature, np.angle(direction), np.full(len(feature), _RANGES))
     windows = windows.take(source)
     slant = np.exp(1j * rows.QUARTER * angle) * windows.axis.conj()
     slant = np.abs(np.column_stack([slant.real, slant.imag]))
