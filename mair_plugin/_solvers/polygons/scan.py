@@ -89,11 +89,11 @@ def scan_boundary(chords: Chords, trials: TrialRectangles, pivot: np.ndarray | N
         tail, head = (chords.tail[chord] - center) * turn, (chords.head[chord] - center) * turn
         own_shift = None if shift is None else shift[trial]
         distance, reach, crosses = _separations(tail, head, trials.a[trial], trials.b[trial], own_shift)
-        distance /= reach
         doubt = (chords.thickness[chord] + _ROUNDING) / reach
         starts = ragged.run_starts(trial)
         # A chord that is a point lies on the boundary, so the contact comes no later than there.
-        latest = np.minimum.reduceat((distance + doubt * (tail != head)).max(axis=0), starts)
+        scale = distance.max(axis=0)
+        latest = np.minimum.reduceat(np.where(tail == head, scale, (distance + doubt).max(axis=0)), starts)
         scanned = trial[starts]
         ceiling[scanned] = np.minimum(ceiling[scanned], latest)
 
@@ -104,7 +104,7 @@ def scan_boundary(chords: Chords, trials: TrialRectangles, pivot: np.ndarray | N
         crossings += np.bincount(trial[crosses & ~closer & chords.encloses[chord]], minlength=size)
         edges = (near ^ closer).nonzero()[0]
         if len(edges):
-            _keep_nearest(contact, trial[edges], distance[:, edges].max(axis=0), chord[edges])
+            _keep_nearest(contact, trial[edges], scale[edges], chord[edges])
 
         if closer.any():
             stack.append((chords.finer, chords.finer_offsets[chord[closer]], counts[closer], trial[closer]))
@@ -125,23 +125,30 @@ def _keep_nearest(contact: Contact, trial: np.ndarray, scale: np.ndarray, edge: 
 def _separations(
     tail: np.ndarray, head: np.ndarray, a: np.ndarray, b: np.ndarray, shift: np.ndarray | None
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Along each direction that can part a segment from a rectangle about `shift`: the segment's distance from 0,
-    and the rectangle's reach. Also whether the segment crosses the +x axis."""
+    """(3, n), along each direction that can part a segment from a rectangle about `shift`: the scale about 0 at which
+    they meet, and the rectangle's lesser reach. Also whether the segment crosses the +x axis."""
     x0, y0, x1, y1 = tail.real, tail.imag, head.real, head.imag
-    dx, dy = x1 - x0, y1 - y0
+    middle, extent, reach = np.empty((3, 3, len(a)))
+    dx, dy = np.subtract(x1, x0, out=extent[0]), np.subtract(y1, y0, out=extent[1])
     crosses = ((y0 > 0) != (y1 > 0)) & ((x0 * dy > y0 * dx) == (dy > 0))
     length = np.sqrt(dx * dx + dy * dy)
     is_point = length < _POINT
     length += is_point
     dx, dy = dx / length, dy / length + is_point
-    across = x0 * dy - y0 * dx
-    reach = np.array([a, b, np.abs(dy) * a + np.abs(dx) * b])
-    ahead = np.array([np.minimum(x0, x1), np.minimum(y0, y1), across])
-    behind = -np.array([np.maximum(x0, x1), np.maximum(y0, y1), across])
+    extent[2] = 0
+    extent *= 0.5
+    middle[0], middle[1], middle[2] = x0, y0, x0 * dy - y0 * dx
+    middle += extent
+    reach[0], reach[1], reach[2] = a, b, np.abs(dy) * a + np.abs(dx) * b
+    scale = np.abs(middle)
+    scale -= np.abs(extent, out=extent)
     if shift is None:
-        return np.maximum(ahead, behind), reach, crosses
+        scale /= reach
+        return scale, reach, crosses
     lead = np.array([shift.real, shift.imag, shift.real * dy - shift.imag * dx])
-    return np.concatenate([ahead, behind]), np.concatenate([reach + lead, reach - lead]), crosses
+    scale /= reach + lead * np.sign(middle)
+    reach -= np.abs(lead, out=lead)
+    return scale, reach, crosses
 
 
 def gaps(tail: np.ndarray, head: np.ndarray, trials: TrialRectangles) -> np.ndarray:

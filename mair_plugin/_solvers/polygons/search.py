@@ -26,7 +26,7 @@ _SLOTS = 12  # conditions that a node keeps
 _CONVEX_SLOTS = 8
 _INTRICATE_SLOTS = 20  # a deep search repeats itself when its nodes forget too soon
 _MANY_EDGES = 1500  # a part with more is intricate
-_WINDOW_SLOTS = 10
+_WINDOW_SLOTS = 9
 _PATIENCE, _FAR_OFF = 700, 10  # after so many solves, a part is cut up if a bound is still this many times too large
 _LONG_SEARCH = 1e6  # or once its solves, times its area in best rectangles, come to this
 _WORTH_SEEDING = 200  # a part this many times its best rectangle so far would be cut too finely
@@ -36,6 +36,7 @@ _MOST_OPEN = 120_000  # with more than this, a feature clears its weakest nodes 
 _WIDER_SLOTS = (32, 96)  # for nodes that stall, in turn
 _LEAST_PER_ROUND = 24  # nodes of one feature
 _MOST_PER_ROUND = 15_000
+_WINDOW_ROUND = 3 * _BLOCK
 _SLIVER_WORK = 400  # solves of a feature after which its slivers are closed, with the bounds that they have
 _DISC_SQUARE = 4  # area of the square round the unit disc: the promise of a node with no bound yet
 
@@ -116,7 +117,7 @@ def _schedule(
         order = np.where(counts[feature] > _MOST_OPEN, promise, -promise)
         quota = np.minimum(np.maximum(np.minimum(counts // 2, work), _LEAST_PER_ROUND), _MOST_PER_ROUND)
     else:  # nearly every window must be searched to its end, and the small ones end soonest
-        order, quota = space.confines.radius[pool.window[live]], np.full(len(work), _BLOCK)
+        order, quota = space.confines.radius[pool.window[live]], np.full(len(work), _WINDOW_ROUND)
     live = live[np.lexsort((order, feature))]
     quota = np.minimum(np.minimum(quota, counts), space.goals.max_work - work)
     quota[np.cumsum(counts) - counts > _POOL] = 0

@@ -19,9 +19,9 @@ from .seeds import grow_best
 
 _LOST_AREA = 8 * cuts.DRIFT  # proof: of a rectangle so thin that the cuts' drift may hide its core
 # Speed.
-_FIRST_FEW, _MANY, _AT_ONCE = 16, 250, 1000  # windows of one feature
+_FIRST_FEW, _MANY, _AT_ONCE = 48, 250, 1000  # windows of one feature
 _RANGES = 2  # roots in a quarter turn
-_LAST_SHARE = 0.06
+_LAST_SHARE = 0.02
 _FILL_POWER = 4
 _MOST_GROWTH = 4  # a part is cut no further once its segments are this many times its edges, and `max_work` more
 
