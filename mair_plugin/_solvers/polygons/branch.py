@@ -68,6 +68,9 @@ def expand(space: SearchSpace, so_far: BestSoFar, batch: Nodes) -> list[Nodes]:
     for chosen, obstacles in [(blocked & ~in_pocket, _chords_in_the_way), (blocked & in_pocket, _pockets_in_the_way)]:
         if chosen.any():
             children.append(_pass(steps, seen.node[chosen], *obstacles(space, seen, chosen)))
+    if space.confines is not None:
+        for child in children[1:]:
+            child.bound = np.minimum(child.bound, space.confines.quick_bounds(child))
     return children
 
 
