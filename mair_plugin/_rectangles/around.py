@@ -47,7 +47,22 @@ def cover_of(points: np.ndarray, owner: np.ndarray, bounds: np.ndarray) -> Cover
     extent = np.nan_to_num(np.hypot(*(bounds[:, 2:] - bounds[:, :2]).T))
     slack = _SLACK * extent + _SLACK_ULPS * np.spacing(np.nan_to_num(np.abs(bounds).max(axis=1)))
     offsets = ragged.offsets_of(np.bincount(owner, minlength=len(bounds)))
-    return Cover(points[np.argsort(owner, kind="stable")], offsets, np.zeros(len(bounds)), slack, slack * extent)
+    order = np.argsort(owner, kind="stable")
+    points, owner, spread = points[order], owner[order], slack.copy()
+    # A rectangle that covers the points has a side at least this long.
+    np.maximum.at(spread, owner, np.abs(points - points[offsets[owner]]) / 2)
+    return Cover(points, offsets, np.zeros(len(bounds)), slack, slack * spread)
+
+
+def has_point_outside(question: Question, regions: np.ndarray) -> np.ndarray:
+    """Where a point is so far outside its feature's region that no rectangle there covers it."""
+    if question.cover is None:
+        return np.zeros(len(regions), dtype=bool)
+    cover = question.cover.outermost()
+    owner = ragged.owners(cover.offsets)
+    distance = geos.measure("distance", regions[owner], geos.array(Point(at.real, at.imag) for at in cover.points))
+    allowed = 2 * (_SLACKS_IN_ALL * cover.slack + np.maximum(-cover.margin, 0))
+    return np.bincount(owner, distance > allowed[owner], len(regions)) > 0
 
 
 def still_covers(question: Question, placed: Placements) -> np.ndarray:

@@ -18,7 +18,7 @@ class Cover:
     offsets: np.ndarray  # (features + 1,)
     margin: np.ndarray  # (features,) how far inside the points must be; if negative, how far outside they may be
     slack: np.ndarray  # (features,) they may be further out by a few times this, for rounding's sake
-    sliver: np.ndarray  # (features,) the area of a strip across the feature that is all slack: no rectangle
+    sliver: np.ndarray  # (features,) an area: a smaller strip over the points is all slack, and no rectangle
 
     @property
     def applies(self) -> np.ndarray:

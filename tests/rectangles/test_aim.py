@@ -6,6 +6,7 @@ from shapely import affinity
 from shapely.geometry import LineString, MultiPolygon, Point, Polygon, box
 
 import mair_plugin as mp
+from examples.sample_parcels import parcels
 
 BOOT = Polygon([(0, 0), (16, 0), (16, 4), (6, 4), (6, 30), (0, 30)])
 STEP = Polygon([(0, 0), (20, 0), (20, 4), (10, 4), (10, 10), (0, 10)])
@@ -204,3 +205,15 @@ def test_on_lon_lat_as_on_a_map(options):
     assert found.covers(wells.to_crs(4326)).all() and flat.covers(wells).all()
     level = mp.inscribe(gpd.GeoSeries([BOOT], crs=local).to_crs(4326), angle=90, lengthwise=True)
     assert (level["area"][0], level["angle"][0]) == (near(64), 90)
+
+
+def test_a_long_spike_does_not_make_a_lot_too_small_to_cover_a_point():
+    lot = Polygon([(0, 0), (6, 0), (6, 2), (3, 2), (-1e4, 1e5), (3 - 1e-9, 2), (0, 2)])
+    assert mp.mair(lot, around=Point(5, 1), max_work=2000).area_max >= 12
+
+
+def test_a_point_within_the_setback_is_no_fit_in_any_lot():
+    lots = parcels(16)
+    for lot in lots:
+        near_edge = lot.buffer(-0.5).boundary.representative_point()
+        assert mp.mair(lot, around=near_edge, setback=2).status == "no_fit"

@@ -18,7 +18,7 @@ from ..._geometry import geos, geos_groups
 from ..._solvers.placement import Placements
 from ..._terms.fields import NO_FIT
 from ..._terms.options import OPTIONS
-from ..around import still_covers
+from ..around import has_point_outside, still_covers
 from ..largest import place
 from ..limits import asked_sides, least_sides, size_slack
 from ..placed_rows import result_rows
@@ -158,7 +158,7 @@ def _search(room: Room, question: Question, placer: Placer) -> Placements:
 def place_in(room: Room, regions: np.ndarray, features: np.ndarray, question: Question) -> Placements:
     """The engine's answer in each region, which may be None. `features`, which may repeat, say whose each is."""
     placed = replace(Placements.none(len(features)), bound=np.zeros(len(features)))
-    rows = np.flatnonzero(geos.type_ids(regions) != geos.MISSING)
+    rows = np.flatnonzero((geos.type_ids(regions) != geos.MISSING) & ~has_point_outside(question, regions))
     if len(rows):
         placed.put(rows, place(regions[rows], question.take(rows), room.barriers(features[rows])))
     return placed

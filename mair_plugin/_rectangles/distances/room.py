@@ -165,7 +165,7 @@ class Room:
 
         row, obstacle = self._pairs(geos_groups.bounds(rectangles), features, np.flatnonzero(inside))
         distance = geos.measure("distance", rectangles[row], self.obstacles.shapes[obstacle])
-        inside[row[distance < self.clearance[obstacle]]] = False
+        inside[row[~(distance >= self.clearance[obstacle])]] = False
         row, obstacle = row[distance == 0], obstacle[distance == 0]
         inside[row[~geos.holds("touches", rectangles[row], self.obstacles.shapes[obstacle])]] = False
         return inside

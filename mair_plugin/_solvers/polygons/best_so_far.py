@@ -81,7 +81,10 @@ class BestSoFar:
         center = self._parts.origin[best.part] + best.center * scale
         bound = np.maximum(self.closed_bound, self.best_area)
         # Every part holds some rectangle, so only an asked size, width or point can rule them all out.
-        np.maximum.at(bound, self._parts.feature, np.minimum(ROUNDING, self._parts.area) * self.unit_area)
+        has_no_points = True if self._goals.cover is None else ~self._goals.cover.applies[self._parts.feature]
+        np.maximum.at(
+            bound, self._parts.feature, has_no_points * np.minimum(ROUNDING, self._parts.area) * self.unit_area
+        )
         return Placements(
             center=np.column_stack([center.real, center.imag]),
             half_sides=np.column_stack([best.a * scale, best.b * scale]),
