@@ -9,7 +9,6 @@ from threading import Lock
 from typing import Any, NamedTuple
 
 import numpy as np
-
 from qgis.core import QgsCoordinateReferenceSystem, QgsGeometry
 
 from ..mair_plugin._runs.jobs import prepare

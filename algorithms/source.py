@@ -6,7 +6,6 @@ from collections.abc import Generator, Iterable
 from typing import Any
 
 import numpy as np
-
 from qgis.core import (
     NULL,
     QgsExpressionContext,

@@ -6,7 +6,6 @@ from contextlib import closing
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-
 from qgis.core import QgsFields, QgsWkbTypes
 
 from ..mair_plugin._runs.jobs import Job, Piece, check, prepare

@@ -7,7 +7,6 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
-
 from qgis.core import (
     Qgis,
     QgsCoordinateReferenceSystem,

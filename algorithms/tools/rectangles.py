@@ -6,7 +6,6 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
-
 from qgis.core import QgsProcessingException
 
 from ...mair_plugin._runs.plans import Rows
