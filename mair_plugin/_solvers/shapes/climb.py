@@ -53,12 +53,12 @@ class _Moves:
 
 
 def starts(body: Body, kind: Kind) -> Iterator[Shape]:
-    """In turn, parallel to some of the nearest faces and turned at random."""
-    random, dimension, poles = np.random.default_rng(0), body.dimension, face_poles(body)
+    """In turn, parallel to some of the nearest faces and turned at generator."""
+    generator, dimension, poles = np.random.default_rng(0), body.dimension, face_poles(body)
     for turn in count():
-        edges = np.linalg.qr(random.normal(size=(dimension, dimension)))[0]
+        edges = np.linalg.qr(generator.normal(size=(dimension, dimension)))[0]
         if turn % 2 == 0 and len(poles) > dimension:
-            favoured = poles * random.uniform(0.2 if turn else 1, 1, (len(poles), 1))
+            favoured = poles * generator.uniform(0.2 if turn else 1, 1, (len(poles), 1))
             faces = poles[qr(favoured.T, mode="r", pivoting=True)[1][:dimension]]
             edges = np.linalg.inv(faces) if np.linalg.matrix_rank(faces, 1e-6) == dimension else edges
         yield kind.touching(body, Shape(body.center, kind.stood_up(body.axes @ edges)))
