@@ -53,7 +53,7 @@ class _Moves:
 
 
 def starts(body: Body, kind: Kind) -> Iterator[Shape]:
-    """In turn, parallel to some of the nearest faces and turned at generator."""
+    """In turn, parallel to some of the nearest faces and turned at random."""
     generator, dimension, poles = np.random.default_rng(0), body.dimension, face_poles(body)
     for turn in count():
         edges = np.linalg.qr(generator.normal(size=(dimension, dimension)))[0]
