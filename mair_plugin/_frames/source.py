@@ -59,7 +59,7 @@ class FrameSource(Source):
         return name if name in self.frame.columns else None
 
     def field(self, name: Any, option: Option) -> Any:
-        if name not in self.frame.columns or name == self.frame.geometry.name:
+        if name not in self.frame.columns or (name == self.frame.geometry.name and not option.is_number):
             columns = ", ".join(str(column) for column in self.frame.columns if column != self.frame.geometry.name)
             others = ", ".join(["a number", *(repr(word.name) for word in option.words)]) + " or "
             raise ValueError(
