@@ -76,8 +76,17 @@ def measure(name: str, shapes: np.ndarray, *arguments: Any) -> np.ndarray:
 def holds(name: str, shapes: np.ndarray, *arguments: Any) -> np.ndarray:
     """A predicate, such as `covers` or `is_empty`."""
     if VECTORISED:
-        return getattr(shapely, name)(shapes, *arguments)
+        return _are_valid(shapes) if name == "is_valid" else getattr(shapely, name)(shapes, *arguments)
     return np.fromiter(_each(name, shapes, arguments, False), bool, len(shapes))
+
+
+def _are_valid(shapes: np.ndarray) -> np.ndarray:
+    """GEOS can fail on rings that all but touch. That shape alone then counts as invalid."""
+    try:
+        return shapely.is_valid(shapes)
+    except shapely.errors.GEOSException:
+        halves = np.array_split(shapes, 2)
+        return np.concatenate([_are_valid(half) for half in halves]) if len(shapes) > 1 else np.zeros(1, dtype=bool)
 
 
 def type_ids(shapes: np.ndarray) -> np.ndarray:

@@ -15,6 +15,7 @@ from types import SimpleNamespace
 from unittest import mock
 
 import numpy as np
+from shapely.errors import ShapelyError
 from shapely.geometry import LineString, MultiPolygon, Point, Polygon
 
 from mair_plugin._geometry import geos
@@ -73,7 +74,10 @@ class Case:
 
     def is_sound(self):
         shape = self.shape
-        return shape.is_valid and shape.contains(Point(xy(self.center)[0])) and self.room_to(shape.boundary) > 0
+        try:
+            return shape.is_valid and shape.contains(Point(xy(self.center)[0])) and self.room_to(shape.boundary) > 0
+        except ShapelyError:  # GEOS can fail on rings that all but touch
+            return False
 
     def room_to(self, geometry):
         """The rectangle's distance, less what rounding may have added."""

@@ -44,7 +44,7 @@ def first_knots(room: Room, tolerance: float, theta: np.ndarray) -> Knots:
     # About the side of the rectangle to be found, which in a sprawling feature is far less than its extent.
     outline = np.bincount(walls.owner, np.hypot(*(walls.end - walls.start).T) * ~walls.is_thin)
     side = np.minimum(np.sqrt(room.area), _SIDE_OF_THICKNESS * 2 * room.area / outline)
-    with np.errstate(over="ignore", divide="ignore"):
+    with np.errstate(all="ignore"):  # a wall with no distance has no arc
         chord = np.sqrt(2 * tolerance * side[walls.owner] / walls.distance)
     even = even_knots(room, np.clip(chord, _NARROWEST_FIRST_CHORD, _WIDEST_CHORD))
     arcs = np.unique(even.wall)
