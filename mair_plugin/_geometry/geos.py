@@ -75,16 +75,20 @@ def measure(name: str, shapes: np.ndarray, *arguments: Any) -> np.ndarray:
 
 def holds(name: str, shapes: np.ndarray, *arguments: Any) -> np.ndarray:
     """A predicate, such as `covers` or `is_empty`."""
+    return _are_valid(shapes) if name == "is_valid" else _holds(name, shapes, *arguments)
+
+
+def _holds(name: str, shapes: np.ndarray, *arguments: Any) -> np.ndarray:
     if VECTORISED:
-        return _are_valid(shapes) if name == "is_valid" else getattr(shapely, name)(shapes, *arguments)
+        return getattr(shapely, name)(shapes, *arguments)
     return np.fromiter(_each(name, shapes, arguments, False), bool, len(shapes))
 
 
 def _are_valid(shapes: np.ndarray) -> np.ndarray:
     """GEOS can fail on rings that all but touch. That shape alone then counts as invalid."""
     try:
-        return shapely.is_valid(shapes)
-    except shapely.errors.GEOSException:
+        return _holds("is_valid", shapes)
+    except shapely.errors.ShapelyError:
         halves = np.array_split(shapes, 2)
         return np.concatenate([_are_valid(half) for half in halves]) if len(shapes) > 1 else np.zeros(1, dtype=bool)
 
@@ -110,7 +114,8 @@ def _count_vertices(shape: Any) -> int:
 
 
 def invalidity(shapes: np.ndarray) -> list[str]:
-    return [shapely.validation.explain_validity(shape) for shape in shapes]
+    """Why each invalid shape is. Where GEOS fails, `is_valid` raises, while Shapely 1.8's explanation would crash."""
+    return [shapely.validation.explain_validity(shape) for shape in shapes if not shape.is_valid]
 
 
 def make_valid(shapes: np.ndarray) -> np.ndarray:

@@ -138,3 +138,22 @@ def test_the_library_needs_neither_qgis_nor_geopandas():
 def test_empty_geometries_have_no_parts():
     members, owner = geos.parts(geos.array([Polygon(), None, Point(), L_SHAPE]))
     assert (len(members), list(owner)) == (1, [3])
+
+
+def test_a_polygon_on_which_geos_fails_does_not_end_the_batch():
+    shell, *holes = [
+        [
+            (-191.63284420995055, -61.816125590346104),
+            (191.63284420995055, -61.81700203102004),
+            (0.0, 61.81700203102004),
+            (0.0, 61.816125590346104),
+        ],
+        [
+            (-1e-323, 61.81612559034611),
+            (90.43639378194973, -61.81547537301412),
+            (90.43639378194973, -61.81547537301413),
+        ],
+    ]
+    found = mp.mair([Polygon(shell, holes), box(0, 0, 2, 3)], max_work=300)
+    assert found.status[0] in ("invalid", "optimal", "limit")  # older versions of GEOS do not fail on it
+    assert found.area[1] == pytest.approx(6)
