@@ -151,3 +151,10 @@ def test_a_centre_on_the_boundary_has_no_room():
         np.zeros(len(center), int), center, 0.3 * ones, np.exp(0.15j * np.pi) * ones, ones / 3, ones / 7
     )
     assert scan.scan_boundary(parts.chords, trials).scale.max() < 1e-14
+
+
+@pytest.mark.parametrize("weight", [1, 1e200, 1e308])
+def test_a_bound_is_not_lost_to_huge_multipliers(weight):
+    with np.errstate(all="ignore"):
+        sums, total = weight * np.array([[0.0], [0], [4], [4]]), weight * np.ones(1)
+        assert barrier.certificate(sums, total, np.zeros((2, 1)), np.ones(1))[0] >= 4 * (1 / 8) ** 2

@@ -55,8 +55,10 @@ def certificate(sums: np.ndarray, total: np.ndarray, origin: np.ndarray, radius:
     raised = on_sides - sums[2:]
     price = np.sqrt(pull_x * pull_x + pull_y * pull_y) + raised[0] + raised[1]
     room = total + radius * price - pull_x * origin[0] - pull_y * origin[1]
-    bound = room * np.minimum(room / (on_a * on_b), 4 * radius / np.maximum(on_a, on_b))
-    return np.where(room < 0, 0.0, np.fmin(bound, np.inf))
+    # Rows that cancel can get multipliers of any size, and an overflow must not pass for a proof.
+    most_a, most_b = room / on_a, room / on_b
+    bound = np.minimum(most_a * most_b, 4 * radius * np.minimum(most_a, most_b))
+    return np.where(np.isfinite(room + on_a + on_b), np.where(room < 0, 0.0, np.fmin(bound, np.inf)), np.inf)
 
 
 def solve(
