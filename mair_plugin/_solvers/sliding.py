@@ -126,10 +126,19 @@ def _free_directions(
     edges = np.flatnonzero(gaps.max(axis=0) < touching)
     normals, parts = normals[:, edges], gaps[:, edges] > -touching[edges]
     normal = normals[parts.argmax(axis=0), np.arange(len(edges))]  # a side's, where the edge lies along one
-    blur = blur[edges]
-    # An edge that ends at a corner can be passed in more ways than one, so it says nothing.
+    blur, feature = blur[edges], feature[edges]
+    # An edge that ends at a corner can be passed in more ways than one. It counts as a wall unless that stops all moves.
     is_sure = ~(parts & (np.abs(normals - normal) > blur)).any(axis=0)
-    normal, blur, feature = normal[is_sure], blur[is_sure], feature[edges[is_sure]]
+    direction = _between(normal[is_sure], blur[is_sure], feature[is_sure], size)
+    if is_sure.all():
+        return direction
+    walls = is_sure | parts[2]
+    along_walls = _between(np.where(is_sure, normal, normals[2])[walls], blur[walls], feature[walls], size)
+    return np.where(along_walls != 0, along_walls, direction)
+
+
+def _between(normal: np.ndarray, blur: np.ndarray, feature: np.ndarray, size: int) -> np.ndarray:
+    """For each feature whose normals leave half a turn open, the direction along the wall where that begins."""
     order = np.lexsort((np.angle(normal), feature))
     normal, blur, feature = normal[order], blur[order], feature[order]
     following = ragged.successors(ragged.offsets_of(np.bincount(feature, minlength=size)))

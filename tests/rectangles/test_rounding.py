@@ -54,7 +54,8 @@ def test_each_side_has_its_own_allowance():
 
 @pytest.mark.parametrize("setback", [0, 2])
 def test_a_limit_met_by_the_allowance_is_reported(setback):
-    lot = affinity.rotate(box(X - setback, Y - setback, X + 10 + setback, Y + 20 + setback), 17)
+    far = setback - 1e-8  # so that the lot is surely short, whichever way its corners are rounded
+    lot = affinity.rotate(box(X - setback, Y - setback, X + 10 + far, Y + 20 + far), 17)
     found = mp.mair(lot, min_width=10, min_area=200, setback=setback)
     assert (found.status, found.width, found.area) == ("optimal", 10, 200)
     assert found.area_max >= 200 and found.height == 20

@@ -7,19 +7,20 @@ from shapely.geometry import LineString, MultiPoint, Point, Polygon, box
 
 from mair_plugin._geometry import geos
 from mair_plugin._geometry.outlines import outlines_of
-from mair_plugin._solvers.polygons import angles, barrier, pockets, rows, scan, ways
+from mair_plugin._solvers.polygons import angles, conditions, pockets, rows, scan, simplex, ways
+from mair_plugin._solvers.polygons.certificate import certificate
 from mair_plugin._solvers.polygons.parts import prepare
 from support.polygon_shapes import convex, mixed, rectangle
 
 
-def violation(conditions, center, angle, a, b):
+def violation(fields, center, angle, a, b):
     """By how much a rectangle breaks the worst of each set of conditions."""
-    x, y, normal_x, normal_y, alpha, beta, allowance, turns = np.moveaxis(conditions, -1, 0)
-    axis, normal = np.exp(0.5j * np.pi * angle), normal_x + 1j * normal_y
-    own = normal / axis
-    reach = np.where(turns == 1, alpha * a + beta * b, np.abs(own.real) * a + np.abs(own.imag) * b)
-    normal = np.where(turns == 1, normal * axis, normal)
-    return (((center - x - 1j * y) * normal.conj()).real + reach - allowance).max(axis=-1)
+    normal_x, normal_y, alpha, beta, offset, share, x, y = fields
+    back = np.exp(-0.5j * np.pi * angle)
+    vector, center = (x + 1j * y) * back, center * back
+    of_line = (center * vector.conj()).real + np.abs(vector.real) * a + np.abs(vector.imag) * b
+    of_turning = normal_x * center.real + normal_y * center.imag + alpha * a + beta * b - vector.real
+    return (np.where(share == 0, of_turning, of_line) - offset).max(axis=0)
 
 
 @pytest.mark.parametrize("corners", [1, 2, 4])
@@ -31,7 +32,7 @@ def test_a_clear_rectangle_passes_in_exactly_one_way_and_a_blocked_one_in_none(c
         vertices = np.resize(spokes, max(corners, 2))
         low = rng.uniform(-3, 3, 1)
         high = low + rng.choice([0, rng.random()])
-        found = ways.ways_past(vertices[None], np.zeros(1), low, high)
+        found = ways.ways_past(vertices[:, None], np.zeros(1), low, high)
         angle, (a, b), (x, y) = rng.uniform(low[0], high[0]), rng.uniform(0.1, 1, 2), rng.normal(size=2)
         in_range = (found.low <= angle) & (angle <= found.high)
         passes = in_range & (violation(found.conditions, x + 1j * y, angle, a, b) <= 0)
@@ -44,26 +45,27 @@ def test_a_clear_rectangle_passes_in_exactly_one_way_and_a_blocked_one_in_none(c
 def random_nodes(size, seed):
     """Conditions of both kinds around the origin."""
     rng = np.random.default_rng(seed)
-    normal = np.exp(2j * np.pi * (np.arange(5) + rng.random((size, 5))) / 5)
-    points = 0.3 * (rng.normal(size=(size, 3)) + 1j * rng.normal(size=(size, 3)))
-    turning = rows.turning(points, ways.SIDES[rng.integers(4, size=(size, 3))], rng.choice([0, 0.02], (size, 3)))
-    return np.concatenate([rows.lines(normal * rng.uniform(0.1, 0.3, (size, 5)), normal), turning], axis=1)
+    normal = np.exp(2j * np.pi * (np.arange(5)[:, None] + rng.random((5, size))) / 5)
+    lines = conditions.lines(normal * rng.uniform(0.1, 0.3, (5, size)), normal)
+    points = 0.3 * (rng.normal(size=(3, size)) + 1j * rng.normal(size=(3, size)))
+    sides = conditions.SIDES[:, rng.integers(4, size=(3, size))]
+    turning = conditions.turning(points, sides, rng.choice([0, 0.02], (3, size)))
+    return np.concatenate([lines, turning, conditions.square(np.zeros(size, dtype=complex), 1.0)], axis=1)
 
 
-def solve_at(conditions, angle):
-    size = len(conditions)
-    system = rows.rows_at(conditions, np.zeros(size, dtype=complex), angle, np.ones(size))
+def solve_at(fields, angle):
+    system = rows.rows_at(fields.copy(), angle)
     with np.errstate(all="ignore"):
-        return system, barrier.solve(system, np.full((size, 2), 0.2), 1e-9, give_up=np.zeros(size))
+        return system, simplex.solve(system, np.tile(np.arange(4), (len(angle), 1)).T, give_up=np.zeros(len(angle)))
 
 
-def test_the_barrier_agrees_with_cvxpy():
+def test_a_solve_agrees_with_cvxpy():
     cp = pytest.importorskip("cvxpy")
     system, solved = solve_at(random_nodes(40, 0), np.full(40, 0.3))
     assert 3 < solved.converged.sum() < 37
     for node in range(40):
         x = cp.Variable(4)
-        limits = [system.matrix[..., node].T @ x <= system.offsets[:, node], x[2:] >= 0]
+        limits = [system.fields[:4, :, node].T @ x <= system.fields[4, :, node], x[2:] >= 0]
         problem = cp.Problem(cp.Maximize(cp.geo_mean(x[2:])), limits)
         problem.solve("CLARABEL")
         area = 4 * problem.value**2 if problem.status == "optimal" else 0
@@ -72,22 +74,24 @@ def test_the_barrier_agrees_with_cvxpy():
 
 def test_the_multipliers_of_one_angle_bound_its_neighbours():
     size = 600
-    conditions, angle = random_nodes(size, 1), np.full(size, 0.3)
+    fields, angle = random_nodes(size, 1), np.full(size, 0.3)
     reach = 10 ** np.random.default_rng(2).uniform(-3, -0.4, size)
-    system, solved = solve_at(conditions, angle)
+    system, solved = solve_at(fields, angle)
     with np.errstate(all="ignore"):
-        ends, bounds = angles.bound_steps(system, solved.multipliers, angle - reach, angle, angle + reach / 2)
+        sweep = angles.sweep(solved, system.radius, angle - reach, angle, angle + reach / 2)
+        (ends, bounds), whole = sweep.steps(np.arange(size)), sweep.bound()
     for step, bound in enumerate(bounds):
         for share in (0, 0.4, 1):
-            exact = solve_at(conditions, ends[step] + share * (ends[step + 1] - ends[step]))[1]
+            exact = solve_at(fields, ends[step] + share * (ends[step + 1] - ends[step]))[1]
             area = 4 * exact.point[2] * exact.point[3] * exact.converged
-            assert (area <= bound * (1 + 1e-7)).all()
+            assert (area <= np.minimum(bound, whole) * (1 + 1e-7)).all()
     close = solved.converged & (reach < 0.003)
     assert np.median(bounds.max(axis=0)[close] / solved.bound[close]) < 1.03
 
 
 def in_unit_disc(shape):
-    parts = prepare(outlines_of(geos.array([shape])))
+    with np.errstate(all="ignore"):
+        parts = prepare(outlines_of(geos.array([shape])))
     origin, scale = parts.origin[0], parts.scale[0]
     return parts, affinity.scale(
         affinity.translate(shape, -origin.real, -origin.imag), 1 / scale, 1 / scale, origin=(0, 0)
@@ -111,7 +115,7 @@ def test_scans_find_the_first_contact_and_pockets_stay_outside(shape):
         np.zeros(size, int), center, angle, np.exp(0.5j * np.pi * angle), *rng.uniform(0.1, 1, (2, size))
     )
     contact = scan.scan_boundary(parts.chords, trials)
-    wall = np.column_stack([parts.chords.tail[contact.edge], parts.chords.head[contact.edge]])
+    wall = parts.chords.ends[:, contact.edge]
     with np.errstate(all="ignore"):
         obstacles = pockets.quadrilaterals(parts.edges, trials.part, center, wall)
     for k, point in enumerate(Point(c.real, c.imag) for c in center):
@@ -120,10 +124,10 @@ def test_scans_find_the_first_contact_and_pockets_stay_outside(shape):
             for scale in contact.scale[k] * np.array([1 - 1e-9, 1 + 1e-9])
         )
         assert smaller.disjoint(shape.boundary)
-        assert larger.intersects(LineString([(end.real, end.imag) for end in wall[k]]))
+        assert larger.intersects(LineString([(end.real, end.imag) for end in wall[:, k]]))
         assert contact.inside[k] == shape.contains(point)
         if not contact.inside[k]:
-            obstacle = Polygon([(vertex.real, vertex.imag) for vertex in obstacles[k]])
+            obstacle = Polygon([(vertex.real, vertex.imag) for vertex in obstacles[:, k]])
             assert obstacle.exterior.is_ccw and obstacle.contains(point)
             assert obstacle.intersection(shape).area < 1e-12
 
@@ -156,5 +160,4 @@ def test_a_centre_on_the_boundary_has_no_room():
 @pytest.mark.parametrize("weight", [1, 1e200, 1e308])
 def test_a_bound_is_not_lost_to_huge_multipliers(weight):
     with np.errstate(all="ignore"):
-        sums, total = weight * np.array([[0.0], [0], [4], [4]]), weight * np.ones(1)
-        assert barrier.certificate(sums, total, np.zeros((2, 1)), np.ones(1))[0] >= 4 * (1 / 8) ** 2
+        assert certificate(weight * np.array([[0.0], [0], [4], [4], [1]]), np.ones(1))[0] >= 4 * (1 / 8) ** 2

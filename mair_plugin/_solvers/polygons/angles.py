@@ -7,17 +7,23 @@ of angles it is an average of its four Bernstein rows: a rectangle that meets it
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from math import comb
 
 import numpy as np
 
-from .barrier import ROUNDING, certificate
-from .rows import QUARTER, Rows
+from .certificate import certificate, tilt_against
+from .conditions import ALPHA, OFFSET, SHARE, VECTOR_X, VECTOR_Y
+from .rows import QUARTER
+from .simplex import Solution
 from .sums import contract
 
-STEPS = 6  # speed: on each side of the solved angle
-_DAMPING = 1e-12  # speed: any tilt gives a true bound
 _TILT_MARGIN, _MOST_FALL = 1.000001, 0.9  # proof: above and below 1, so that no multiplier turns negative
+# Speed.
+STEPS = 6  # on each side of the solved angle
+_FLUSH = 1e-13  # a side this close to a line lies along it; either corner gives a true row
+
+_SPIN = np.array([1.0, -1.0])[:, None, None]
 
 
 def _bernstein_rows(steps: int) -> np.ndarray:
@@ -28,75 +34,76 @@ def _bernstein_rows(steps: int) -> np.ndarray:
 
 
 _WHOLE, _BERNSTEIN = _bernstein_rows(1), _bernstein_rows(STEPS)
-_TERM_PLACES = np.array([4, 5, 6, 7, 8, 9, 12, 13, 14])  # 5 times the power of t, plus the unknown
-_TERM_FACTORS = np.array([1, -1, 1, 1, -1, 1, 1, 1, 0.5])[:, None]
-_TIMES_T = np.array([3, 0, 1, 2])  # moves a quadratic's coefficients up by one power
-_FRACTIONS = np.linspace(0, 1, STEPS + 1)[:, None]
+_FRACTIONS = np.linspace(0, 1, STEPS + 1)[:, None, None]
 
 
-def bound_steps(
-    rows: Rows,
-    multipliers: np.ndarray,
-    low: np.ndarray,
-    angle: np.ndarray,
-    high: np.ndarray,
-    low_enough: np.ndarray | float = 0.0,
-) -> tuple[np.ndarray, np.ndarray]:
-    """Cut [low, high] into steps: their ends (2 STEPS + 1, n), and an area bound on each (2 STEPS, n).
+@dataclass
+class Sweep:
+    """Each node's sum of rows, from the solved angle down to the start of its range and up to its end."""
 
-    A bound that is `low_enough` is not improved.
-    """
-    normal_x, normal_y = rows.matrix[:2]
-    # Each row's terms in t^0, t^1 and t^2: on centre x, centre y, a, b, and its offset.
-    terms = np.empty((9, *multipliers.shape))
-    np.add(rows.offsets, ROUNDING, out=terms[0])
-    np.multiply(rows.turns, rows.matrix[1::-1], out=terms[1:3])
-    np.multiply(rows.corner, rows.matrix[1::-1], out=terms[3:5])
-    terms[5] = rows.lever
-    np.multiply(rows.turns, rows.matrix[2:], out=terms[6:8])
-    np.multiply(np.maximum(rows.allowance, 0), rows.turns, out=terms[8])
+    cubics: np.ndarray  # (4, 5, 2, n): in the share of the way, the terms on centre x, centre y, a, b, and the offset
+    reach: np.ndarray  # (2, n) the tangent of the whole turn
+    ends: np.ndarray  # (2, n) of the range
+    angle: np.ndarray  # (n,)
+    radius: np.ndarray
 
-    def combine(weights: np.ndarray) -> np.ndarray:
-        cubic = np.zeros((20, weights.shape[1]))
-        cubic[:4] = contract("kmn,mn->kn", rows.matrix, weights)
-        cubic[_TERM_PLACES] = contract("kmn,mn->kn", terms, weights) * _TERM_FACTORS
-        return cubic.reshape(4, 5, -1)
+    def bound(self) -> np.ndarray:
+        """On the area over the whole range. This rules out most nodes, and costs far less than `steps`."""
+        bounds = np.maximum.reduce(_control_bounds(_WHOLE, self.cubics, self.radius)) * (1 + self.reach * self.reach)
+        return np.maximum(bounds[0], bounds[1])
 
-    plain = combine(multipliers)
-    tilt = _tilt(rows.matrix[:2], multipliers, plain[1, :2])
-    tilted = combine(multipliers * (normal_x * tilt[0] + normal_y * tilt[1]))[_TIMES_T]
-    reach = np.tan(QUARTER * np.array([low - angle, high - angle]))
+    def steps(self, node: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Cuts the nodes' ranges into steps: their ends (2 STEPS + 1, n), and an area bound on each (2 STEPS, n)."""
+        controls = _control_bounds(_BERNSTEIN, self.cubics.take(node, 3), self.radius[node])
+        tangents = _FRACTIONS * self.reach.take(node, 1)
+        bounds = np.maximum(np.maximum(controls[:-1:3], controls[1::3]), np.maximum(controls[2::3], controls[3::3]))
+        bounds *= 1 + np.square(tangents[1:])
+        ends = self.angle[node] + np.arctan(tangents) / QUARTER
+        ends[-1] = self.ends.take(node, 1)
+        return np.concatenate([ends[:0:-1, 0], ends[:, 1]]), np.concatenate([bounds[::-1, 0], bounds[:, 1]])
+
+
+def sweep(solved: Solution, radius: np.ndarray, low: np.ndarray, angle: np.ndarray, high: np.ndarray) -> Sweep:
+    ends = np.array([low, high])
+    reach = np.tan(QUARTER * (ends - angle))
+    terms = polynomials(solved.rows, np.copysign(_FLUSH, reach[0] + reach[1]))
+    plain = contract("kmn,mn->kn", terms, solved.multipliers)
+    tilt, rates = tilt_against(plain[5:7], terms[:2], solved.multipliers)
+    tilted = contract("kmn,mn->kn", terms, rates)
     # Normals are at most 1 long, so this much growth keeps every multiplier positive within reach.
-    growth = np.copysign(np.maximum(_TILT_MARGIN * np.hypot(*tilt) - _MOST_FALL / np.abs(reach), 0), reach)
-    cubics = (plain + tilted)[:, :, None] + plain[_TIMES_T, :, None] * growth
-    square = reach * reach
-    cubics[1] *= reach
-    cubics[2] *= square
-    cubics[3] *= square * reach
-    # Most nodes are ruled out by one step each way, which costs far less.
-    whole = _step_bounds(_WHOLE, cubics, rows.origin, rows.radius)[0] * (1 + square)
-    bounds, tangents = np.repeat(whole[None], STEPS, axis=0), _FRACTIONS[:, None] * reach
-    node = (np.maximum(*whole) > low_enough).nonzero()[0]
-    if len(node):
-        finer = _step_bounds(_BERNSTEIN, cubics.take(node, -1), rows.origin[:, node], rows.radius[node])
-        bounds[..., node] = finer * (1 + tangents[1:].take(node, -1) ** 2)
-
-    ends = angle + np.arctan(np.concatenate([tangents[:0:-1, 0], tangents[:, 1]])) / QUARTER
-    ends[0], ends[-1] = low, high
-    return ends, np.concatenate([bounds[::-1, 0], bounds[:, 1]])
+    steepest = _TILT_MARGIN * np.sqrt(tilt[0] * tilt[0] + tilt[1] * tilt[1])
+    growth = np.copysign(np.maximum(steepest - _MOST_FALL / np.abs(reach), 0), reach)
+    cubics = np.empty((20, *reach.shape))
+    tilted[:10] += plain[5:]
+    cubics[:5] = plain[:5, None]
+    np.multiply(plain[:, None], growth, out=cubics[5:])
+    cubics[5:] += tilted[:, None]
+    cubics, square = cubics.reshape(4, 5, *reach.shape), reach * reach
+    cubics[1:] *= np.array([reach, square, square * reach])[:, None]
+    return Sweep(cubics, reach, ends, angle, radius)
 
 
-def _step_bounds(bernstein: np.ndarray, cubics: np.ndarray, origin: np.ndarray, radius: np.ndarray) -> np.ndarray:
-    """(steps, 2, n), for half sides scaled by the cosine of the turn."""
-    controls = np.einsum("jk,kn->jn", bernstein, cubics.reshape(4, -1)).reshape(-1, *cubics.shape[1:]).swapaxes(0, 1)
-    bounds = certificate(controls[:4], controls[4], origin, radius)
-    return np.maximum(np.maximum(bounds[:-1:3], bounds[1::3]), np.maximum(bounds[2::3], bounds[3::3]))
+def polynomials(fields: np.ndarray, lean: np.ndarray | float) -> np.ndarray:
+    """(15, rows, n): each row's terms in 1, t and t squared, on centre x, centre y, a and b, and in its offset.
+
+    A line follows the corner that it holds back once the rectangle has turned by the tiny angle `lean`.
+    """
+    normal, share = fields[:ALPHA], fields[SHARE]
+    turns, spun = (share == 0).astype(float), normal[::-1] * _SPIN
+    corner = np.copysign(1.0, normal + spun * lean)
+    corner *= share
+    terms = np.empty((15, *share.shape))
+    terms[:2], terms[4], terms[10:12] = normal, fields[OFFSET], 0
+    np.multiply(-turns, spun, out=terms[5:7])
+    np.multiply(corner, spun, out=terms[7:9])
+    np.multiply(turns, fields[VECTOR_Y], out=terms[9])
+    np.multiply(turns, fields[ALPHA:OFFSET], out=terms[12:14])
+    np.add(corner * normal, terms[12:14], out=terms[2:4])
+    np.multiply(turns, np.maximum(fields[OFFSET] - fields[VECTOR_X], 0) / 2, out=terms[14])
+    return terms
 
 
-def _tilt(normals: np.ndarray, multipliers: np.ndarray, drift: np.ndarray) -> np.ndarray:
-    """The vector w for which multipliers times `normal . w` cancel the normals' drift."""
-    (xx, xy), (_, yy) = contract("imn,jmn->ijn", normals * multipliers, normals)
-    damping = _DAMPING * (xx + yy) + 1e-300
-    xx, yy = xx + damping, yy + damping
-    tilt = np.array([xy * drift[1] - yy * drift[0], xy * drift[0] - xx * drift[1]]) / (xx * yy - xy * xy)
-    return np.where(np.isfinite(tilt), tilt, 0)
+def _control_bounds(bernstein: np.ndarray, cubics: np.ndarray, radius: np.ndarray) -> np.ndarray:
+    """(controls, 2, n), for half sides scaled by the cosine of the turn."""
+    controls = np.einsum("jk,kn->jn", bernstein, cubics.reshape(4, -1))
+    return certificate(controls.reshape(len(bernstein), *cubics.shape[1:]).swapaxes(0, 1), radius)

@@ -6,10 +6,11 @@ import numpy as np
 
 from .. import ragged
 from ..placement import Placements
-from . import covering, rows
-from .barrier import ROUNDING
+from . import covering
+from .conditions import ALWAYS_MET, ConditionTable
 from .goals import Goals
 from .parts import Parts
+from .rows import QUARTER, ROUNDING
 from .scan import TrialRectangles
 
 _BOUND_MARGIN = 1e-12  # proof: share added to a bound for the rounding of its own few products
@@ -35,11 +36,11 @@ class BestSoFar:
             a=np.full(size, np.nan),
             b=np.full(size, np.nan),
         )
-        self.best_conditions = rows.unused(size, slots)
+        self.best_conditions = np.tile(ALWAYS_MET[..., None], (size, slots))  # (FIELDS, features, slots)
         self.best_area = np.zeros(size)
         self.closed_bound = np.zeros(size)
         self.work = np.zeros(size, dtype=np.intp)
-        self._least_area = goals.least_area
+        self._least_area, self._has_sizes = goals.least_area, np.isfinite(goals.enough).any()
         self._needed = np.maximum(self._least_area, goals.to_beat)
         # A strip across the part, one unit in the last place wide: no coordinates could hold a thinner rectangle.
         strip = 2 * np.spacing(np.abs(parts.origin)) / parts.scale + _NOISE
@@ -53,27 +54,32 @@ class BestSoFar:
         bound = np.minimum(bound, self._parts.area[part]) * self.unit_area[part]
         np.maximum.at(self.closed_bound, self._parts.feature[part], bound)
 
-    def offer(self, inside: TrialRectangles, conditions: np.ndarray, node: np.ndarray) -> None:
+    def offer(self, inside: TrialRectangles, table: ConditionTable, conditions: np.ndarray, node: np.ndarray) -> None:
         """Keep each feature's largest rectangle, with the `conditions[node]` that gave it."""
         goals, feature = self._goals, self._parts.feature[inside.part]
         area = inside.area * self.unit_area[inside.part]
-        width = 2 * np.minimum(inside.a, inside.b) * self._parts.scale[inside.part]
-        wide_enough = width >= goals.min_width[feature] * (1 - goals.slack[feature])
-        better = np.flatnonzero((area > self.best_area[feature]) & wide_enough)
+        is_better = area > self.best_area[feature]
+        if goals.has_widths:
+            width = 2 * np.minimum(inside.a, inside.b) * self._parts.scale[inside.part]
+            is_better &= width >= goals.min_width[feature] * (1 - goals.slack[feature])
+        better = is_better.nonzero()[0]
         if goals.cover is not None:
             better = better[covering.shortfall(self._parts, goals, inside.take(better)) <= 1]
         if not len(better):
             return
-        better = better[np.lexsort((-area[better], feature[better]))]
-        better = better[ragged.run_starts(feature[better])]
+        if len(better) > 1:
+            better = better[np.lexsort((-area[better], feature[better]))]
+            better = better[ragged.run_starts(feature[better])]
         feature, area = feature[better], area[better]
 
         self.best.put(feature, inside.take(better))
         self.best_area[feature] = area
-        self.best_conditions[feature, : conditions.shape[1]] = conditions[node[better], : self.best_conditions.shape[1]]
-        self.best_conditions[feature, conditions.shape[1] :] = rows.UNUSED
-        beaten = np.where(np.isinf(goals.enough[feature]), area / (1 - SEARCH_SHARE * goals.tolerance), 0)
-        beaten[goals.suffices(feature, area)] = np.inf
+        kept = np.zeros((len(better), self.best_conditions.shape[2]), dtype=np.intp)
+        kept[:, : conditions.shape[1]] = conditions[node[better], : kept.shape[1]]
+        self.best_conditions[:, feature] = table[kept]
+        beaten = area / (1 - SEARCH_SHARE * goals.tolerance)
+        if self._has_sizes:
+            beaten = np.where(goals.suffices(feature, area), np.inf, beaten * np.isinf(goals.enough[feature]))
         self._needed[feature] = np.maximum(beaten, self._needed[feature])
 
     def placements(self) -> Placements:
@@ -88,7 +94,7 @@ class BestSoFar:
         return Placements(
             center=np.column_stack([center.real, center.imag]),
             half_sides=np.column_stack([best.a * scale, best.b * scale]),
-            theta=best.angle * rows.QUARTER,
+            theta=best.angle * QUARTER,
             bound=np.where(bound <= self._least_area * (1 + _LEAST_AREA_MARGIN), 0, bound * (1 + _BOUND_MARGIN)),
             work=self.work,
         )

@@ -14,32 +14,48 @@ from .. import ragged
 from ..interrupt import checkpoint
 
 # Speed.
+_FEW_EDGES = 24  # a scan looks at all the edges of a ring that has no more
 _TOP_LEVELS = 4
 _LEVELS_PER_SCAN = 3
 _FEW_RINGS = 3
 _GROUP = 8
 _LONG_RUN = 64  # longer runs are split away from their ends, which bounds the depth
 
-_MOST_ON_TOP = _FEW_RINGS * 2**_TOP_LEVELS  # proof: so only whole rings are ever grouped
+_MOST_ON_TOP = _FEW_RINGS * max(_FEW_EDGES, 2**_TOP_LEVELS)  # proof: so only whole rings are ever grouped
+
+# A segment has a middle, a unit direction and a half length. One with no inside is given level ends, so no ray crosses it.
+MIDDLE_X, MIDDLE_Y, ALONG_X, ALONG_Y, HALF_LENGTH, THICKNESS, TAIL_Y, HEAD_Y = range(8)
+_POINT = 1e-100  # a shorter segment has no direction
 
 
 @dataclass
 class Chords:
-    tail: np.ndarray  # (chords,)
-    head: np.ndarray
-    thickness: np.ndarray
-    encloses: np.ndarray  # False for a barrier, which has no inside
+    ends: np.ndarray  # (2, chords)
+    segments: np.ndarray  # (8, chords) as a scan reads them
     parent: np.ndarray  # -1 for a root
     top: np.ndarray  # the chords where each part's scan starts...
     top_offsets: np.ndarray  # (parts + 1,)
     finer: np.ndarray  # ...and those that replace each chord on a closer look
     finer_offsets: np.ndarray  # (chords + 1,)
+    finer_counts: np.ndarray
+
+    @property
+    def thickness(self) -> np.ndarray:
+        return self.segments[THICKNESS]
 
 
 def build(points: np.ndarray, offsets: np.ndarray, part: np.ndarray, encloses: np.ndarray, parts: int) -> Chords:
     """`points` and `offsets` give paths, rings being closed; `part` and `encloses` describe each path."""
     first, last, path = offsets[:-1], offsets[1:] - 1, np.arange(len(part))
-    parent = np.full(len(path), -1)
+    has_few_rings = np.bincount(part)[part] <= _FEW_RINGS
+    # A short ring needs no tree: its edges are roots.
+    is_short = has_few_rings & (last - first <= _FEW_EDGES)
+    pieces = np.where(is_short, last - first, 1)
+    first, path = ragged.ranges(first, pieces), path.repeat(pieces)
+    last, parent = np.where(is_short[path], first + 1, last[path]), np.full(len(path), -1)
+    # Where a part has many rings, its scans start from whole rings.
+    roots = part[path].argsort(kind="stable")
+    depth = _TOP_LEVELS * (has_few_rings & ~is_short)[path[roots]]
     levels, total = [], 0
     while True:
         checkpoint()
@@ -55,29 +71,34 @@ def build(points: np.ndarray, offsets: np.ndarray, part: np.ndarray, encloses: n
         path = np.repeat(path[split], 2)
     first, last, path, parent, thickness, child = (np.concatenate(column) for column in zip(*levels))
 
-    # Where a part has many rings, its scans start from whole rings.
-    roots = np.argsort(part, kind="stable")
-    top = _descend(child, roots, np.where(np.bincount(part)[part[roots]] > _FEW_RINGS, 0, _TOP_LEVELS))[0]
+    top = _descend(child, roots, depth)[0]
     coarse, finer, frontier = [top[:0]], [top[:0]], top
     while len(frontier := frontier[child[frontier] >= 0]):
         below, source = _descend(child, frontier, np.full(len(frontier), _LEVELS_PER_SCAN))
         coarse.append(frontier[source])
         finer.append(frontier := below)
     owner = np.concatenate(coarse)
+    ends, counts = points[np.array([first, last])], np.bincount(owner, minlength=len(first))
     tree = Chords(
-        points[first],
-        points[last],
-        thickness,
-        encloses[path],
+        ends,
+        _segments(ends, thickness, encloses[path]),
         parent,
         top,
         ragged.offsets_of(np.bincount(part[path[top]], minlength=parts)),
         np.concatenate(finer)[np.argsort(owner, kind="stable")],
-        ragged.offsets_of(np.bincount(owner, minlength=len(first))),
+        ragged.offsets_of(counts),
+        counts,
     )
-    while np.diff(tree.top_offsets).max(initial=0) > _MOST_ON_TOP:
+    while ragged.sizes(tree.top_offsets).max(initial=0) > _MOST_ON_TOP:
         tree = _grouped(tree)
     return tree
+
+
+def _segments(ends: np.ndarray, thickness: np.ndarray, encloses: np.ndarray | bool) -> np.ndarray:
+    half = (ends[1] - ends[0]) / 2
+    middle, length = ends[0] + half, np.abs(half)
+    along = np.where(length < _POINT, 1, half / length)
+    return np.array([middle.real, middle.imag, along.real, along.imag, length, thickness, *ends.imag * encloses])
 
 
 def _grouped(tree: Chords) -> Chords:
@@ -88,28 +109,28 @@ def _grouped(tree: Chords) -> Chords:
     rank = ragged.ranks(counts[crowded])
     # Strips from left to right, each sorted upward, make compact groups.
     strip = rank // (_GROUP * np.ceil(np.sqrt(counts[member_part] / _GROUP)))
-    members = members[np.lexsort((tree.tail[members].real, member_part))]
-    members = members[np.lexsort((tree.tail[members].imag, strip, member_part))]
+    members = members[np.lexsort((tree.ends[0, members].real, member_part))]
+    members = members[np.lexsort((tree.ends[0, members].imag, strip, member_part))]
     starts = np.flatnonzero(rank % _GROUP == 0)
     sizes = np.diff(starts, append=len(members))
-    tails = tree.tail[members]
+    tails = tree.ends[0, members]
     off_centre = np.abs(tails - np.repeat(np.add.reduceat(tails, starts) / sizes, sizes))
     point = tails[ragged.argmax(-off_centre, np.append(starts, len(members)))]
-    ends = np.stack([tails, tree.head[members]])
+    ends = tree.ends[:, members]
     reach = np.abs(ends - np.repeat(point, sizes)).max(axis=0) + tree.thickness[members]
 
-    top = np.concatenate([tree.top[~crowded[part]], len(tree.tail) + np.arange(len(starts))])
+    top = np.concatenate([tree.top[~crowded[part]], len(tree.parent) + np.arange(len(starts))])
     part = np.concatenate([part[~crowded[part]], member_part[starts]])
+    ends = np.array([point, point])
     return Chords(
-        np.append(tree.tail, point),
-        np.append(tree.head, point),
-        np.append(tree.thickness, np.maximum.reduceat(reach, starts)),
-        np.append(tree.encloses, np.zeros(len(starts), dtype=bool)),
+        np.append(tree.ends, ends, axis=1),
+        np.append(tree.segments, _segments(ends, np.maximum.reduceat(reach, starts), encloses=False), axis=1),
         np.append(tree.parent, np.full(len(starts), -1)),
         top[np.argsort(part, kind="stable")],
         ragged.offsets_of(np.bincount(part, minlength=len(counts))),
         np.append(tree.finer, members),
         np.append(tree.finer_offsets, tree.finer_offsets[-1] + np.cumsum(sizes)),
+        np.append(tree.finer_counts, sizes),
     )
 
 
@@ -138,20 +159,10 @@ def _descend(child: np.ndarray, chords: np.ndarray, levels: np.ndarray) -> tuple
     return chords, source
 
 
-def lineage(chords: Chords, edge: np.ndarray) -> np.ndarray:
-    """(levels, n): each edge and the chords above it. A root repeats."""
-    found = [edge]
-    while (above := chords.parent[found[-1]]).max(initial=-1) >= 0:
-        found.append(np.where(above < 0, found[-1], above))
-    return np.array(found)
-
-
 def coarsest(chords: Chords, edge: np.ndarray, allowed: np.ndarray) -> np.ndarray:
     """The longest chord above each edge that is thinner than `allowed`."""
-    chosen, climbing, above = edge.copy(), np.arange(len(edge)), chords.parent[edge]
-    while len(climbing):
-        thin = (above >= 0) & (chords.thickness[above] < allowed[climbing])
-        climbing, above = climbing[thin], above[thin]
-        chosen[climbing] = above
-        above = chords.parent[above]
+    chosen, above = edge.copy(), chords.parent[edge]
+    while np.count_nonzero(thin := (above >= 0) & (chords.thickness[above] < allowed)):
+        np.copyto(chosen, above, where=thin)
+        above = chords.parent[chosen]
     return chosen

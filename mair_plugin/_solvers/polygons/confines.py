@@ -8,55 +8,58 @@ from __future__ import annotations
 
 import numpy as np
 
-from . import cuts, rows, ways
+from . import conditions, cuts
+from .conditions import ALPHA, BETA, NORMAL_X, NORMAL_Y, OFFSET, VECTOR_X, VECTOR_Y
 from .cuts import Windows
 from .nodes import Nodes
+from .rows import QUARTER
 from .scan import TrialRectangles
 
 CORE = 0.6  # speed: the core's scale
+BOX_ROWS = np.arange(-8, -4)  # of a node's rows
 _OUTWARD = 1j ** np.arange(4)
 _SIDE_NORMALS = np.array([1, 1j, -1, -1j])
 _FLUSH_ERROR = 1e-12  # proof: a side that all but lies along a gate may be given the wrong leading corner
 
 
 class Confines:
-    # The lines of the box hold the core's corners back; those of the gate draw its opposite corners across.
-    CORNER_SHARES = CORE * np.array([1] * 8 + [-1] * 2)
-
     def __init__(self, windows: Windows, angle: np.ndarray) -> None:
         """Each is for the quarter turn about its `angle` in which no side comes parallel to its gate."""
         self.center, self.radius = windows.center, np.abs(windows.half) / CORE
+        self.part = windows.part
         self._gate = np.stack([windows.tail, windows.head])
 
         normal, reach = windows.axis[:, None] * _OUTWARD, np.column_stack([windows.half.real, windows.half.imag] * 2)
         tail, head = windows.tail[:, None], windows.head[:, None]
-        sides = np.exp(1j * rows.QUARTER * angle)[:, None] * _OUTWARD
+        sides = np.exp(1j * QUARTER * angle)[:, None] * _OUTWARD
         nearer = np.where(((head - tail) * sides.conj()).real > 0, tail, head)
         self._nearer = nearer
         across = (head - tail) / np.abs(head - tail) * _OUTWARD[1::2]
-        self.conditions = np.concatenate(
+        # The lines of the box hold the core's corners back; those of the gate draw its opposite corners across.
+        gate = np.concatenate(
             [
-                rows.lines(windows.center[:, None] + reach * normal, normal),
-                rows.turning(nearer, -ways.SIDES * np.array([1, 1, CORE, CORE]), cuts.DRIFT),
-                rows.lines(np.repeat(tail, 2, axis=1), across, _FLUSH_ERROR),
+                conditions.turning(nearer.T, -(conditions.SIDES.T * [1, 1, CORE, CORE]).T[..., None], cuts.DRIFT),
+                conditions.lines(np.array([windows.tail] * 2), across.T, _FLUSH_ERROR, share=-CORE),
             ],
             axis=1,
         )
-        self.conditions[np.isnan(windows.tail), 4:] = rows.UNUSED
+        gate[..., np.isnan(windows.tail)] = conditions.ALWAYS_MET[..., None]
+        box = conditions.lines(windows.center + (reach * normal).T, normal.T, share=CORE)
+        self.conditions = np.concatenate([gate, box, conditions.square(self.center, self.radius)], axis=1)
 
-    def quick_bounds(self, batch: Nodes) -> np.ndarray:
+    def quick_bounds(self, batch: Nodes, fields: np.ndarray) -> np.ndarray:
         """On the area, without a solve: opposite sides that are held back by points, or by a point and the gate."""
-        conditions, node = batch.conditions, np.arange(len(batch))[:, None]
-        axes = np.exp(1j * rows.QUARTER * np.array([batch.low, batch.high]))[..., None]
-        point, normal = np.moveaxis(conditions.view(complex)[..., :2], 2, 0)
-        holds = conditions[..., rows.ALPHA] + conditions[..., rows.BETA] == 1
+        node = np.arange(len(batch))[:, None]
+        axes = np.exp(1j * QUARTER * np.array([batch.low, batch.high]))[..., None]
+        normal = fields[NORMAL_X] + 1j * fields[NORMAL_Y]
+        point, holds = (fields[VECTOR_X] + 1j * fields[VECTOR_Y]) * normal, fields[ALPHA] + fields[BETA] == 1
         offset = (point * (normal * (axes[0] + axes[1])).conj()).real
         offsets = np.where(holds[:, None] & (normal[:, None] == _SIDE_NORMALS[:, None]), offset[:, None], np.inf)
         tightest = offsets.argmin(axis=2)
         point = point[node, tightest]
-        allowance = conditions[node, tightest, rows.ALLOWANCE] + cuts.DRIFT
+        allowance = fields[OFFSET, node, tightest] + cuts.DRIFT
         allowance[np.isinf(offsets.min(axis=2))] = np.inf
-        bulge = 1 / np.cos(rows.QUARTER * (batch.high - batch.low) / 2)[:, None]
+        bulge = 1 / np.cos(QUARTER * (batch.high - batch.low) / 2)[:, None]
 
         def furthest(spans: np.ndarray) -> np.ndarray:
             return bulge * np.maximum(*(spans * (axes * _SIDE_NORMALS).conj()).real).clip(0) + allowance

@@ -5,9 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 from ..cover import Cover
-from . import rows
+from .conditions import ALWAYS_MET, turning
 from .goals import Goals
 from .parts import Parts
+from .rows import QUARTER
 from .scan import TrialRectangles
 
 _OUTWARD = 1j ** np.arange(4)
@@ -15,19 +16,19 @@ _FAR = 4  # proof: nothing in the unit disc covers a point that is further, and 
 
 
 def conditions(parts: Parts, goals: Goals, cover: Cover, part: np.ndarray, angle: np.ndarray) -> np.ndarray:
-    """(n, 4, FIELDS): each side is past the point that lies furthest its way at this angle. That holds at any angle."""
+    """(FIELDS, 4, n): each side is past the point that lies furthest its way at this angle. That holds at any angle."""
     feature, scale = parts.feature[part], parts.scale[part, None]
-    points = (cover.farthest(feature, np.exp(1j * rows.QUARTER * angle)) - parts.origin[part, None]) / scale
+    points = (cover.farthest(feature, np.exp(1j * QUARTER * angle)) - parts.origin[part, None]) / scale
     allowance = (cover.slack / 2 - cover.margin)[feature, None] / scale
     points = points / np.maximum(np.abs(points) / (_FAR + 2 * np.abs(allowance)), 1)
     unbounded = np.full(len(part), np.inf)
     asked = np.tile(goals.covering_sides(feature, unbounded, unbounded), 2) / scale
     is_free = np.isinf(asked)  # else the side is fixed by the asked size
-    coefficients = np.stack(
-        np.broadcast_arrays(-_OUTWARD.real, -_OUTWARD.imag, is_free * [-1, 0, -1, 0], is_free * [0, -1, 0, -1]), axis=2
+    coefficients = np.array(
+        np.broadcast_arrays(-_OUTWARD.real, -_OUTWARD.imag, is_free * [-1, 0, -1, 0], is_free * [0, -1, 0, -1])
     )
-    found = rows.turning(points, coefficients, allowance + np.where(is_free, 0, asked))
-    return np.where(cover.applies[feature, None, None], found, rows.UNUSED)
+    found = turning(points, coefficients, allowance + np.where(is_free, 0, asked))
+    return np.where(cover.applies[feature], found.swapaxes(1, 2), ALWAYS_MET[..., None])
 
 
 def shortfall(parts: Parts, goals: Goals, trials: TrialRectangles) -> np.ndarray:

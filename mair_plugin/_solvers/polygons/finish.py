@@ -8,8 +8,8 @@ import numpy as np
 
 from . import covering
 from .best_so_far import BestSoFar
-from .inspection import SearchSpace
 from .polish import SETTLED, polish
+from .space import SearchSpace
 
 # Speed.
 _ROUNDS = 8
@@ -28,8 +28,8 @@ def finish(space: SearchSpace, so_far: BestSoFar) -> None:
     rough = np.flatnonzero(wins & (headroom > SETTLED) & may_grow)
     for first in range(0, len(rough), _BLOCK):
         feature = rough[first : first + _BLOCK]
-        polish(space, so_far, so_far.best.take(feature), so_far.best_conditions[feature], headroom[feature], _ROUNDS)
-    if goals.min_width.any() or goals.cover:
+        polish(space, so_far, so_far.best.take(feature), so_far.best_conditions[:, feature], headroom[feature], _ROUNDS)
+    if goals.has_widths or goals.cover:
         _widen(space, so_far)
 
 
@@ -42,9 +42,9 @@ def _widen(space: SearchSpace, so_far: BestSoFar) -> None:
     narrow = np.flatnonzero(is_narrow | (covering.shortfall(parts, strict, best) > 1))
     if not len(narrow):
         return
-    start, conditions = best.take(narrow), so_far.best_conditions[narrow]
+    start, conditions = best.take(narrow), so_far.best_conditions[:, narrow]
     start = replace(start, a=_HEAD_START * start.a, b=_HEAD_START * start.b)
-    wider = BestSoFar(parts, strict, conditions.shape[1])
+    wider = BestSoFar(parts, strict, conditions.shape[2])
     polish(SearchSpace(parts, strict), wider, start, conditions, np.zeros(len(narrow)), _ROUNDS)
     bound = np.maximum(so_far.closed_bound, so_far.best_area)
     needed = np.where(np.isfinite(goals.enough), goals.enough, bound * (1 - _WIDENED_SHARE * goals.tolerance))

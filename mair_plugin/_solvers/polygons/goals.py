@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from ..cover import Cover
-from . import rows
+from .conditions import ALPHA, FIELDS, OFFSET
 
 _SYMMETRIC = 1e-15  # proof: two ratio limits whose product is this close to 1 are each other's inverse
 
@@ -28,6 +29,14 @@ class Goals:
     cover: Cover | None = None
     roomy: bool = False  # a size that fits is then grown as far as it will go there, to leave room all round
     to_beat: np.ndarray | float = 0.0  # an area: nodes that cannot exceed it are closed, and keep their bounds
+
+    @cached_property
+    def has_ratios(self) -> bool:
+        return bool(self.least_ratio.any() or np.isfinite(self.greatest_ratio).any())
+
+    @cached_property
+    def has_widths(self) -> bool:
+        return bool(self.min_width.any())
 
     @property
     def directed(self) -> np.ndarray:
@@ -53,21 +62,26 @@ class Goals:
         return np.fmin(np.column_stack([a, b]), np.sqrt(np.column_stack([enough * ratio, enough / ratio])) / 2)
 
     def conditions(self, feature: np.ndarray, scale: np.ndarray) -> np.ndarray:
-        """(parts, k, FIELDS): what holds in every node of a part."""
+        """(FIELDS, k, parts): what holds in every node of a part."""
         zero, one = np.zeros(len(feature)), np.ones(len(feature))
-        found = [(one, one, np.sqrt(2) * one)]  # the half diagonal is at most 1
+        found = []
         if self.least_ratio.any():
             ratio = self.least_ratio[feature]
             found.append((-1 / (1 + ratio), ratio / (1 + ratio), zero))
         if np.isfinite(self.greatest_ratio).any():
             inverse = 1 / self.greatest_ratio[feature]
             found.append((inverse / (1 + inverse), -1 / (1 + inverse), zero))
-        if self.min_width.any():
+        if self.has_widths:
             half = self.min_width[feature] * (1 - self.slack[feature] / 2) / (2 * scale)
             found += [(-one, zero, -half), (zero, -one, -half)]
-        return np.stack([rows.turning(zero + 0j, np.column_stack([zero, zero, a, b]), g) for a, b, g in found], axis=1)
+        fields = np.zeros((FIELDS, len(found), len(feature)))
+        for row, values in enumerate(found):
+            fields[ALPHA : OFFSET + 1, row] = values
+        return fields
 
     def trim(self, feature: np.ndarray, a: np.ndarray, b: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Half sides that meet the ratios exactly; a solve meets them only to its precision."""
+        if not self.has_ratios:
+            return a, b
         a = np.minimum(a, self.greatest_ratio[feature] * b)
         return a, np.minimum(b, a / self.least_ratio[feature])

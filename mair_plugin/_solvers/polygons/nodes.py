@@ -8,12 +8,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .. import ragged
-from . import rows
+from .conditions import UNUSED
 from .goals import Goals
 from .parts import Parts
+from .rows import QUARTER
 
 _RANGES, _FEW_RANGES = 3, 2  # speed: roots in a quarter turn; fewer for convex parts and slivers
-_FIRST_HALF_SIDE = 0.6  # speed: the most that a root's solve starts from
 
 
 @dataclass
@@ -24,11 +24,11 @@ class Nodes:
     high: np.ndarray
     angle: np.ndarray  # where to solve
     bound: np.ndarray  # on the area, in the part's units
-    center: np.ndarray  # with `sides`, where the solve starts
-    sides: np.ndarray  # (n, 2) half sides
+    size: np.ndarray  # the longer half side of the last solved rectangle
     stalls: np.ndarray  # solves in a row that did not lower the bound
     brittle: np.ndarray  # the last solve ruled out its own angle by far, yet not the angles beside it
-    conditions: np.ndarray  # (n, slots, FIELDS); dropping one only loosens the bound, so the slackest make room
+    basis: np.ndarray  # (n, 4) the rows that the solve starts from
+    conditions: np.ndarray  # (n, slots) numbers in the table; dropping one only loosens the bound, so the slackest go
 
     def __len__(self) -> int:
         return len(self.part)
@@ -39,7 +39,7 @@ class Nodes:
     def widened(self, slots: int) -> Nodes:
         if slots == self.conditions.shape[1]:
             return self
-        spare = rows.unused(len(self), slots - self.conditions.shape[1])
+        spare = np.full((len(self), slots - self.conditions.shape[1]), UNUSED)
         return replace(self, stalls=0 * self.stalls, conditions=np.concatenate([self.conditions, spare], axis=1))
 
 
@@ -50,27 +50,24 @@ def join(batches: Sequence[Nodes]) -> Nodes:
     return Nodes(*(np.concatenate(values) for values in zip(*(vars(batch).values() for batch in batches))))
 
 
-def roots(parts: Parts, goals: Goals, part: np.ndarray, slots: int) -> Nodes:
+def roots(parts: Parts, goals: Goals, part: np.ndarray, hull_lines: np.ndarray, slots: int) -> Nodes:
     """Nodes that together hold every rectangle in the given parts."""
     edge, offsets = ragged.take(parts.hull_offsets, part)
     owner = ragged.owners(offsets)
     edge = edge[np.lexsort((-parts.hull_length[edge], owner))]
-    rank = ragged.ranks(np.diff(offsets))
-    conditions = rows.unused(len(part), slots)
-    conditions[owner[rank < slots], rank[rank < slots]] = parts.hull_lines(edge[rank < slots])
+    rank = ragged.ranks(ragged.sizes(offsets))
+    conditions = np.full((len(part), slots), UNUSED)
+    kept = (rank < slots).nonzero()[0]
+    conditions[owner[kept], rank[kept]] = hull_lines[edge[kept]]
     longest = np.angle(1j * parts.hull_normal[edge[offsets[:-1]]])
     count = np.where((parts.convex | parts.is_sliver)[part], _FEW_RANGES, _RANGES)
     source, low, high, angle = ranges(goals, parts.feature[part], longest, count)
-    part, slant = part[source], rows.QUARTER * angle - longest[source]
-    sides = np.minimum(
-        _FIRST_HALF_SIDE, parts.area[part, None] / 4 / np.abs(np.column_stack([np.sin(slant), np.cos(slant)]))
-    )
-    return fresh(part, low, high, angle, np.zeros(len(part), dtype=complex), sides, conditions[source])
+    return fresh(part[source], low, high, angle, conditions[source])
 
 
 def ranges(goals: Goals, feature: np.ndarray, radians: np.ndarray, count: np.ndarray) -> tuple[np.ndarray, ...]:
     """All the allowed angles, `count` ranges a quarter turn from `radians`: their owners, ends and first angles."""
-    longest, directed = radians / rows.QUARTER, goals.directed[feature]
+    longest, directed = radians / QUARTER, goals.directed[feature]
     counts = count * (1 + directed) if goals.angle is None else 1 + (directed & goals.either_way)
     source, turn = np.repeat(np.arange(len(feature)), counts), ragged.ranks(counts)
     if goals.angle is None:
@@ -83,16 +80,11 @@ def ranges(goals: Goals, feature: np.ndarray, radians: np.ndarray, count: np.nda
     return source, low, high, angle
 
 
-def fresh(
-    part: np.ndarray,
-    low: np.ndarray,
-    high: np.ndarray,
-    angle: np.ndarray,
-    center: np.ndarray,
-    sides: np.ndarray,
-    conditions: np.ndarray,
-) -> Nodes:
-    """Nodes that have not been solved."""
-    stalls, brittle = np.zeros(len(part), dtype=np.intp), np.zeros(len(part), dtype=bool)
-    bound = np.full(len(part), np.inf)
-    return Nodes(part, np.zeros_like(part), low, high, angle, bound, center, sides, stalls, brittle, conditions)
+def fresh(part: np.ndarray, low: np.ndarray, high: np.ndarray, angle: np.ndarray, conditions: np.ndarray) -> Nodes:
+    """Nodes that have not been solved. Each will start from its first four conditions."""
+    size = len(part)
+    window, stalls = np.zeros((2, size), dtype=np.intp)
+    basis, brittle = np.arange(4)[None].repeat(size, axis=0), np.zeros(size, dtype=bool)
+    return Nodes(
+        part, window, low, high, angle, np.full(size, np.inf), np.ones(size), stalls, brittle, basis, conditions
+    )

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .. import ragged
-from . import chords, pockets, rows
+from . import chords, pockets
 from .chords import Chords
 from .pockets import Edges
 
@@ -41,14 +41,17 @@ class Parts:
     is_sliver: np.ndarray  # so thin that rounding may keep a search from ever closing its gap
     hull_offsets: np.ndarray  # (parts + 1,)
     hull_vertex: np.ndarray  # start of each hull edge, by rising bearing
-    hull_bearing: np.ndarray
+    hull_key: np.ndarray  # its part and that bearing as a complex number, by which the edges are in order
+    hull_distance: np.ndarray  # of its line from the origin
     hull_normal: np.ndarray  # outward
     hull_length: np.ndarray
     chords: Chords
     edges: Edges
 
-    def hull_lines(self, edge: np.ndarray) -> np.ndarray:
-        return rows.lines(self.hull_vertex[edge], self.hull_normal[edge])
+    def hull_facing(self, part: np.ndarray, bearing: np.ndarray) -> np.ndarray:
+        """The hull edge that lies each way from the origin."""
+        edge = self.hull_key.searchsorted(part + 1j * bearing, "right") - 1
+        return np.where(edge < self.hull_offsets[part], self.hull_offsets[part + 1] - 1, edge)
 
 
 def prepare(outlines: Outlines) -> Parts:
@@ -62,6 +65,7 @@ def prepare(outlines: Outlines) -> Parts:
     edge = outlines.hull[following] - outlines.hull
     length, bearing = np.abs(edge), np.angle(vertex)
     edge[length < _SUBNORMAL] /= _SUBNORMAL
+    normal = -1j * edge / np.abs(edge)
     order = _start_at(offsets, ragged.argmax(-bearing, offsets), closed=False)[0]
 
     ring_part, barrier_part = outlines.ring_part, outlines.barrier_part
@@ -87,8 +91,9 @@ def prepare(outlines: Outlines) -> Parts:
         is_sliver=outlines.area < scale * (_SLIVER_SHARE * scale + _SLIVER_ULPS * np.spacing(np.abs(origin))),
         hull_offsets=offsets,
         hull_vertex=vertex[order],
-        hull_bearing=bearing[order],
-        hull_normal=(-1j * edge / np.abs(edge))[order],
+        hull_key=part + 1j * bearing[order],
+        hull_distance=(vertex * normal.conj()).real[order],
+        hull_normal=normal[order],
         hull_length=length[order],
         chords=tree,
         edges=pockets.edges_of(points, outlines.ring_offsets, ring_part, count),

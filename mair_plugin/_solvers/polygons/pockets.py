@@ -42,12 +42,12 @@ def edges_of(points: np.ndarray, ring_offsets: np.ndarray, ring_part: np.ndarray
 
 
 def quadrilaterals(edges: Edges, part: np.ndarray, center: np.ndarray, wall: np.ndarray) -> np.ndarray:
-    """Anticlockwise vertices (n, 4), wholly outside the part, with diagonals that cross at `center`.
+    """Anticlockwise vertices (4, n), wholly outside the part, with diagonals that cross at `center`.
 
-    Two of its four legs aim at the ends of `wall` (n, 2), a nearby chord, so that one edge lies along it.
+    Two of its four legs aim at the ends of `wall` (2, n), a nearby chord, so that one edge lies along it.
     """
-    aims = wall - center[:, None]
-    aims = np.where((aims[:, 0].conj() * aims[:, 1]).imag > 0, aims.T, aims.T[::-1])
+    aims = wall - center
+    aims = np.where((aims[0].conj() * aims[1]).imag > 0, aims, aims[::-1])
     first, second = aims / np.abs(aims)
     narrow = ~((first.conj() * second).imag > _LEAST_SINE)
     first = np.where(narrow, np.nan_to_num(first, nan=1.0), first)
@@ -57,7 +57,7 @@ def quadrilaterals(edges: Edges, part: np.ndarray, center: np.ndarray, wall: np.
     for batch in ragged.batches(edges.part_offsets[part + 1] - edges.part_offsets[part], _RUNS_AT_ONCE):
         checkpoint()
         legs[:, batch] = _free_legs(edges, part[batch], center[batch], first[batch], second[batch], legs[:, batch])
-    return center[:, None] + (legs * np.stack([first, second, -first, -second])).T
+    return center + legs * np.array([first, second, -first, -second])
 
 
 def _free_legs(

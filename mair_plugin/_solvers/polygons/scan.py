@@ -8,12 +8,13 @@ import numpy as np
 
 from .. import ragged
 from ..interrupt import checkpoint
-from .chords import Chords
+from .chords import ALONG_X, HALF_LENGTH, HEAD_Y, MIDDLE_X, TAIL_Y, THICKNESS, Chords
 from .parts import Parts
 
 _ROUNDING = 1e-14  # proof: without it, a centre on the boundary could rule out every edge
-_POINT = 1e-100  # a shorter segment has no direction
-_CHORDS_AT_ONCE = 8000  # speed: keeps a scan's arrays in the processor's cache
+_CHORDS_AT_ONCE = 12_000  # speed: keeps a scan's arrays in the processor's cache
+_CORNERS = np.array([[1, -1, -1, 1], [1j, 1j, -1j, -1j]])[..., None]
+_PIVOT, _COS, _SIN, _SIDES, _SHIFT = slice(2), 2, slice(3, 5), slice(5, 7), slice(7, 9)  # of a trial
 
 
 @dataclass
@@ -47,122 +48,90 @@ class Contact:
 
 
 def scan_hull(parts: Parts, trials: TrialRectangles) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """For each corner (n, 4): the hull edge that it faces, and how far it is past it, as a share of the
+    """For each corner (4, n): the hull edge that it faces, and how far it is past it, as a share of the
     rectangle's reach that way. Also the scale about the origin that brings the rectangle within the hull."""
-    diagonal = (trials.a + 1j * trials.b) * trials.axis, (trials.a - 1j * trials.b) * trials.axis
-    spokes = np.array([diagonal[0], -diagonal[1], -diagonal[0], diagonal[1]]).T
-    corners = trials.center[:, None] + spokes
-    bearing = np.angle(corners)
-    first, last = parts.hull_offsets[trials.part, None], parts.hull_offsets[trials.part + 1, None] - 1
-    edge = np.repeat(first - 1, 4, axis=1)
-    for bit in reversed(range(int((last - first).max(initial=0) + 1).bit_length())):
-        probe = np.minimum(edge + (1 << bit), last)
-        edge = np.where(parts.hull_bearing[probe] <= bearing, probe, edge)
-    edge = np.where(edge < first, last, edge)
-
-    back = parts.hull_normal[edge].conj()
-    room, out = (parts.hull_vertex[edge] * back).real, (corners * back).real
-    normal = back * trials.axis[:, None]
-    reach = np.abs(normal.real) * trials.a[:, None] + np.abs(normal.imag) * trials.b[:, None]
-    return edge, (out - room) / reach, 1 / (out / room).max(axis=1)
+    corners = trials.center + (_CORNERS[0] * trials.a + _CORNERS[1] * trials.b) * trials.axis
+    edge = parts.hull_facing(trials.part, np.arctan2(corners.imag, corners.real))
+    back, room = parts.hull_normal[edge].conj(), parts.hull_distance[edge]
+    out, normal = (corners * back).real, back * trials.axis
+    reach = np.abs(normal.real) * trials.a + np.abs(normal.imag) * trials.b
+    return edge, (out - room) / reach, 1 / np.maximum.reduce(out / room)
 
 
 def scan_boundary(chords: Chords, trials: TrialRectangles, pivot: np.ndarray | None = None) -> Contact:
-    """Scales each trial about its centre, or a `pivot` within it. Descends the chord tree only where it must."""
-    size = len(trials.part)
-    contact = Contact(np.full(size, np.inf), np.zeros(size, dtype=np.intp), np.zeros(size, dtype=bool))
-    back = trials.axis.conj()
-    pivot, shift = (trials.center, None) if pivot is None else (pivot, (trials.center - pivot) * back)
-    ceiling, crossings = np.full(size, np.inf), np.zeros(size)
+    """Scales each trial about its centre, or a `pivot` within it. Descends the chord tree only where it must.
+
+    A convex part has no chords, and gives no contact.
+    """
+    size, about, axis = len(trials.part), trials.center if pivot is None else pivot, trials.axis
+    frames = [about.real, about.imag, axis.real, axis.imag, -axis.imag, trials.a, trials.b]
+    if pivot is not None:
+        shift = (trials.center - pivot) * axis.conj()
+        frames += [shift.real, shift.imag]
+    frame, (nearest, ceiling) = np.array(frames), np.full((2, size), np.inf)
+    edge, crossings = np.zeros((2, size), dtype=np.intp)
     # Each entry lists runs of chords to look at: their table, starts and counts, and the trial of each run.
     first = chords.top_offsets[trials.part]
-    stack = [(chords.top, first, chords.top_offsets[trials.part + 1] - first, np.arange(size))] if size else []
+    stack = [(chords.top, first, chords.top_offsets[trials.part + 1] - first, np.arange(size))]
     while stack:
         checkpoint()
         table, first, counts, trial = stack.pop()
-        if counts.sum() > _CHORDS_AT_ONCE and len(trial) > 1:
+        if (total := np.add.reduce(counts)) > _CHORDS_AT_ONCE and len(trial) > 1:
             half = len(trial) // 2
             stack += [(table, first[run], counts[run], trial[run]) for run in (slice(half, None), slice(half))]
             continue
-        chord, trial = table[ragged.ranges(first, counts)], trial.repeat(counts)
-        center, turn = pivot[trial], back[trial]
-        tail, head = (chords.tail[chord] - center) * turn, (chords.head[chord] - center) * turn
-        own_shift = None if shift is None else shift[trial]
-        distance, reach, crosses = _separations(tail, head, trials.a[trial], trials.b[trial], own_shift)
-        doubt = (chords.thickness[chord] + _ROUNDING) / reach
+        if not total:
+            continue
+        chord = table[ragged.ranges(first, counts)]
+        segments = chords.segments.take(chord, 1)
+        distance, reach, crosses = _separations(segments, frame.take(trial, 1).repeat(counts, 1))
+        scale, trial = np.maximum.reduce(distance), trial.repeat(counts)
         starts = ragged.run_starts(trial)
-        # A chord that is a point lies on the boundary, so the contact comes no later than there.
-        scale = distance.max(axis=0)
-        latest = np.minimum.reduceat(np.where(tail == head, scale, (distance + doubt).max(axis=0)), starts)
-        scanned = trial[starts]
-        ceiling[scanned] = np.minimum(ceiling[scanned], latest)
+        scanned, counts = trial[starts], chords.finer_counts[chord]
+        if np.count_nonzero(counts):
+            doubt = (segments[THICKNESS] + _ROUNDING) / reach
+            # A chord that is a point lies on the boundary, so the contact comes no later than there.
+            latest = np.where(segments[HALF_LENGTH] == 0, scale, np.maximum.reduce(distance + doubt))
+            ceiling[scanned] = np.minimum(ceiling[scanned], np.minimum.reduceat(latest, starts))
+            is_run = counts > 0
+            closer = (is_run & (np.maximum.reduce(distance - doubt) <= ceiling[trial])).nonzero()[0]
+            if len(closer):
+                stack.append((chords.finer, chords.finer_offsets[chord[closer]], counts[closer], trial[closer]))
+            # A run that stays clear of the centre crosses a ray from it as often as its chord does, modulo 2.
+            crosses[closer], scale = False, np.where(is_run, np.inf, scale)
+        crossings[scanned] += np.add.reduceat(crosses, starts, dtype=np.intp)
 
-        counts = chords.finer_offsets[chord + 1] - chords.finer_offsets[chord]
-        near = (distance - doubt).max(axis=0) <= ceiling[trial]
-        closer = near & (counts > 0)
-        # A run that stays clear of the centre crosses a ray from it as often as its chord does, modulo 2.
-        crossings += np.bincount(trial[crosses & ~closer & chords.encloses[chord]], minlength=size)
-        edges = (near ^ closer).nonzero()[0]
-        if len(edges):
-            _keep_nearest(contact, trial[edges], scale[edges], chord[edges])
-
-        if closer.any():
-            stack.append((chords.finer, chords.finer_offsets[chord[closer]], counts[closer], trial[closer]))
-    contact.inside = crossings % 2 == 1
-    return contact
-
-
-def _keep_nearest(contact: Contact, trial: np.ndarray, scale: np.ndarray, edge: np.ndarray) -> None:
-    """A tie goes to the earlier edge, so that the order of the scan does not matter."""
-    order = np.lexsort((edge, scale, trial))
-    order = order[ragged.run_starts(trial[order])]
-    trial, scale, edge = trial[order], scale[order], edge[order]
-    known = contact.scale[trial]
-    nearer = (scale < known) | ((scale == known) & (edge < contact.edge[trial]))
-    contact.scale[trial[nearer]], contact.edge[trial[nearer]] = scale[nearer], edge[nearer]
+        # A tie goes to the earlier edge, so that the order of the scan does not matter.
+        before = nearest[scanned]
+        nearest[scanned] = after = np.minimum(before, np.minimum.reduceat(scale, starts))
+        earliest = np.minimum.reduceat(np.where(scale == nearest[trial], chord, len(chords.parent) - 1), starts)
+        edge[scanned] = np.where(after < before, earliest, np.minimum(earliest, edge[scanned]))
+    return Contact(nearest, edge, (crossings & 1).astype(bool))
 
 
-def _separations(
-    tail: np.ndarray, head: np.ndarray, a: np.ndarray, b: np.ndarray, shift: np.ndarray | None
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """(3, n), along each direction that can part a segment from a rectangle about `shift`: the scale about 0 at which
-    they meet, and the rectangle's lesser reach. Also whether the segment crosses the +x axis."""
-    x0, y0, x1, y1 = tail.real, tail.imag, head.real, head.imag
-    middle, extent, reach = np.empty((3, 3, len(a)))
-    dx, dy = np.subtract(x1, x0, out=extent[0]), np.subtract(y1, y0, out=extent[1])
-    crosses = ((y0 > 0) != (y1 > 0)) & ((x0 * dy > y0 * dx) == (dy > 0))
-    length = np.sqrt(dx * dx + dy * dy)
-    is_point = length < _POINT
-    length += is_point
-    dx, dy = dx / length, dy / length + is_point
-    extent[2] = 0
-    extent *= 0.5
-    middle[0], middle[1], middle[2] = x0, y0, x0 * dy - y0 * dx
-    middle += extent
-    reach[0], reach[1], reach[2] = a, b, np.abs(dy) * a + np.abs(dx) * b
+def _separations(segments: np.ndarray, frame: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """(3, n), along each direction that can part a segment from a rectangle: the scale about the pivot at which they
+    meet, and the rectangle's lesser reach. Also whether the segment crosses the ray from the pivot along x."""
+    vectors = segments[MIDDLE_X : ALONG_X + 2].reshape(2, 2, -1)
+    vectors[0] -= frame[_PIVOT]
+    local = np.empty((2, 3, frame.shape[1]))
+    middle, along = local[0], local[1, :2]
+    np.subtract(vectors[0, 0] * vectors[1, 1], vectors[0, 1] * vectors[1, 0], out=middle[2])
+    is_above = segments[TAIL_Y : HEAD_Y + 1] > frame[1]
+    crosses = (is_above[0] != is_above[1]) & ((middle[2] > 0) == is_above[1])
+    np.multiply(vectors, frame[_COS], out=local[:, :2])
+    local[:, :2] += vectors[:, ::-1] * frame[_SIN]
+
+    reach, sides, spans = np.empty_like(middle), frame[_SIDES], np.abs(along)
+    reach[:2] = sides
+    np.add(spans[1] * sides[0], spans[0] * sides[1], out=reach[2])
     scale = np.abs(middle)
-    scale -= np.abs(extent, out=extent)
-    if shift is None:
+    spans *= segments[HALF_LENGTH]
+    scale[:2] -= spans
+    if len(shift := frame[_SHIFT]):
+        lead = np.array([*shift, shift[0] * along[1] - shift[1] * along[0]])
+        scale /= reach + lead * np.sign(middle)
+        reach -= np.abs(lead, out=lead)
+    else:
         scale /= reach
-        return scale, reach, crosses
-    lead = np.array([shift.real, shift.imag, shift.real * dy - shift.imag * dx])
-    scale /= reach + lead * np.sign(middle)
-    reach -= np.abs(lead, out=lead)
     return scale, reach, crosses
-
-
-def gaps(tail: np.ndarray, head: np.ndarray, trials: TrialRectangles) -> np.ndarray:
-    """(5, n): how far each rectangle could grow before a side, or last a corner, meets the segment's way."""
-    back = trials.axis.conj()
-    tail, head = (tail - trials.center) * back, (head - trials.center) * back
-    dx, dy = np.abs((head - tail).real), np.abs((head - tail).imag)
-    to_line = np.abs((tail.conj() * (head - tail)).imag) - dy * trials.a - dx * trials.b
-    return np.array(
-        [
-            np.minimum(tail.real, head.real) - trials.a,
-            np.minimum(tail.imag, head.imag) - trials.b,
-            -np.maximum(tail.real, head.real) - trials.a,
-            -np.maximum(tail.imag, head.imag) - trials.b,
-            np.where(dx + dy > 0, to_line / (dx + dy), -np.inf),
-        ]
-    )

@@ -15,10 +15,10 @@ from .best_so_far import BestSoFar
 from .branch import expand
 from .finish import finish
 from .goals import Goals
-from .inspection import SearchSpace
 from .nodes import Nodes
 from .parts import Outlines, prepare
 from .seeds import seed
+from .space import SearchSpace
 from .windows import windowed
 
 # Speed.
@@ -30,13 +30,13 @@ _WINDOW_SLOTS = 9
 _PATIENCE, _FAR_OFF = 2500, 10  # after so many solves, a part is cut up if a bound is this many times too large
 _LONG_SEARCH = 1e6  # or once its solves, times its area in best rectangles, come to this
 _WORTH_SEEDING = 200  # a part this many times its best rectangle so far would be cut too finely
-_BLOCK = 1800  # nodes solved at once
+_BLOCK = 3600  # nodes solved at once
 _POOL = 60_000  # with more open nodes than this, later features wait
 _MOST_OPEN = 120_000  # with more than this, a feature clears its weakest nodes first
 _WIDER_SLOTS = (32, 96)  # for nodes that stall, in turn
 _LEAST_PER_ROUND = 16  # nodes of one feature
 _MOST_PER_ROUND = 15_000
-_WINDOW_ROUND = 3 * _BLOCK
+_WINDOW_ROUND = 5400
 _SLIVER_WORK = 400  # solves of a feature after which its slivers are closed, with the bounds that they have
 _DISC_SQUARE = 4  # area of the square round the unit disc: the promise of a node with no bound yet
 
@@ -52,7 +52,7 @@ def largest_rectangles(outlines: Outlines, goals: Goals) -> Placements:
         sprawling = np.zeros(len(parts.area), dtype=bool)
         for chosen, slots in kinds:
             if chosen.any():
-                pool = nodes.roots(parts, goals, np.flatnonzero(chosen), slots)
+                pool = nodes.roots(parts, goals, chosen.nonzero()[0], space.hull_lines, slots)
                 _exhaust(space, so_far, pool, sprawling)
         if sprawling.any():
             every = np.arange(len(sprawling))
@@ -77,6 +77,7 @@ def _search(space: SearchSpace, so_far: BestSoFar, pool: Nodes, sprawling: np.nd
     parts, slots, work = space.parts, pool.conditions.shape[1], so_far.work
     stalled = [pool.take(np.arange(0))]
     while len(pool):
+        space.table.sweep([batch.conditions for batch in (pool, *stalled)])
         feature = parts.feature[pool.part]
         done, bound = work[feature], np.minimum(pool.bound, parts.area[pool.part])
         spent = (done >= space.goals.max_work[feature]) | (parts.is_sliver[pool.part] & (done >= _SLIVER_WORK))

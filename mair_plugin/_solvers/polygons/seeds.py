@@ -6,11 +6,12 @@ import numpy as np
 
 from .. import ragged
 from ..interrupt import checkpoint
-from . import rows, scan
+from . import conditions, scan
 from .best_so_far import BestSoFar
-from .inspection import SearchSpace
 from .polish import polish
+from .rows import QUARTER
 from .scan import TrialRectangles
+from .space import SearchSpace
 
 # Speed.
 _PARTS = 3  # per feature, the largest
@@ -38,17 +39,15 @@ def seed(space: SearchSpace, so_far: BestSoFar, features: np.ndarray) -> None:
         feature = parts.feature[spots.part]
         if goals.angle is None:
             edge = scan.scan_boundary(parts.chords, spots).edge
-            spots.angle = np.angle(parts.chords.head[edge] - parts.chords.tail[edge]) / rows.QUARTER
+            spots.angle = np.angle(parts.chords.ends[1, edge] - parts.chords.ends[0, edge]) / QUARTER
         else:
             spots.angle = goals.angle[feature]
-        spots.axis = np.exp(1j * rows.QUARTER * spots.angle)
+        spots.axis = np.exp(1j * QUARTER * spots.angle)
         spots.a, spots.b = goals.trim(feature, spots.a / 2, spots.b / 2)
-        # The unit disc's square keeps the first solves bounded.
-        conditions = rows.unused(len(feature), _SLOTS)
-        conditions[:, :4] = rows.lines(*[1j ** np.arange(4)] * 2)
-        so_far.offer(spots, conditions, np.arange(len(feature)))
+        unused = np.full((len(feature), _SLOTS), conditions.UNUSED)
+        so_far.offer(spots, space.table, unused, np.arange(len(feature)))
         if len(feature):
-            polish(space, so_far, spots, conditions, np.ones(len(feature)), _ROUNDS)
+            polish(space, so_far, spots, space.table[unused], np.ones(len(feature)), _ROUNDS)
 
 
 def grow_best(space: SearchSpace, so_far: BestSoFar, features: np.ndarray) -> None:
@@ -56,7 +55,7 @@ def grow_best(space: SearchSpace, so_far: BestSoFar, features: np.ndarray) -> No
     features = features[so_far.best_area[features] > 0]
     if len(features):
         start = so_far.best.take(features)
-        polish(space, so_far, start, so_far.best_conditions[features], np.ones(len(features)), _ROUNDS // 2)
+        polish(space, so_far, start, so_far.best_conditions[:, features], np.ones(len(features)), _ROUNDS // 2)
 
 
 def _roomy_spots(space: SearchSpace, part: np.ndarray) -> TrialRectangles:

@@ -13,3 +13,8 @@ def contract(subscripts: str, *operands: np.ndarray) -> np.ndarray:
     if operands[0].shape[-1] == 1:
         return np.einsum(subscripts, *(np.repeat(operand, 2, axis=-1) for operand in operands))[..., :1].copy()
     return np.einsum(subscripts, *operands)
+
+
+def paired(index: np.ndarray) -> np.ndarray:
+    """A lone index twice, so that what it picks is summed as in any other batch."""
+    return index.repeat(2) if len(index) == 1 else index

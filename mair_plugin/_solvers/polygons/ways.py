@@ -11,13 +11,26 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from . import rows
+from . import conditions
+from .conditions import NORMAL_X, NORMAL_Y, OFFSET, SHARE, SIDES, VECTOR_X, VECTOR_Y
+from .rows import QUARTER
 
-# Coefficients of the condition "the point is beyond this side", anticlockwise from side a.
-SIDES = np.array([[1, 0, 1, 0], [0, 1, 0, 1], [-1, 0, 1, 0], [0, -1, 0, 1]], dtype=float)
-# "The point is clockwise of the mitre that follows this side."
-_BEFORE_MITRE = (SIDES - np.roll(SIDES, -1, axis=0)) / np.sqrt(2)
 _GRID = 2.0**48  # proof: angles on this grid add exactly, so neighbouring ways leave no gap between them
+_SIDES_IN_REACH = np.arange(3.0)[:, None, None]  # a vertex's normals span up to half a turn
+
+
+def _patterns() -> np.ndarray:
+    """(FIELDS, 3, 8): the conditions but for their points, at each corner and then at each side."""
+    # "The point is clockwise of the mitre that follows this side."
+    mitres = (SIDES - np.roll(SIDES, -1, axis=1)) / np.sqrt(2)
+    at_edge, at_vertex = [0 * SIDES, -mitres, mitres], [SIDES, mitres, -np.roll(mitres, 1, axis=1)]
+    patterns = conditions.turning(np.zeros(1, dtype=complex), np.concatenate([at_edge, at_vertex], 2).swapaxes(0, 1))
+    patterns[SHARE, 0, :4] = 1
+    return patterns
+
+
+_PATTERNS = _patterns()
+_TO_VECTOR = _PATTERNS[SHARE] + _PATTERNS[NORMAL_X] - 1j * _PATTERNS[NORMAL_Y]  # from a line's normal, or a point
 
 
 @dataclass
@@ -25,62 +38,44 @@ class Ways:
     node: np.ndarray  # (k,)
     low: np.ndarray  # (k,) range of angles
     high: np.ndarray
-    conditions: np.ndarray  # (k, 3, FIELDS)
+    conditions: np.ndarray  # (FIELDS, 3, k)
 
 
 def ways_past(vertices: np.ndarray, thickness: np.ndarray, low: np.ndarray, high: np.ndarray) -> Ways:
     """Every way past each obstacle at the angles from `low` to `high`, less than a quarter turn apart.
 
-    `vertices` is (n, corners), anticlockwise; two make a segment. The rectangle may reach
+    `vertices` is (corners, n), anticlockwise; two make a segment. The rectangle may reach
     `thickness` into the obstacle.
     """
-    following = np.concatenate([vertices[:, 1:], vertices[:, :1]], axis=1)
-    edges = following - vertices
-    bends = np.abs(np.angle(edges[:, 1:] * edges[:, :-1].conj()))
-    bends[edges[:, 1:] == 0] = np.pi
-    facing = np.cumsum(np.column_stack([np.angle(1j * edges[:, 0]), bends]), axis=1)
-    # Direction from the rectangle to each edge, in the rectangle's axes when it stands at `low`.
-    facing = np.rint((facing / rows.QUARTER - low[:, None]) * _GRID) / _GRID
-    facing = np.minimum(facing, facing[:, :1] + 4)
-    next_facing = np.column_stack([facing[:, 1:], facing[:, 0] + 4])
-
-    node, edge, side, start, end = _ranges(facing - 1, facing, low, high, 2)
-    real = edges[node, edge] != 0
-    node, edge, side, start, end = (values[real] for values in (node, edge, side, start, end))
-    tail, head = vertices[node, edge], following[node, edge]
-    normal = 1j * (head - tail) / np.abs(head - tail)
-    corners = [
-        rows.lines(tail, normal, np.sqrt(2) * thickness[node]),
-        rows.turning(tail, -_BEFORE_MITRE[side]),
-        rows.turning(head, _BEFORE_MITRE[side]),
-    ]
-    at_edge = node, start, end, np.stack(corners, axis=1)
-
-    node, edge, side, start, end = _ranges(facing, next_facing, low, high, 3)
-    vertex = following[node, edge]
-    sides = [
-        rows.turning(vertex, SIDES[side], thickness[node]),
-        rows.turning(vertex, _BEFORE_MITRE[side]),
-        rows.turning(vertex, -_BEFORE_MITRE[side - 1]),
-    ]
-    at_vertex = node, start, end, np.stack(sides, axis=1)
-    return Ways(*(np.concatenate(pair) for pair in zip(at_edge, at_vertex)))
-
-
-def _ranges(
-    first: np.ndarray, last: np.ndarray, low: np.ndarray, high: np.ndarray, most: int
-) -> tuple[np.ndarray, ...]:
-    """The sides whose normal points between `first` and `last` at some angle, and the range of those angles."""
-    side = np.floor(last)[..., None] - np.arange(most)
-    start, end = first[..., None] - side, last[..., None] - side
-    width = (high - low)[:, None, None]
-    node, edge, which = np.nonzero(np.where(width > 0, (start < width) & (end > 0), start < 0) & (start < end))
-    chosen = node, edge, which
+    heads = np.concatenate([vertices[1:], vertices[:1]])
+    edges = heads - vertices
+    first, last = _facing(edges, low)
+    # Each side whose normal points between `first` and `last` at some angle gives a way, for the range of those angles.
+    side = np.floor(last) - _SIDES_IN_REACH
+    start, end, width = first - side, last - side, high - low
+    found = (((end > 0) | (width == 0)) & (start < width) & (first < last)).ravel().nonzero()[0]
+    contact = found % first.size
+    node = contact % len(low)
     low, high = low[node], high[node]
-    return (
-        node,
-        edge,
-        side[chosen].astype(np.intp) % 4,
-        np.minimum(low + np.maximum(start[chosen], 0), high),
-        np.minimum(low + end[chosen], high),
-    )
+
+    normal = 1j * edges / np.abs(edges)
+    points = np.concatenate([normal, heads, vertices, heads, heads, heads]).reshape(3, -1).take(contact, 1)
+    offset = np.empty((2, *edges.shape))
+    offset[0], offset[1] = (vertices * normal.conj()).real + np.sqrt(2) * thickness, thickness
+    pattern = (side.take(found).astype(np.intp) & 3) + 4 * (contact >= edges.size)
+    fields, vector = _PATTERNS.take(pattern, 2), points * _TO_VECTOR.take(pattern, 1)
+    fields[OFFSET, 0], fields[VECTOR_X], fields[VECTOR_Y] = offset.take(contact), vector.real, vector.imag
+    start, end = np.maximum(start.take(found), 0), end.take(found)
+    return Ways(node, np.minimum(low + start, high), np.minimum(low + end, high), fields)
+
+
+def _facing(edges: np.ndarray, angle: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The directions of the sides that can meet each edge with a corner, and then each edge's head: the first and the
+    last, in quarter turns from `angle`."""
+    turns = np.concatenate([1j * edges[:1], edges[1:] * edges[:-1].conj()])
+    bends, is_real = np.arctan2(turns.imag, turns.real), edges != 0
+    bends[1:] = np.where(is_real[1:], np.abs(bends[1:]), np.pi)
+    facing = np.rint((np.add.accumulate(bends) / QUARTER - angle) * _GRID) / _GRID
+    full_turn = facing[:1] + 4
+    facing = np.minimum(facing, full_turn)
+    return np.concatenate([facing - is_real, facing]), np.concatenate([facing, facing[1:], full_turn])

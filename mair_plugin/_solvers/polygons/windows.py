@@ -8,14 +8,15 @@ import numpy as np
 
 from .. import ragged
 from ..interrupt import checkpoint
-from . import cuts, nodes, rows
+from . import cuts, nodes
 from .best_so_far import BestSoFar
-from .confines import CORE, Confines
+from .conditions import UNUSED
+from .confines import BOX_ROWS, CORE, Confines
 from .cuts import Windows
-from .inspection import SearchSpace
 from .nodes import Nodes
 from .parts import Outlines
 from .seeds import grow_best
+from .space import SearchSpace
 
 _LOST_AREA = 8 * cuts.DRIFT  # proof: of a rectangle so thin that the cuts' drift may hide its core
 # Speed.
@@ -83,9 +84,7 @@ def _roots(space: SearchSpace, windows: Windows, slots: int) -> tuple[SearchSpac
     direction = np.where(np.isnan(windows.tail), windows.axis, windows.head - windows.tail)
     source, low, high, angle = nodes.ranges(space.goals, feature, np.angle(direction), np.full(len(feature), _RANGES))
     windows = windows.take(source)
-    slant = np.exp(1j * rows.QUARTER * angle) * windows.axis.conj()
-    slant = np.abs(np.column_stack([slant.real, slant.imag]))
-    sides = np.minimum(windows.half.real[:, None] / slant, windows.half.imag[:, None] / slant[:, ::-1])
-    pool = nodes.fresh(windows.part, low, high, angle, windows.center, sides, rows.unused(len(source), slots))
+    pool = nodes.fresh(windows.part, low, high, angle, np.full((len(source), slots), UNUSED))
+    pool.basis[:] = BOX_ROWS
     pool.bound, pool.window = windows.area / CORE**2, np.arange(len(source))
     return SearchSpace(space.parts, space.goals, Confines(windows, (low + high) / 2)), pool

@@ -1,0 +1,145 @@
+"""The dual simplex method for a batch of nodes: maximise a b over (centre x, centre y, a, b), subject to rows.
+
+A basis is four rows that alone bound the area. The row that their best rectangle breaks most replaces one of them,
+and the bound falls. A child starts from its parent's basis, so it needs only a step or two.
+Arrays have the batch on their last axis.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from . import bases
+from .certificate import certificate, tilt_against
+from .conditions import FIELDS, OFFSET, SIDES
+from .rows import ROUNDING, Rows
+from .sums import contract, paired
+
+# Speed: the solve only suggests multipliers, and `certificate` is true of any.
+_PRECISION = 2e-10  # of the short half side: a row that is broken by less is met
+_MOST_STEPS = 40
+_LEAST_STEADINESS = 1e-9  # of an inherited basis
+_MOST_NEGATIVE = 1e-7  # of the lesser weight: an inherited basis that needs such a multiplier bounds nothing
+_TIE = 1e-9  # of the lesser weight: among multipliers this close to 0, the row that gives the steadiest basis leaves
+_LEAST_STEEPNESS = 1e-12
+_LEAST_SIDE = 1e-9  # of the square that is too small to be of use
+_MOST_PULL = 10  # times a sum's offset: how far below zero a row that nothing can meet takes it
+_NEGLIGIBLE_PULL = 1e-11  # of a sum's offset
+_FAR = 1e3  # a vertex this far from its point costs too many digits
+
+_SQUARE = np.arange(-4, 0)[:, None]  # the last four rows are always a basis
+# What a step finds. The rates and the excess at the vertex are those of the entering row.
+_POINT, _MULTIPLIERS, _OFFSET, _RATES, _EXCESS, _STEEPEST, _IS_MET = slice(4), slice(4, 8), 8, slice(9, 13), 13, 14, 15
+
+
+@dataclass
+class Solution:
+    """For each node, the best rectangle that its rows allow, and the rows that prove it."""
+
+    point: np.ndarray  # (4, n)
+    basis: np.ndarray  # (4, n) numbers of rows
+    rows: np.ndarray  # (FIELDS, 5, n) those rows, and the one that was to enter
+    multipliers: np.ndarray  # (5, n)
+    bound: np.ndarray  # (n,) on the area; infinite where the solve failed
+    converged: np.ndarray  # (n,) the point meets the rows
+
+
+def solve(rows: Rows, basis: np.ndarray, give_up: np.ndarray, room: np.ndarray | None = None) -> Solution:
+    """Starts from `basis` (4, n), or afresh where that is none. A solve ends early once its bound is down to `give_up`.
+
+    `room` loosens the rows for the solve, but not in what it returns.
+    """
+    table, size = rows.fields[: OFFSET + 1], len(give_up)
+    if room is not None:
+        table = np.concatenate([table[:OFFSET], table[OFFSET:] + room])
+    useless = np.maximum(np.sqrt(give_up) / 2, _LEAST_SIDE)
+    found, chosen = _iterate(table, np.concatenate([basis, basis[:1]]), useless)
+    # A solve that gave up still takes its last step, which needs no new basis.
+    multipliers = np.empty((5, size))
+    length = np.minimum(1 / found[_STEEPEST], _MOST_PULL * np.abs(found[_OFFSET]) / found[_EXCESS])
+    multipliers[4] = length = np.where(found[_EXCESS] > 0, length, 0)
+    np.maximum(found[_MULTIPLIERS] - length * found[_RATES], 0, out=multipliers[:4])
+    held = rows.fields.reshape(FIELDS, -1).take(chosen * size + np.arange(size), 1)
+    sums = contract("imn,mn->in", held[: OFFSET + 1], multipliers)
+    # A shaky basis leaves the normals' sum a little off 0, which would loosen the bound.
+    if len(off := (np.abs(sums[0]) + np.abs(sums[1]) > _NEGLIGIBLE_PULL * np.abs(sums[OFFSET])).nonzero()[0]):
+        own, rough = held[: OFFSET + 1].take(off, 2), multipliers.take(off, 1)
+        multipliers[:, off] = exact = np.maximum(rough + tilt_against(sums[:2, off], own[:2], rough)[1], 0)
+        sums[:, off] = contract("imn,mn->in", own, exact)
+    return Solution(found[_POINT], chosen[:4], held, multipliers, certificate(sums, rows.radius), found[_IS_MET] > 0)
+
+
+def _iterate(table: np.ndarray, chosen: np.ndarray, useless: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """What each node's last step found, and its rows."""
+    active, latest = np.arange(len(useless)), np.arange(len(useless))
+    if len(active) == 1:
+        table, chosen, useless, active = (values.repeat(2, -1) for values in (table, chosen, useless, active))
+    steps, choices, taken = [], [], 0
+    for step in range(_MOST_STEPS):
+        found, going, following = _step(table, chosen, useless, is_inherited=step == 0)
+        steps.append(found)
+        choices.append(chosen)
+        taken += len(active)
+        if not len(going := paired(going.nonzero()[0])) or step == _MOST_STEPS - 1:
+            break
+        if len(going) < len(active) or going[0] == going[1]:
+            table, following = table.take(going, 2), following.take(going, 1)
+            useless, active = useless[going], active[going]
+        chosen, latest[active] = following, np.arange(taken, taken + len(active))
+    return np.concatenate(steps, axis=1).take(latest, 1), np.concatenate(choices, axis=1).take(latest, 1)
+
+
+def _step(
+    table: np.ndarray, chosen: np.ndarray, useless: np.ndarray, is_inherited: bool
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Solves each basis `chosen[:4]`, and puts the row that should enter it in `chosen[4]`.
+
+    Returns what it found, which solves go on, and the next bases.
+    """
+    size = chosen.shape[1]
+    column, flat_table = np.arange(size), table.reshape(5, -1)
+    places = chosen[:4] * size + column
+    best = bases.optimum(flat_table.take(places, 1), useless)
+    point, multipliers, weights = best.point, best.multipliers, best.weights
+
+    broken = np.einsum("imn,in->mn", table[:OFFSET], point)
+    broken -= table[OFFSET]
+    broken.put(places, -1)
+    places = broken.argmax(0, chosen[4]) * size + column
+    entering, worst, short = flat_table.take(places, 1), broken.take(places), np.minimum(point[2], point[3])
+    is_met = worst <= _PRECISION * short + ROUNDING
+    rates = np.einsum("in,ijn->jn", entering[:OFFSET], best.inverse)
+    excess = rates[4]
+    excess -= entering[OFFSET]
+
+    # As the entering row's multiplier grows, the first other to reach 0 leaves. But where the point broke that row
+    # mostly by moving along an edge of the basis, the row that it has left gives way, and the multipliers stay.
+    lesser = np.minimum(weights[0], weights[1])
+    steepness = rates[:4] / (np.maximum(multipliers[:4], 0) + _TIE * lesser)
+    steepest = np.maximum.reduce(steepness, initial=_LEAST_STEEPNESS)
+    stays = is_met | (excess + excess < worst)
+    excess[stays] = 0
+    following = chosen.copy()
+    following.put(np.where(stays, -best.slacks * rates[:4], steepness).argmax(0) * size + column, chosen[4])
+    going = (multipliers[4] - excess / steepest > useless * np.sqrt(4 * weights[0] * weights[1])) & ~is_met
+    if len(best.shaky):
+        going[_shorten_edges(best, best.shaky[is_met[best.shaky]], chosen, following)] = True
+    if is_inherited:
+        is_bounded = np.minimum.reduce(multipliers[:4]) > -_MOST_NEGATIVE * lesser
+        is_lost = ~(is_bounded & (best.steadiness > _LEAST_STEADINESS))
+        np.copyto(following[:4], _SQUARE, where=is_lost)
+        going |= is_lost
+    return np.concatenate([point, multipliers, rates, [steepest, is_met & (short > 0)]]), going, following
+
+
+def _shorten_edges(best: bases.Optimum, node: np.ndarray, chosen: np.ndarray, following: np.ndarray) -> np.ndarray:
+    """Where a point is on an edge far from its vertex, the next basis ends that edge at the square. Says where."""
+    towards = SIDES[..., None] * (best.inverse[:, 4, node] - best.point[:, node])[:, None]
+    rise = towards[0] + towards[1] + towards[2] + towards[3]
+    is_far = rise.max(axis=0, initial=0) > _FAR
+    node, rise = node[is_far], rise[:, is_far]
+    following[:, node] = chosen[:, node]
+    following[best.slacks[:, node].argmax(0), node] = _SQUARE[rise.argmax(0), 0]
+    return node
