@@ -127,7 +127,7 @@ def _free_directions(
     normals, parts = normals[:, edges], gaps[:, edges] > -touching[edges]
     normal = normals[parts.argmax(axis=0), np.arange(len(edges))]  # a side's, where the edge lies along one
     blur, feature = blur[edges], feature[edges]
-    # An edge that ends at a corner can be passed in more ways than one. It counts as a wall unless that stops all moves.
+    # An edge that ends at a corner can be passed in several ways. It counts as a wall unless that stops all moves.
     is_sure = ~(parts & (np.abs(normals - normal) > blur)).any(axis=0)
     direction = _between(normal[is_sure], blur[is_sure], feature[is_sure], size)
     if is_sure.all():

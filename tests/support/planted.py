@@ -387,7 +387,7 @@ def batch(seed, count, max_work):
 @contextmanager
 def cut_at_once():
     """Every concave part is cut into windows before its first solve, as only a sprawling one is otherwise."""
-    with mock.patch.multiple(search, _PATIENCE=0, _FAR_OFF=0), mock.patch.object(cuts, "_SIMPLE", 5):
+    with mock.patch.multiple(search, _PATIENCE=0, _SPRAWL=1e-9), mock.patch.object(cuts, "_SIMPLE", 5):
         yield
 
 

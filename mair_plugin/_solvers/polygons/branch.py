@@ -15,7 +15,7 @@ from .steps import Steps, rule_out
 # Speed: these choose where to solve and how to branch, and every choice keeps all rectangles.
 _HULL_FIRST = 0.3  # a hull edge is learnt first if it is crossed by this share of the deepest intrusion
 _LOOSENING = 0.4  # of a brittle node's rows, per quarter turn of its range and unit of its long half side
-_DEEP = 0.7  # of the area needed: multipliers that prove this much rule out more of the neighbouring angles
+_DEEP = 0.8  # of the area needed: multipliers that prove this much rule out more of the neighbouring angles
 
 
 def expand(space: SearchSpace, so_far: BestSoFar, batch: Nodes) -> list[Nodes]:
@@ -43,7 +43,7 @@ def expand(space: SearchSpace, so_far: BestSoFar, batch: Nodes) -> list[Nodes]:
         children.append(steps.take(step[learnt]).narrowed())
     if space.confines is not None:
         for child in children:
-            child.bound = np.minimum(child.bound, space.confines.quick_bounds(child, space.table[child.conditions]))
+            child.bound = np.minimum(child.bound, space.confines.quick_bounds(child, space.table[child.conditions.T]))
     unsettled = np.ones(len(steps.node), dtype=bool)
     unsettled[step[learnt | blocked]] = False
     if np.count_nonzero(unsettled):

@@ -18,12 +18,12 @@ _FEW_EDGES = 24  # a scan looks at all the edges of a ring that has no more
 _TOP_LEVELS = 4
 _LEVELS_PER_SCAN = 3
 _FEW_RINGS = 3
+_MOST_ON_TOP = 48  # whole rings
 _GROUP = 8
 _LONG_RUN = 64  # longer runs are split away from their ends, which bounds the depth
 
-_MOST_ON_TOP = _FEW_RINGS * max(_FEW_EDGES, 2**_TOP_LEVELS)  # proof: so only whole rings are ever grouped
-
-# A segment has a middle, a unit direction and a half length. One with no inside is given level ends, so no ray crosses it.
+# A segment has a middle, a unit direction and a half length.
+# One that has no inside, such as a barrier, is given ends at one height, so that no ray crosses it.
 MIDDLE_X, MIDDLE_Y, ALONG_X, ALONG_Y, HALF_LENGTH, THICKNESS, TAIL_Y, HEAD_Y = range(8)
 _POINT = 1e-100  # a shorter segment has no direction
 
@@ -89,8 +89,10 @@ def build(points: np.ndarray, offsets: np.ndarray, part: np.ndarray, encloses: n
         ragged.offsets_of(counts),
         counts,
     )
-    while ragged.sizes(tree.top_offsets).max(initial=0) > _MOST_ON_TOP:
-        tree = _grouped(tree)
+    # Proof: only whole rings may be grouped, as a group counts no crossings.
+    most = np.where(np.bincount(part, minlength=parts) > _FEW_RINGS, _MOST_ON_TOP, np.inf)
+    while (crowded := ragged.sizes(tree.top_offsets) > most).any():
+        tree = _grouped(tree, crowded)
     return tree
 
 
@@ -101,10 +103,9 @@ def _segments(ends: np.ndarray, thickness: np.ndarray, encloses: np.ndarray | bo
     return np.array([middle.real, middle.imag, along.real, along.imag, length, thickness, *ends.imag * encloses])
 
 
-def _grouped(tree: Chords) -> Chords:
+def _grouped(tree: Chords, crowded: np.ndarray) -> Chords:
     """Where a part has many rings or barriers, neighbours share a chord: a point on one, thick enough for all."""
     counts, part = np.diff(tree.top_offsets), ragged.owners(tree.top_offsets)
-    crowded = counts > _MOST_ON_TOP
     members, member_part = tree.top[crowded[part]], part[crowded[part]]
     rank = ragged.ranks(counts[crowded])
     # Strips from left to right, each sorted upward, make compact groups.

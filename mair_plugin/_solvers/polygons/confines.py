@@ -9,7 +9,7 @@ from __future__ import annotations
 import numpy as np
 
 from . import conditions, cuts
-from .conditions import ALPHA, BETA, NORMAL_X, NORMAL_Y, OFFSET, VECTOR_X, VECTOR_Y
+from .conditions import NORMAL_X, NORMAL_Y, OFFSET, VECTOR_X, VECTOR_Y
 from .cuts import Windows
 from .nodes import Nodes
 from .rows import QUARTER
@@ -17,8 +17,9 @@ from .scan import TrialRectangles
 
 CORE = 0.6  # speed: the core's scale
 BOX_ROWS = np.arange(-8, -4)  # of a node's rows
-_OUTWARD = 1j ** np.arange(4)
-_SIDE_NORMALS = np.array([1, 1j, -1, -1j])
+_OUTWARD = np.array([1, 1j, -1, -1j])[:, None]
+_SIDE_CODES = np.array([1, 2, -1, -2])[:, None, None]  # normal x plus twice normal y, of a point beyond each side
+_CORE_PAST_POINT = (-conditions.SIDES * np.array([1, 1, CORE, CORE])[:, None])[..., None]
 _FLUSH_ERROR = 1e-12  # proof: a side that all but lies along a gate may be given the wrong leading corner
 
 
@@ -29,45 +30,43 @@ class Confines:
         self.part = windows.part
         self._gate = np.stack([windows.tail, windows.head])
 
-        normal, reach = windows.axis[:, None] * _OUTWARD, np.column_stack([windows.half.real, windows.half.imag] * 2)
-        tail, head = windows.tail[:, None], windows.head[:, None]
-        sides = np.exp(1j * QUARTER * angle)[:, None] * _OUTWARD
+        tail, head = self._gate
+        sides = np.exp(1j * QUARTER * angle) * _OUTWARD
         nearer = np.where(((head - tail) * sides.conj()).real > 0, tail, head)
-        self._nearer = nearer
+        self._nearer = nearer * _OUTWARD.conj()  # as the vector of a condition on that side
         across = (head - tail) / np.abs(head - tail) * _OUTWARD[1::2]
-        # The lines of the box hold the core's corners back; those of the gate draw its opposite corners across.
+        # The gate's lines draw the core's opposite corners across it, and the box's hold its corners back.
         gate = np.concatenate(
             [
-                conditions.turning(nearer.T, -(conditions.SIDES.T * [1, 1, CORE, CORE]).T[..., None], cuts.DRIFT),
-                conditions.lines(np.array([windows.tail] * 2), across.T, _FLUSH_ERROR, share=-CORE),
+                conditions.turning(nearer, _CORE_PAST_POINT, cuts.DRIFT),
+                conditions.lines(np.array([tail, tail]), across, _FLUSH_ERROR, share=-CORE),
             ],
             axis=1,
         )
-        gate[..., np.isnan(windows.tail)] = conditions.ALWAYS_MET[..., None]
-        box = conditions.lines(windows.center + (reach * normal).T, normal.T, share=CORE)
+        gate[..., np.isnan(tail)] = conditions.ALWAYS_MET[..., None]
+        normal, reach = windows.axis * _OUTWARD, np.array([windows.half.real, windows.half.imag] * 2)
+        box = conditions.lines(windows.center + reach * normal, normal, share=CORE)
         self.conditions = np.concatenate([gate, box, conditions.square(self.center, self.radius)], axis=1)
 
     def quick_bounds(self, batch: Nodes, fields: np.ndarray) -> np.ndarray:
         """On the area, without a solve: opposite sides that are held back by points, or by a point and the gate."""
-        node = np.arange(len(batch))[:, None]
-        axes = np.exp(1j * QUARTER * np.array([batch.low, batch.high]))[..., None]
-        normal = fields[NORMAL_X] + 1j * fields[NORMAL_Y]
-        point, holds = (fields[VECTOR_X] + 1j * fields[VECTOR_Y]) * normal, fields[ALPHA] + fields[BETA] == 1
-        offset = (point * (normal * (axes[0] + axes[1])).conj()).real
-        offsets = np.where(holds[:, None] & (normal[:, None] == _SIDE_NORMALS[:, None]), offset[:, None], np.inf)
-        tightest = offsets.argmin(axis=2)
-        point = point[node, tightest]
-        allowance = fields[OFFSET, node, tightest] + cuts.DRIFT
-        allowance[np.isinf(offsets.min(axis=2))] = np.inf
-        bulge = 1 / np.cos(QUARTER * (batch.high - batch.low) / 2)[:, None]
+        size, back = len(batch), np.exp(-1j * QUARTER * np.array([batch.low, batch.high]))
+        middle = back[0] + back[1]
+        offsets = fields[VECTOR_X] * middle.real - fields[VECTOR_Y] * middle.imag
+        offsets = np.where(fields[NORMAL_X] + 2 * fields[NORMAL_Y] == _SIDE_CODES, offsets, np.inf)
+        tightest = offsets.argmin(axis=1)
+        held = fields.reshape(len(fields), -1).take(tightest * size + np.arange(size), 1)
+        vector = held[VECTOR_X] + 1j * held[VECTOR_Y]
+        allowance = np.where(np.isinf(np.minimum.reduce(offsets, 1)), np.inf, held[OFFSET] + cuts.DRIFT)
+        bulge = 1 / np.cos(QUARTER * (batch.high - batch.low) / 2)
 
         def furthest(spans: np.ndarray) -> np.ndarray:
-            return bulge * np.maximum(*(spans * (axes * _SIDE_NORMALS).conj()).real).clip(0) + allowance
+            return bulge * np.maximum(np.maximum((spans * back[0]).real, (spans * back[1]).real), 0)
 
-        between = (furthest(point - point[:, [2, 3, 0, 1]]) + allowance[:, [2, 3, 0, 1]]) / 2
-        half = np.fmin(between, furthest(point - self._nearer[batch.window]) / (1 - CORE))
-        half = np.minimum(np.minimum(half[:, :2], half[:, 2:]), self.radius[batch.window, None])
-        return 4 * half[:, 0] * half[:, 1]
+        between = (furthest(vector[:2] + vector[2:]) + allowance[:2] + allowance[2:]) / 2
+        from_gate = (furthest(vector - self._nearer.take(batch.window, 1)) + allowance) / (1 - CORE)
+        half = np.fmin(np.minimum(between, self.radius[batch.window]), np.fmin(from_gate[:2], from_gate[2:]))
+        return 4 * half[0] * half[1]
 
     def pivots(self, trials: TrialRectangles, window: np.ndarray) -> np.ndarray:
         """Where to look for obstacles from: the middle of the gate's stretch within each core, else its centre."""

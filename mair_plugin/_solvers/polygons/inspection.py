@@ -7,16 +7,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from . import scan
-from .conditions import OFFSET, UNUSED, is_mitre
+from .conditions import OFFSET, UNUSED
 from .nodes import Nodes
 from .rows import Rows
 from .scan import Contact, TrialRectangles
 from .space import SearchSpace
 from .sums import contract
 
-# Speed.
-NEGLIGIBLE = 1e-11  # an intrusion of this share of a side is rounding
-_NORMAL_BINS = 6  # rows are alike if their normals round to the same multiple of one over this
+NEGLIGIBLE = 1e-11  # speed: an intrusion of this share of a side is rounding
 _FIRST_FOUR = np.arange(4)
 
 
@@ -78,7 +76,6 @@ def _slack(batch: Nodes, system: Rows, point: np.ndarray, node: np.ndarray) -> n
     fields = system.fields[: OFFSET + 1].take(node, 2)
     slack = fields[OFFSET] - contract("imn,in->mn", fields[:OFFSET], point)
     slack /= contract("imn,in->mn", np.abs(fields[:2]), point[2:])
-    slack[:slots] += _crowding(fields[:, :slots], slack[:slots])
     basis = batch.basis.take(node, 0) % count
     basis.sort()
     slack[basis.T, np.arange(len(node))] = -np.inf
@@ -92,11 +89,3 @@ def _unknown(known: np.ndarray, crossed: np.ndarray) -> np.ndarray:
     repeats[1:] |= crossed[1:] == crossed[:-1]
     repeats[3] |= crossed[3] == crossed[0]
     return np.where(repeats, UNUSED, crossed)
-
-
-def _crowding(fields: np.ndarray, slack: np.ndarray) -> np.ndarray:
-    """A penalty on rows that nearly repeat tighter ones, so that a dense run of edges cannot take every slot."""
-    bins, width = np.rint(_NORMAL_BINS * fields[:2]).astype(np.int16), 4 * _NORMAL_BINS
-    kind = (bins[0] * width + bins[1]) * 2 + is_mitre(fields)
-    tighter = np.add.reduce((kind == kind[:, None]) & (slack < slack[:, None]), axis=1, dtype=np.int8)
-    return np.maximum(tighter - 1, 0)

@@ -12,6 +12,8 @@ from .parts import Parts
 
 _SURELY_OUTSIDE = 1e-9  # proof: a centre this far from the boundary was not put outside by rounding
 # Speed.
+_SHORT_CHORD = 0.6  # of its deeper end's depth in the rectangle
+_END_SHARE = 0.7  # of the intrusion: how deep that end must be, to stand for the chord
 _POCKET_DEPTH = 0.02  # of the short half side: a centre this far outside is in a pocket
 _GATE_POCKET_DEPTH = 0.9  # the same for a pivot at a gate, where the edges in the way say more
 _CHORD_SHARE = 0.1  # of the intrusion: how thick a chord may be
@@ -45,13 +47,13 @@ def _chords(tree: chords.Chords, seen: Inspection, chosen: np.ndarray) -> tuple[
     """The longest run of edges around the first contact that is thin beside its intrusion: its ends and thickness."""
     trials, past = seen.trials.take(chosen), seen.past_boundary[chosen]
     narrow = np.minimum(trials.a, trials.b)
-    chord = chords.coarsest(tree, seen.contact.edge[chosen], _CHORD_SHARE * past * narrow)
+    chord = chords.coarsest(tree, seen.contact.edge[chosen], _CHORD_SHARE * (1 - seen.contact.scale[chosen]) * narrow)
     ends = tree.ends.take(chord, 1)
     # A short chord rules out little more than one of its ends does, and a point has fewer ways past it.
     local = (ends - trials.center) * trials.axis.conj()
     depth = 1 - np.maximum(np.abs(local.real) / trials.a, np.abs(local.imag) / trials.b)
-    deepest = 2 * np.maximum(depth[0], depth[1])
-    short = (np.abs(ends[1] - ends[0]) < deepest * narrow) & (deepest > past)
+    deepest = np.maximum(depth[0], depth[1])
+    short = (np.abs(ends[1] - ends[0]) < _SHORT_CHORD * deepest * narrow) & (deepest > _END_SHARE * past)
     return np.where(short, np.where(depth[0] >= depth[1], ends[0], ends[1]), ends), tree.thickness[chord] * ~short
 
 

@@ -37,6 +37,7 @@ class Parts:
     origin: np.ndarray  # on the map: a point inside the hull
     scale: np.ndarray  # map units per unit
     area: np.ndarray
+    hull_area: np.ndarray
     convex: np.ndarray
     is_sliver: np.ndarray  # so thin that rounding may keep a search from ever closing its gap
     hull_offsets: np.ndarray  # (parts + 1,)
@@ -57,7 +58,7 @@ class Parts:
 def prepare(outlines: Outlines) -> Parts:
     offsets, count = outlines.hull_offsets, len(outlines.area)
     part, following = ragged.owners(offsets), ragged.successors(offsets)
-    origin = _centroids(outlines.hull, offsets, part, following)
+    origin, hull_area = _centroids(outlines.hull, offsets, part, following)
     vertex = outlines.hull - origin[part]
     scale = np.maximum.reduceat(np.abs(vertex), offsets[:-1]) * (1 + _DISC_MARGIN)
     vertex /= scale[part]
@@ -87,6 +88,7 @@ def prepare(outlines: Outlines) -> Parts:
         origin=origin,
         scale=scale,
         area=outlines.area / scale**2,
+        hull_area=hull_area / scale**2,
         convex=np.bincount(ring_part, minlength=count) == 0,
         is_sliver=outlines.area < scale * (_SLIVER_SHARE * scale + _SLIVER_ULPS * np.spacing(np.abs(origin))),
         hull_offsets=offsets,
@@ -100,12 +102,15 @@ def prepare(outlines: Outlines) -> Parts:
     )
 
 
-def _centroids(hull: np.ndarray, offsets: np.ndarray, part: np.ndarray, following: np.ndarray) -> np.ndarray:
+def _centroids(
+    hull: np.ndarray, offsets: np.ndarray, part: np.ndarray, following: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Each hull's centroid and area."""
     first = hull[offsets[:-1]]
     local = hull - first[part]
     weight = np.abs((local.conj() * local[following]).imag)
     total = np.maximum(np.add.reduceat(weight, offsets[:-1]), 1e-300)
-    return first + np.add.reduceat(weight / total[part] * (local + local[following]), offsets[:-1]) / 3
+    return first + np.add.reduceat(weight / total[part] * (local + local[following]), offsets[:-1]) / 3, total / 2
 
 
 def _start_at(offsets: np.ndarray, first: np.ndarray, closed: bool) -> tuple[np.ndarray, np.ndarray]:

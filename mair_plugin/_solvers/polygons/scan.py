@@ -12,7 +12,7 @@ from .chords import ALONG_X, HALF_LENGTH, HEAD_Y, MIDDLE_X, TAIL_Y, THICKNESS, C
 from .parts import Parts
 
 _ROUNDING = 1e-14  # proof: without it, a centre on the boundary could rule out every edge
-_CHORDS_AT_ONCE = 12_000  # speed: keeps a scan's arrays in the processor's cache
+_CHORDS_AT_ONCE = 24_000  # speed: keeps a scan's arrays in the processor's cache
 _CORNERS = np.array([[1, -1, -1, 1], [1j, 1j, -1j, -1j]])[..., None]
 _PIVOT, _COS, _SIN, _SIDES, _SHIFT = slice(2), 2, slice(3, 5), slice(5, 7), slice(7, 9)  # of a trial
 

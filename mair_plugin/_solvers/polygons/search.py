@@ -26,14 +26,15 @@ _SLOTS = 12  # conditions that a node keeps
 _CONVEX_SLOTS = 8
 _INTRICATE_SLOTS = 20  # a deep search repeats itself when its nodes forget too soon
 _MANY_EDGES = 1500  # a part with more is intricate
-_WINDOW_SLOTS = 9
-_PATIENCE, _FAR_OFF = 2500, 10  # after so many solves, a part is cut up if a bound is this many times too large
+_WINDOW_SLOTS = 12
+_PATIENCE, _SPRAWL = 400, 30  # after so many solves, a part is cut up if its hull is this many best rectangles
 _LONG_SEARCH = 1e6  # or once its solves, times its area in best rectangles, come to this
 _WORTH_SEEDING = 200  # a part this many times its best rectangle so far would be cut too finely
 _BLOCK = 3600  # nodes solved at once
 _POOL = 60_000  # with more open nodes than this, later features wait
 _MOST_OPEN = 120_000  # with more than this, a feature clears its weakest nodes first
 _WIDER_SLOTS = (32, 96)  # for nodes that stall, in turn
+_ROUND_DIVISOR = 3  # a round solves this fraction of a feature's open nodes, the most promising
 _LEAST_PER_ROUND = 16  # nodes of one feature
 _MOST_PER_ROUND = 15_000
 _WINDOW_ROUND = 5400
@@ -85,7 +86,7 @@ def _search(space: SearchSpace, so_far: BestSoFar, pool: Nodes, sprawling: np.nd
         closed = (bound <= needed) | spent
         live = ~closed
         if space.confines is None and done.max() >= _PATIENCE:
-            far = (bound > _FAR_OFF * needed) | (parts.area[pool.part] * done > _LONG_SEARCH * needed)
+            far = np.maximum(parts.hull_area[pool.part] / _SPRAWL, parts.area[pool.part] * done / _LONG_SEARCH) > needed
             sprawling[pool.part[live & far & (done >= _PATIENCE)]] = True
             sprawling &= ~parts.convex & ~parts.is_sliver
             live, closed = live & ~sprawling[pool.part], closed & ~sprawling[pool.part]
@@ -116,7 +117,7 @@ def _schedule(
     if space.confines is None:
         promise = np.minimum(pool.bound[live], _DISC_SQUARE) * so_far.unit_area[pool.part[live]]
         order = np.where(counts[feature] > _MOST_OPEN, promise, -promise)
-        quota = np.minimum(np.maximum(np.minimum(counts // 2, work), _LEAST_PER_ROUND), _MOST_PER_ROUND)
+        quota = np.minimum(np.maximum(np.minimum(counts // _ROUND_DIVISOR, work), _LEAST_PER_ROUND), _MOST_PER_ROUND)
     else:  # nearly every window must be searched to its end, and the small ones end soonest
         order, quota = space.confines.radius[pool.window[live]], np.full(len(work), _WINDOW_ROUND)
     live = live[np.lexsort((order, feature))]
