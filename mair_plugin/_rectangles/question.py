@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 PerFeature = Union[float, np.ndarray]  # one number, or one per feature
 LAYER_OPTIONS = tuple(name for name, option in OPTIONS.items() if option.takes is Takes.LAYER)
+_ONE_VALUE = (type(None), int, float)  # speed: the usual case, which NumPy is slow to recognise
 _SET_BY_SOLVERS = ("to_beat", "error", "max_work")  # these may vary by feature too, but not as given
 AREA_RANGE = (1e-300, 1e300)
 _PER_FEATURE = tuple(name for name, option in OPTIONS.items() if option.per_feature)
@@ -113,12 +114,15 @@ class Question:
 
     def varying(self) -> dict[str, np.ndarray]:
         """The options that have one value per feature."""
-        return {name: getattr(self, name) for name in (*_PER_FEATURE, *_SET_BY_SOLVERS) if np.ndim(getattr(self, name))}
+        given = ((name, getattr(self, name)) for name in (*_PER_FEATURE, *_SET_BY_SOLVERS))
+        return {name: value for name, value in given if not isinstance(value, _ONE_VALUE) and np.ndim(value)}
 
     def values(self, name: str, size: int) -> np.ndarray:
         """One option for each of `size` features; NaN where it is not set."""
         value = getattr(self, name)
-        return np.broadcast_to(np.asarray(np.nan if value is None else value, dtype=float), size)
+        if isinstance(value, _ONE_VALUE):
+            return np.full(size, np.nan if value is None else value, dtype=float)
+        return np.broadcast_to(np.asarray(value, dtype=float), size)
 
     def area(self, size: int) -> np.ndarray:
         """That of a fixed size, or NaN. It is kept finite, and above 0, which as a bound would say that none fits."""

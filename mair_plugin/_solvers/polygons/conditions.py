@@ -60,7 +60,7 @@ class ConditionTable:
         """The numbers of the new conditions. No sweep changes those up to the last `lasting` one."""
         first, self._count = self._count, self._count + fields[0].size
         if self._count > self._fields.shape[1]:
-            held, self._fields = self._fields, np.empty((FIELDS, self._count + self._count // 2 + _SPARE))
+            held, self._fields = self._fields, np.empty((FIELDS, 2 * self._count))
             self._fields[:, :first] = held[:, :first]
         self._fields[:, first : self._count] = fields.reshape(FIELDS, -1)
         if lasting:

@@ -91,19 +91,20 @@ def _search(space: SearchSpace, so_far: BestSoFar, pool: Nodes, sprawling: np.nd
             sprawling &= ~parts.convex & ~parts.is_sliver
             live, closed = live & ~sprawling[pool.part], closed & ~sprawling[pool.part]
         stuck = live & (pool.stalls > slots // 2)
-        if stuck.any():
+        if np.count_nonzero(stuck):
             stalled.append(pool.take(np.flatnonzero(stuck)))
-        so_far.close(pool.part[closed], pool.bound[closed])
+        if np.count_nonzero(closed):
+            so_far.close(pool.part[closed], pool.bound[closed])
         if not (live := (live & ~stuck).nonzero()[0]).size:
             break
         now, later, quota = _schedule(space, so_far, pool, live, work)
         work += quota
-        batches = [pool.take(later)]
+        batches = [pool.take(later)] if len(later) else []
         for block in _blocks(quota[quota > 0]):
             checkpoint()
             batches += expand(space, so_far, pool.take(now[block]))
         del pool  # it can be large, and the join needs as much again
-        pool = nodes.join(batches)
+        pool = nodes.join(batches or stalled[:1])
         del batches
     return nodes.join(stalled)
 
@@ -113,17 +114,17 @@ def _schedule(
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The nodes to solve now, sorted by feature; those that wait; and each feature's number of solves."""
     feature = space.parts.feature[pool.part[live]]
-    counts = np.bincount(feature, minlength=len(work))
+    counts, left = np.bincount(feature, minlength=len(work)), space.goals.max_work - work
     if space.confines is None:
         promise = np.minimum(pool.bound[live], _DISC_SQUARE) * so_far.unit_area[pool.part[live]]
         order = np.where(counts[feature] > _MOST_OPEN, promise, -promise)
         quota = np.minimum(np.maximum(np.minimum(counts // _ROUND_DIVISOR, work), _LEAST_PER_ROUND), _MOST_PER_ROUND)
     else:  # nearly every window must be searched to its end, and the small ones end soonest
         order, quota = space.confines.radius[pool.window[live]], np.full(len(work), _WINDOW_ROUND)
-    live = live[np.lexsort((order, feature))]
-    quota = np.minimum(np.minimum(quota, counts), space.goals.max_work - work)
-    quota[np.cumsum(counts) - counts > _POOL] = 0
-    now = ragged.ranks(counts) < np.repeat(quota, counts)
+    live = live[(feature + 1j * order).argsort(kind="stable")]  # by feature first, and far quicker than a lexsort
+    quota = np.minimum(np.minimum(quota, counts), left)
+    quota[counts.cumsum() - counts > _POOL] = 0
+    now = np.arange(len(live)) < (counts.cumsum() - counts + quota).repeat(counts)
     return live[now], live[~now], quota
 
 

@@ -11,7 +11,7 @@ def contract(subscripts: str, *operands: np.ndarray) -> np.ndarray:
     NumPy adds in another order along contiguous memory, which a batch of one or a transposed array would be.
     """
     if operands[0].shape[-1] == 1:
-        return np.einsum(subscripts, *(np.repeat(operand, 2, axis=-1) for operand in operands))[..., :1].copy()
+        return np.einsum(subscripts, *(operand.repeat(2, -1) for operand in operands))[..., :1].copy()
     return np.einsum(subscripts, *operands)
 
 
