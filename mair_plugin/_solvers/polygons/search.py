@@ -30,14 +30,14 @@ _WINDOW_SLOTS = 12
 _PATIENCE, _SPRAWL = 400, 30  # after so many solves, a part is cut up if its hull is this many best rectangles
 _LONG_SEARCH = 1e6  # or once its solves, times its area in best rectangles, come to this
 _WORTH_SEEDING = 200  # a part this many times its best rectangle so far would be cut too finely
-_BLOCK = 3600  # nodes solved at once
+_BLOCK = 7200  # nodes solved at once
 _POOL = 60_000  # with more open nodes than this, later features wait
 _MOST_OPEN = 120_000  # with more than this, a feature clears its weakest nodes first
 _WIDER_SLOTS = (32, 96)  # for nodes that stall, in turn
 _ROUND_DIVISOR = 3  # a round solves this fraction of a feature's open nodes, the most promising
 _LEAST_PER_ROUND = 16  # nodes of one feature
 _MOST_PER_ROUND = 15_000
-_WINDOW_ROUND = 5400
+_WINDOW_ROUND = _BLOCK
 _SLIVER_WORK = 400  # solves of a feature after which its slivers are closed, with the bounds that they have
 _DISC_SQUARE = 4  # area of the square round the unit disc: the promise of a node with no bound yet
 

@@ -64,11 +64,12 @@ def solve(rows: Rows, basis: np.ndarray, give_up: np.ndarray, room: np.ndarray |
     held = rows.fields.reshape(FIELDS, -1).take(chosen * size + np.arange(size), 1)
     sums = contract("imn,mn->in", held[: OFFSET + 1], multipliers)
     # A shaky basis leaves the normals' sum a little off 0, which would loosen the bound.
-    if len(off := (np.abs(sums[0]) + np.abs(sums[1]) > _NEGLIGIBLE_PULL * np.abs(sums[OFFSET])).nonzero()[0]):
+    converged = found[_IS_MET] > 0
+    if len(off := (converged & (np.abs(sums[0]) + np.abs(sums[1]) > _NEGLIGIBLE_PULL * sums[OFFSET])).nonzero()[0]):
         own, rough = held[: OFFSET + 1].take(off, 2), multipliers.take(off, 1)
         multipliers[:, off] = exact = np.maximum(rough + tilt_against(sums[:2, off], own[:2], rough)[1], 0)
         sums[:, off] = contract("imn,mn->in", own, exact)
-    return Solution(found[_POINT], chosen[:4], held, multipliers, certificate(sums, rows.radius), found[_IS_MET] > 0)
+    return Solution(found[_POINT], chosen[:4], held, multipliers, certificate(sums, rows.radius), converged)
 
 
 def _iterate(table: np.ndarray, chosen: np.ndarray, useless: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -88,6 +89,8 @@ def _iterate(table: np.ndarray, chosen: np.ndarray, useless: np.ndarray) -> tupl
             table, following = table.take(going, 2), following.take(going, 1)
             useless, active = useless[going], active[going]
         chosen, latest[active] = following, np.arange(taken, taken + len(active))
+    if len(steps) == 1:
+        return found[:, : len(latest)], chosen[:, : len(latest)]
     return np.concatenate(steps, axis=1).take(latest, 1), np.concatenate(choices, axis=1).take(latest, 1)
 
 
