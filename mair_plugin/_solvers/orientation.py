@@ -66,15 +66,17 @@ def convex_hulls(points: np.ndarray, offsets: np.ndarray) -> tuple[np.ndarray, n
     """The corners of each list's hull, anticlockwise, and their offsets. Points in line give at most two."""
     owner = ragged.owners(offsets)
     points = points[np.lexsort((points, owner))]
-    fresh = np.r_[True, (points[1:] != points[:-1]) | (owner[1:] != owner[:-1])][: len(points)]
+    fresh = np.ones(len(points), dtype=bool)
+    fresh[1:] = (points[1:] != points[:-1]) | (owner[1:] != owner[:-1])
     points, offsets = points[fresh], ragged.offsets_of(fresh)[offsets]
     # Each list rightwards for the bottom of its hull, and back for the top.
-    last = np.repeat(np.diff(offsets) - 1, 2 * np.diff(offsets) - 1)
-    owner = np.repeat(np.arange(len(offsets) - 1), 2 * np.diff(offsets) - 1)
+    counts = ragged.sizes(offsets)
+    owner = np.arange(len(counts)).repeat(2 * counts - 1)
+    last = counts[owner] - 1
     from_turn = np.abs(ragged.places(owner) - last)
     chains = points[offsets[owner] + last - from_turn]
     corners = _corners(chains, is_end=(from_turn == 0) | (from_turn == last))
-    corners = corners[np.diff(owner[corners], append=-1) == 0]  # without each one's return to its start
+    corners = corners[:-1][owner[corners[:-1]] == owner[corners[1:]]]  # without each one's return to its start
     return chains[corners], ragged.offsets_of(np.bincount(owner[corners], minlength=len(offsets) - 1))
 
 
@@ -83,16 +85,16 @@ def _corners(chains: np.ndarray, is_end: np.ndarray) -> np.ndarray:
     chosen, waiting = is_end.copy(), np.flatnonzero(~is_end)
     while len(waiting):
         checkpoint()
-        corners = np.flatnonzero(chosen)
-        edge = np.searchsorted(corners, waiting)
+        corners = chosen.nonzero()[0]
+        edge = corners.searchsorted(waiting)
         tail, head, point = chains[corners[edge - 1]], chains[corners[edge]], chains[waiting]
         outside = turns(tail, head, point) < 0
         height = ((point - tail).conj() * (head - tail)).imag[outside]
         waiting, edge = waiting[outside], edge[outside]
         if len(waiting):
-            chosen[waiting[ragged.argmax(height, np.flatnonzero(np.diff(edge, prepend=-1, append=-1)))]] = True
+            chosen[waiting[ragged.argmax(height, np.concatenate([ragged.run_starts(edge), [len(edge)]]))]] = True
             waiting = waiting[~chosen[waiting]]
-    corners = np.flatnonzero(chosen)
+    corners = chosen.nonzero()[0]
     while True:
         checkpoint()
         inner = np.flatnonzero(~is_end[corners])

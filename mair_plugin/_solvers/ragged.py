@@ -27,7 +27,7 @@ def owners(offsets: np.ndarray) -> np.ndarray:
     return np.arange(len(offsets) - 1).repeat(sizes(offsets))
 
 
-def ranges(starts: np.ndarray, counts: np.ndarray) -> np.ndarray:
+def ranges(starts: np.ndarray | int, counts: np.ndarray) -> np.ndarray:
     """`arange(start, start + count)` for each pair, joined."""
     offsets = offsets_of(counts)
     return (starts - offsets[:-1]).repeat(counts) + np.arange(offsets[-1])
@@ -35,12 +35,12 @@ def ranges(starts: np.ndarray, counts: np.ndarray) -> np.ndarray:
 
 def ranks(counts: np.ndarray) -> np.ndarray:
     """For each value, its place in its own list."""
-    return ranges(np.zeros_like(counts), counts)
+    return ranges(0, counts)
 
 
 def places(owner: np.ndarray) -> np.ndarray:
     """As `ranks`, from each value's owner. The owners are sorted."""
-    return np.arange(len(owner)) - np.searchsorted(owner, owner)
+    return np.arange(len(owner)) - owner.searchsorted(owner)
 
 
 def take(offsets: np.ndarray, lists: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

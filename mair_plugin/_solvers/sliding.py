@@ -37,7 +37,8 @@ def centred(
 
         def move(share: np.ndarray) -> np.ndarray:
             direction = _free_directions(normals, gaps, touching, feature, blur + share[feature], len(axis))
-            own = np.flatnonzero(direction[feature] != 0)
+            if not len(own := direction[feature].nonzero()[0]):
+                return direction
             half_sides = placed.half_sides * (1 - share[:, None]) - graze[:, None]
             forth, back = _travel(tail[own], head[own], feature[own], half_sides, direction, leeway)
             moves = np.isfinite(forth + back) & (np.abs(forth - back) > _TOUCHING * long + 4 * graze)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from .. import ragged
@@ -12,6 +14,7 @@ from .goals import Goals
 from .parts import Parts
 from .rows import QUARTER, ROUNDING
 from .scan import TrialRectangles
+from .trimming import NO_EDGE
 
 _BOUND_MARGIN = 1e-12  # proof: share added to a bound for the rounding of its own few products
 _LEAST_AREA_MARGIN = 1e-14  # proof: far below the slack that `least_area` already has
@@ -19,6 +22,15 @@ _LEAST_AREA_MARGIN = 1e-14  # proof: far below the slack that `least_area` alrea
 SEARCH_SHARE = 0.98  # of the tolerance; the rest is left for making the rectangle fit in rounded coordinates
 _NOISE = 16 * ROUNDING  # an area in the unit disc that the loosening of the rows alone can give
 _BODY_SHARE = 1 / 16  # of a concave part's area: what may be a real lot at the end of a hairline spike
+
+
+@dataclass
+class Start:
+    """Rectangles that fit, and what is known to hold them back."""
+
+    inside: TrialRectangles
+    conditions: np.ndarray  # (FIELDS, n, slots) that they meet
+    stops: np.ndarray  # (4, n) edges, or NO_EDGE
 
 
 class BestSoFar:
@@ -37,6 +49,7 @@ class BestSoFar:
             b=np.full(size, np.nan),
         )
         self.best_conditions = np.tile(ALWAYS_MET[..., None], (size, slots))  # (FIELDS, features, slots)
+        self.best_stops = np.full((4, size), NO_EDGE)
         self.best_area = np.zeros(size)
         self.closed_bound = np.zeros(size)
         self.work = np.zeros(size, dtype=np.intp)
@@ -54,8 +67,8 @@ class BestSoFar:
         bound = np.minimum(bound, self._parts.area[part]) * self.unit_area[part]
         np.maximum.at(self.closed_bound, self._parts.feature[part], bound)
 
-    def offer(self, inside: TrialRectangles, table: ConditionTable, conditions: np.ndarray, node: np.ndarray) -> None:
-        """Keep each feature's largest rectangle, with the `conditions[node]` that gave it."""
+    def offer(self, inside: TrialRectangles, stops: np.ndarray, table: ConditionTable, conditions: np.ndarray) -> None:
+        """Keep each feature's largest rectangle, with the conditions that gave it and the edges that cut it back."""
         goals, feature = self._goals, self._parts.feature[inside.part]
         area = inside.area * self.unit_area[inside.part]
         is_better = area > self.best_area[feature]
@@ -75,12 +88,16 @@ class BestSoFar:
         self.best.put(feature, inside.take(better))
         self.best_area[feature] = area
         kept = np.zeros((len(better), self.best_conditions.shape[2]), dtype=np.intp)
-        kept[:, : conditions.shape[1]] = conditions[node[better], : kept.shape[1]]
+        kept[:, : conditions.shape[1]] = conditions[better, : kept.shape[1]]
         self.best_conditions[:, feature] = table[kept]
+        self.best_stops[:, feature] = stops[:, better]
         beaten = area / (1 - SEARCH_SHARE * goals.tolerance)
         if self._has_sizes:
             beaten = np.where(goals.suffices(feature, area), np.inf, beaten * np.isinf(goals.enough[feature]))
         self._needed[feature] = np.maximum(beaten, self._needed[feature])
+
+    def start(self, feature: np.ndarray) -> Start:
+        return Start(self.best.take(feature), self.best_conditions[:, feature], self.best_stops[:, feature])
 
     def placements(self) -> Placements:
         best, scale = self.best, self._parts.scale[self.best.part]

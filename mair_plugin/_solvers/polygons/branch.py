@@ -25,7 +25,7 @@ def expand(space: SearchSpace, so_far: BestSoFar, batch: Nodes) -> list[Nodes]:
     large = (solved.converged & (solved.bound > needed) & ~batch.brittle).nonzero()[0]
     if len(large):
         seen = inspect(space, batch, system, solved.point, large)
-        so_far.offer(seen.inside, space.table, batch.conditions, large)
+        so_far.offer(seen.inside, seen.stops, space.table, batch.conditions.take(large, 0))
         needed = so_far.needed(batch.part)
     steps = rule_out(so_far, space.goals, batch, solved, system.radius, needed)
     if steps is None:

@@ -28,7 +28,7 @@ def finish(space: SearchSpace, so_far: BestSoFar) -> None:
     rough = np.flatnonzero(wins & (headroom > SETTLED) & may_grow)
     for first in range(0, len(rough), _BLOCK):
         feature = rough[first : first + _BLOCK]
-        polish(space, so_far, so_far.best.take(feature), so_far.best_conditions[:, feature], headroom[feature], _ROUNDS)
+        polish(space, so_far, so_far.start(feature), headroom[feature], _ROUNDS)
     if goals.has_widths or goals.cover:
         _widen(space, so_far)
 
@@ -42,10 +42,10 @@ def _widen(space: SearchSpace, so_far: BestSoFar) -> None:
     narrow = np.flatnonzero(is_narrow | (covering.shortfall(parts, strict, best) > 1))
     if not len(narrow):
         return
-    start, conditions = best.take(narrow), so_far.best_conditions[:, narrow]
-    start = replace(start, a=_HEAD_START * start.a, b=_HEAD_START * start.b)
-    wider = BestSoFar(parts, strict, conditions.shape[2])
-    polish(SearchSpace(parts, strict), wider, start, conditions, np.zeros(len(narrow)), _ROUNDS)
+    start, wider = so_far.start(narrow), BestSoFar(parts, strict, so_far.best_conditions.shape[2])
+    start.inside.a *= _HEAD_START
+    start.inside.b *= _HEAD_START
+    polish(SearchSpace(parts, strict), wider, start, np.zeros(len(narrow)), _ROUNDS)
     bound = np.maximum(so_far.closed_bound, so_far.best_area)
     needed = np.where(np.isfinite(goals.enough), goals.enough, bound * (1 - _WIDENED_SHARE * goals.tolerance))
     still_proven = np.flatnonzero(wider.best_area > needed)

@@ -13,6 +13,7 @@ from .rows import Rows
 from .scan import Contact, TrialRectangles
 from .space import SearchSpace
 from .sums import contract
+from .trimming import NO_EDGE, trimmed
 
 NEGLIGIBLE = 1e-11  # speed: an intrusion of this share of a side is rounding
 _FIRST_FOUR = np.arange(4)
@@ -24,7 +25,8 @@ class Inspection:
 
     node: np.ndarray  # (n,)
     trials: TrialRectangles
-    inside: TrialRectangles  # each scaled until it fits; with no area if its centre is outside
+    inside: TrialRectangles  # each scaled or trimmed until it fits; with no area if its centre is outside
+    stops: np.ndarray  # (4, n) the edges that it crosses most at each side, or NO_EDGE
     past_hull: np.ndarray  # share by which it crosses a hull edge that the node did not know
     past_boundary: np.ndarray  # 1 - its scale at first contact; 1 if its centre is outside, 0 in a convex part
     contact: Contact
@@ -51,6 +53,13 @@ def inspect(space: SearchSpace, batch: Nodes, system: Rows, point: np.ndarray, n
         scale, pivot = np.where(convex, np.minimum(hull_scale, 1), scale), np.where(convex, 0, pivot)
         past_boundary[convex] = 0
     inside = TrialRectangles(part, pivot + (center - pivot) * scale, trials.angle, axis, a * scale, b * scale)
+    stops = np.full((4, len(node)), NO_EDGE)
+    if contact.intruders.size:
+        cut, stops = trimmed(parts.chords, trials, pivot, contact)
+        cut.a, cut.b = space.goals.trim(parts.feature[part], cut.a, cut.b)
+        is_larger = contact.inside & (cut.a * cut.b > inside.a * inside.b)
+        inside.center = np.where(is_larger, cut.center, inside.center)
+        inside.a, inside.b = np.where(is_larger, cut.a, inside.a), np.where(is_larger, cut.b, inside.b)
 
     known, slack = batch.conditions.take(node, 0), _slack(batch, system, point, node)
     is_crossed = past_hull > NEGLIGIBLE
@@ -64,7 +73,7 @@ def inspect(space: SearchSpace, batch: Nodes, system: Rows, point: np.ndarray, n
     tightest = slack.T.argsort(kind="stable")[:, : batch.conditions.shape[1]]
     batch.conditions[node] = known.take(tightest + np.arange(0, known.size, known.shape[1])[:, None])
     batch.size[node] = np.maximum(a, b)
-    return Inspection(node, trials, inside, past_hull, past_boundary, contact, pivot)
+    return Inspection(node, trials, inside, stops, past_hull, past_boundary, contact, pivot)
 
 
 def _slack(batch: Nodes, system: Rows, point: np.ndarray, node: np.ndarray) -> np.ndarray:

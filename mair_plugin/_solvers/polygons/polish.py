@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import numpy as np
 
+from .. import ragged
 from ..interrupt import checkpoint
 from . import conditions, nodes, scan, simplex
-from .best_so_far import BestSoFar
+from .best_so_far import BestSoFar, Start
 from .climb import Climb
 from .inspection import Inspection, inspect
 from .scan import TrialRectangles
 from .space import SearchSpace
+from .trimming import NO_EDGE
 
 # Speed.
 SETTLED = 1e-9  # share of the area not worth another solve
@@ -18,27 +20,27 @@ _LEAST_GAIN = 1e-12  # the same for a look at the boundary
 _LINE_PREFERRED = 1e-9
 
 
-def polish(
-    space: SearchSpace, so_far: BestSoFar, start: TrialRectangles, known: np.ndarray, headroom: np.ndarray, rounds: int
-) -> None:
-    """Each round solves, then either adds the edge in the way or turns uphill. It changes `start` as it goes.
+def polish(space: SearchSpace, so_far: BestSoFar, start: Start, headroom: np.ndarray, rounds: int) -> None:
+    """Each round solves, then either adds the edges in the way or turns uphill. It uses up `start`.
 
-    `start` is inside, meets the conditions `known` (FIELDS, n, slots), and can gain at most the share `headroom`.
+    Each rectangle can gain at most the share `headroom`.
     """
     # The mitres only kept nodes apart.
-    numbers = np.where(conditions.is_mitre(known), conditions.UNUSED, space.table.add(known))
-    batch = nodes.fresh(start.part, start.angle, start.angle, start.angle.copy(), numbers)
+    numbers = np.where(conditions.is_mitre(start.conditions), conditions.UNUSED, space.table.add(start.conditions))
+    held = start.inside
+    batch = nodes.fresh(held.part, held.angle, held.angle, held.angle.copy(), numbers)
+    _keep_out(space, batch, held, start.stops)
     climb = Climb(headroom, SETTLED)
     for _ in range(rounds):
         checkpoint()
         system = space.rows_of(batch)
         solved = simplex.solve(system, batch.basis.T, np.zeros(len(batch)))
         batch.basis, going = solved.basis.T.copy(), np.zeros(len(batch), dtype=bool)
-        gains = solved.converged & (solved.point[2] * solved.point[3] > start.a * start.b * (1 + _LEAST_GAIN))
+        gains = solved.converged & (solved.point[2] * solved.point[3] > held.a * held.b * (1 + _LEAST_GAIN))
         if len(node := gains.nonzero()[0]):
             seen = inspect(space, batch, system, solved.point, node)
-            so_far.offer(seen.inside, space.table, batch.conditions, node)
-            going[node] = _learn(space, batch, seen, start)
+            so_far.offer(seen.inside, seen.stops, space.table, batch.conditions.take(node, 0))
+            going[node] = _learn(space, batch, seen, held)
         if space.goals.angle is None and np.count_nonzero(clear := solved.converged & ~going):
             turn = climb.turn(solved, batch.angle, clear)
             batch.angle += turn
@@ -46,38 +48,44 @@ def polish(
         if not len(left := going.nonzero()[0]):
             break
         if len(left) < len(batch):
-            batch, start = batch.take(left), start.take(left)
+            batch, held = batch.take(left), held.take(left)
             climb.keep(left)
 
 
-def _learn(space: SearchSpace, batch: nodes.Nodes, seen: Inspection, start: TrialRectangles) -> np.ndarray:
-    """Moves each start to a larger rectangle that was seen, and says which nodes now know more than they did."""
-    area = start.area[seen.node]
+def _learn(space: SearchSpace, batch: nodes.Nodes, seen: Inspection, held: TrialRectangles) -> np.ndarray:
+    """Replaces each rectangle `held` by a larger one that was seen, and says which nodes know more than they did."""
+    area = held.area[seen.node]
     gained = (seen.inside.area > area).nonzero()[0]
-    start.put(seen.node[gained], seen.inside.take(gained))
+    held.put(seen.node[gained], seen.inside.take(gained))
     worthwhile = seen.trials.area > np.fmax(area, seen.inside.area) * (1 + SETTLED)
     blocked = worthwhile & (seen.past_boundary > SETTLED)
     if len(chosen := blocked.nonzero()[0]):
-        node = seen.node[chosen]
-        batch.conditions[node, -1] = space.table.add(_way_past(space, seen, start.take(node), chosen))
+        edges, node = np.full((4, len(batch)), NO_EDGE), seen.node[chosen]
+        stops, first = seen.stops.take(chosen, 1), seen.contact.edge[chosen]
+        if len(strayed := (~seen.contact.inside[chosen]).nonzero()[0]):
+            # The trial left the part, so the edges that it crosses may be unrelated: look from where it started.
+            trials = seen.trials.take(chosen[strayed])
+            trials.center = held.center[node[strayed]]
+            stops[:, strayed], first[strayed] = NO_EDGE, scan.scan_boundary(space.parts.chords, trials).edge
+        stops[0] = np.where((stops == first).any(axis=0), stops[0], first)
+        edges[:, node] = stops
+        _keep_out(space, batch, held, edges)
     return blocked | (worthwhile & (seen.past_hull > SETTLED))
 
 
-def _way_past(space: SearchSpace, seen: Inspection, start: TrialRectangles, chosen: np.ndarray) -> np.ndarray:
-    """The condition by which `start` best clears an edge that the trial crosses."""
-    tree, edge, axis = space.parts.chords, seen.contact.edge[chosen], seen.trials.axis[chosen]
-    if len(strayed := (~seen.contact.inside[chosen]).nonzero()[0]):
-        # The trial left the part, so its own nearest edge may be unrelated: look from where it started.
-        trials = seen.trials.take(chosen[strayed])
-        trials.center = start.center[strayed]
-        edge[strayed] = scan.scan_boundary(tree, trials).edge
-    tail, head = ends = tree.ends.take(edge, 1)
-    way = _gaps(ends, start).argmax(axis=0)
-    side, along = way % 4, head - tail
-    nearer = np.where((along * (axis * 1j**side).conj()).real < 0, head, tail)
+def _keep_out(space: SearchSpace, batch: nodes.Nodes, held: TrialRectangles, edges: np.ndarray) -> None:
+    """Gives the nodes, in their slackest slots, the conditions by which `held` best clears the `edges` (4, n)."""
+    node, side = (edges.T != NO_EDGE).nonzero()
+    if not len(node):
+        return
+    tail, head = ends = space.parts.chords.ends.take(edges[side, node], 1)
+    held, along = held.take(node), head - tail
+    way = _gaps(ends, held).argmax(axis=0)
+    nearer = np.where((along * (held.axis * 1j**way).conj()).real < 0, head, tail)
     normal = 1j * along / np.abs(along)
-    normal *= np.sign(((tail - start.center) * normal.conj()).real)
-    return np.where(way == 4, conditions.lines(tail, normal), conditions.turning(nearer, conditions.SIDES[:, side]))
+    normal *= np.sign(((tail - held.center) * normal.conj()).real)
+    found = np.where(way == 4, conditions.lines(tail, normal), conditions.turning(nearer, conditions.SIDES[:, way % 4]))
+    batch.conditions[node, -1 - ragged.places(node)] = space.table.add(found)
 
 
 def _gaps(ends: np.ndarray, trials: TrialRectangles) -> np.ndarray:

@@ -45,6 +45,7 @@ class Contact:
     scale: np.ndarray  # (n,) about its centre, the rectangle first meets the boundary at this scale
     edge: np.ndarray  # the chord that it meets
     inside: np.ndarray  # its centre is in the part
+    intruders: np.ndarray  # (2, k) trials and chords: all the boundary that may enter them at full size
 
 
 def scan_hull(parts: Parts, trials: TrialRectangles) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -70,14 +71,16 @@ def scan_boundary(chords: Chords, trials: TrialRectangles, pivot: np.ndarray | N
         frames += [shift.real, shift.imag]
     frame, (nearest, ceiling) = np.array(frames), np.full((2, size), np.inf)
     edge, crossings = np.zeros((2, size), dtype=np.intp)
+    intruders = [np.zeros((2, 0), dtype=np.intp)]
     # Each entry lists runs of chords to look at: their table, starts and counts, and the trial of each run.
     first = chords.top_offsets[trials.part]
     stack = [(chords.top, first, chords.top_offsets[trials.part + 1] - first, np.arange(size))]
     while stack:
         checkpoint()
         table, first, counts, trial = stack.pop()
-        if (total := np.add.reduce(counts)) > _CHORDS_AT_ONCE and len(trial) > 1:
-            half = len(trial) // 2
+        if (total := np.add.reduce(counts)) > _CHORDS_AT_ONCE and trial[0] < trial[-1]:
+            # Between two trials, so that what is found for one does not depend on the others.
+            half = trial.searchsorted(max(trial[len(trial) // 2], trial[0] + 1))
             stack += [(table, first[run], counts[run], trial[run]) for run in (slice(half, None), slice(half))]
             continue
         if not total:
@@ -87,26 +90,28 @@ def scan_boundary(chords: Chords, trials: TrialRectangles, pivot: np.ndarray | N
         distance, reach, crosses = _separations(segments, frame.take(trial, 1).repeat(counts, 1))
         scale, trial = np.maximum.reduce(distance), trial.repeat(counts)
         starts = ragged.run_starts(trial)
-        scanned, counts = trial[starts], chords.finer_counts[chord]
+        scanned, counts, earliest = trial[starts], chords.finer_counts[chord], scale
         if np.count_nonzero(counts):
             doubt = (segments[THICKNESS] + _ROUNDING) / reach
             # A chord that is a point lies on the boundary, so the contact comes no later than there.
             latest = np.where(segments[HALF_LENGTH] == 0, scale, np.maximum.reduce(distance + doubt))
             ceiling[scanned] = np.minimum(ceiling[scanned], np.minimum.reduceat(latest, starts))
-            is_run = counts > 0
-            closer = (is_run & (np.maximum.reduce(distance - doubt) <= ceiling[trial])).nonzero()[0]
+            earliest = np.where(counts, np.maximum.reduce(distance - doubt), scale)
+            closer = ((counts > 0) & (earliest <= ceiling[trial])).nonzero()[0]
             if len(closer):
                 stack.append((chords.finer, chords.finer_offsets[chord[closer]], counts[closer], trial[closer]))
             # A run that stays clear of the centre crosses a ray from it as often as its chord does, modulo 2.
-            crosses[closer], scale = False, np.where(is_run, np.inf, scale)
+            crosses[closer], earliest[closer], scale = False, np.inf, np.where(counts, np.inf, scale)
         crossings[scanned] += np.add.reduceat(crosses, starts, dtype=np.intp)
+        enter = (earliest < 1).nonzero()[0]
+        intruders.append(np.array([trial[enter], chord[enter]]))
 
         # A tie goes to the earlier edge, so that the order of the scan does not matter.
         before = nearest[scanned]
         nearest[scanned] = after = np.minimum(before, np.minimum.reduceat(scale, starts))
-        earliest = np.minimum.reduceat(np.where(scale == nearest[trial], chord, len(chords.parent) - 1), starts)
-        edge[scanned] = np.where(after < before, earliest, np.minimum(earliest, edge[scanned]))
-    return Contact(nearest, edge, (crossings & 1).astype(bool))
+        lowest = np.minimum.reduceat(np.where(scale == nearest[trial], chord, len(chords.parent) - 1), starts)
+        edge[scanned] = np.where(after < before, lowest, np.minimum(lowest, edge[scanned]))
+    return Contact(nearest, edge, (crossings & 1).astype(bool), np.concatenate(intruders, axis=1))
 
 
 def _separations(segments: np.ndarray, frame: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -34,8 +34,7 @@ _BLOCK = 7200  # nodes solved at once
 _POOL = 60_000  # with more open nodes than this, later features wait
 _MOST_OPEN = 120_000  # with more than this, a feature clears its weakest nodes first
 _WIDER_SLOTS = (32, 96)  # for nodes that stall, in turn
-_ROUND_DIVISOR = 3  # a round solves this fraction of a feature's open nodes, the most promising
-_LEAST_PER_ROUND = 16  # nodes of one feature
+_LEAST_PER_ROUND = 24  # nodes of one feature
 _MOST_PER_ROUND = 15_000
 _WINDOW_ROUND = _BLOCK
 _SLIVER_WORK = 400  # solves of a feature after which its slivers are closed, with the bounds that they have
@@ -118,7 +117,7 @@ def _schedule(
     if space.confines is None:
         promise = np.minimum(pool.bound[live], _DISC_SQUARE) * so_far.unit_area[pool.part[live]]
         order = np.where(counts[feature] > _MOST_OPEN, promise, -promise)
-        quota = np.minimum(np.maximum(np.minimum(counts // _ROUND_DIVISOR, work), _LEAST_PER_ROUND), _MOST_PER_ROUND)
+        quota = np.minimum(np.maximum(np.minimum(counts // 2, work), _LEAST_PER_ROUND), _MOST_PER_ROUND)
     else:  # nearly every window must be searched to its end, and the small ones end soonest
         order, quota = space.confines.radius[pool.window[live]], np.full(len(work), _WINDOW_ROUND)
     live = live[(feature + 1j * order).argsort(kind="stable")]  # by feature first, and far quicker than a lexsort

@@ -7,11 +7,12 @@ import numpy as np
 from .. import ragged
 from ..interrupt import checkpoint
 from . import conditions, scan
-from .best_so_far import BestSoFar
+from .best_so_far import BestSoFar, Start
 from .polish import polish
 from .rows import QUARTER
 from .scan import TrialRectangles
 from .space import SearchSpace
+from .trimming import NO_EDGE
 
 # Speed.
 _PARTS = 3  # per feature, the largest
@@ -44,18 +45,17 @@ def seed(space: SearchSpace, so_far: BestSoFar, features: np.ndarray) -> None:
             spots.angle = goals.angle[feature]
         spots.axis = np.exp(1j * QUARTER * spots.angle)
         spots.a, spots.b = goals.trim(feature, spots.a / 2, spots.b / 2)
-        unused = np.full((len(feature), _SLOTS), conditions.UNUSED)
-        so_far.offer(spots, space.table, unused, np.arange(len(feature)))
+        unused, stops = np.full((len(feature), _SLOTS), conditions.UNUSED), np.full((4, len(feature)), NO_EDGE)
+        so_far.offer(spots, stops, space.table, unused)
         if len(feature):
-            polish(space, so_far, spots, space.table[unused], np.ones(len(feature)), _ROUNDS)
+            polish(space, so_far, Start(spots, space.table[unused], stops), np.ones(len(feature)), _ROUNDS)
 
 
 def grow_best(space: SearchSpace, so_far: BestSoFar, features: np.ndarray) -> None:
     """Grow the features' best rectangles, which may have been found within narrower confines."""
     features = features[so_far.best_area[features] > 0]
     if len(features):
-        start = so_far.best.take(features)
-        polish(space, so_far, start, so_far.best_conditions[:, features], np.ones(len(features)), _ROUNDS // 2)
+        polish(space, so_far, so_far.start(features), np.ones(len(features)), _ROUNDS // 2)
 
 
 def _roomy_spots(space: SearchSpace, part: np.ndarray) -> TrialRectangles:
