@@ -71,6 +71,7 @@ def _passing(space: SearchSpace, steps: Steps, step: np.ndarray, seen: Inspectio
         overlap = (parents.ends[:-1] <= found.high) & (parents.ends[1:] >= found.low)
         child = steps.batch.take(parents.node)
         child.low, child.high, child.angle = found.low, found.high, (found.low + found.high) / 2
+        child.untried = np.array([found.low, found.high]).T
         child.bound = np.maximum.reduce(np.where(overlap, parents.bounds, 0))
         child.conditions[:, -3:] = space.table.add(found.conditions).T
         children.append(child)

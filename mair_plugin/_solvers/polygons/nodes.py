@@ -27,6 +27,7 @@ class Nodes:
     size: np.ndarray  # the longer half side of the last solved rectangle
     stalls: np.ndarray  # solves in a row that did not lower the bound
     brittle: np.ndarray  # the last solve ruled out its own angle by far, yet not the angles beside it
+    untried: np.ndarray  # (n, 2) ends of its first range at which no solve has been; else NaN
     basis: np.ndarray  # (n, 4) the rows that the solve starts from
     conditions: np.ndarray  # (n, slots) numbers in the table; dropping one only loosens the bound, so the slackest go
 
@@ -84,7 +85,19 @@ def fresh(part: np.ndarray, low: np.ndarray, high: np.ndarray, angle: np.ndarray
     """Nodes that have not been solved. Each will start from its first four conditions."""
     size = len(part)
     window, stalls = np.zeros((2, size), dtype=np.intp)
+    untried = np.array([low, high]).T
     basis, brittle = np.arange(4)[None].repeat(size, axis=0), np.zeros(size, dtype=bool)
     return Nodes(
-        part, window, low, high, angle, np.full(size, np.inf), np.ones(size), stalls, brittle, basis, conditions
+        part,
+        window,
+        low,
+        high,
+        angle,
+        np.full(size, np.inf),
+        np.ones(size),
+        stalls,
+        brittle,
+        untried,
+        basis,
+        conditions,
     )

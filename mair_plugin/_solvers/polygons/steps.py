@@ -64,10 +64,13 @@ class Steps:
         child, (low, high) = self.batch.take(sides.node[kept]), sides.live_range()
         child.low, child.high = np.fmin(low[kept], sides.ends[-1, kept]), np.fmax(high[kept], sides.ends[0, kept])
         child.bound = highest[kept]
-        # Ranges end where an edge comes flush, so a bound that rises to the end probably peaks there.
+        # Ranges end where an edge comes flush, so a bound that rises to an untried end probably peaks there.
         # Every other solve is still in the middle, so that the range keeps shrinking.
-        at_end = ((self.bounds[:: len(self.bounds) - 1] * (before & after)).take(kept) >= child.bound) & ~child.brittle
-        child.angle = np.where(at_end, self.ends[:: len(self.bounds)].take(kept), (child.low + child.high) / 2)
+        end, last = self.ends[:: len(self.bounds)].take(kept), self.bounds[:: len(self.bounds) - 1].take(kept)
+        is_untried = (child.untried[:, 0] == end) | (child.untried[:, 1] == end)
+        at_end = is_untried & (last >= child.bound) & (before & after)[kept % len(before)] & ~child.brittle
+        child.angle = np.where(at_end, end, (child.low + child.high) / 2)
+        child.untried[child.untried == child.angle[:, None]] = np.nan
         child.stalls[child.high - child.low > _NARROWEST_RANGE] = 0
         return child
 
