@@ -7,6 +7,7 @@ from shapely.geometry import MultiPolygon, Polygon
 
 import mair_plugin as mp
 from mair_plugin._solvers.interrupt import Cancelled, cancellable
+from mair_plugin._solvers.polygons import conditions, scan
 from support.polygon_shapes import best_on_own_grid, cells, climbed_area, mixed, road, star
 
 SHAPES = mixed(seed=1, each=4)
@@ -84,6 +85,22 @@ def test_the_answer_does_not_depend_on_the_frame(found, change, factor):
 def test_a_feature_does_not_depend_on_its_batch(found):
     assert [mp.mair(shape).area for shape in SHAPES[::3]] == pytest.approx(found.area[::3], rel=1e-12)
     assert mp.mair(SHAPES[::-1]).area[::-1] == pytest.approx(found.area, rel=1e-12)
+
+
+def test_what_bounds_the_memory_changes_no_digit(found, monkeypatch):
+    monkeypatch.setattr(conditions, "_LEAST_SWEPT", -(10**9))
+    monkeypatch.setattr(scan, "_CHORDS_AT_ONCE", 100)
+    again = mp.mair(SHAPES)
+    assert (list(again.area), list(again.area_max)) == (list(found.area), list(found.area_max))
+
+
+@pytest.mark.parametrize("hat", [0.1, 0.37, 0.5, 1.2])
+def test_a_peak_where_rows_are_nearly_dependent_is_proven_to_eight_digits(hat):
+    # The best rectangle in a triangle lies along an edge and has half its area.
+    triangle = Polygon([(-hat, 0), (hat, 0), (0, 1)])
+    found = mp.mair([affinity.rotate(triangle, turn) for turn in (0, 45, 10)], tolerance=1e-8, max_work=400)
+    assert set(found.status) == {"optimal"}
+    assert found.area == pytest.approx(triangle.area / 2, rel=1e-8)
 
 
 @pytest.mark.parametrize("max_work", [1, 12])

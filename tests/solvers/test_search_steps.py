@@ -7,9 +7,11 @@ from shapely.geometry import LineString, MultiPoint, Point, Polygon, box
 
 from mair_plugin._geometry import geos
 from mair_plugin._geometry.outlines import outlines_of
-from mair_plugin._solvers.polygons import angles, conditions, pockets, rows, scan, simplex, ways
+from mair_plugin._solvers.polygons import angles, conditions, pockets, scan, ways
 from mair_plugin._solvers.polygons.certificate import certificate
 from mair_plugin._solvers.polygons.parts import prepare
+from mair_plugin._solvers.polygons.trimming import trimmed
+from support.node_rows import in_square, solve_at
 from support.polygon_shapes import convex, mixed, rectangle
 
 
@@ -32,7 +34,8 @@ def test_a_clear_rectangle_passes_in_exactly_one_way_and_a_blocked_one_in_none(c
         vertices = np.resize(spokes, max(corners, 2))
         low = rng.uniform(-3, 3, 1)
         high = low + rng.choice([0, rng.random()])
-        found = ways.ways_past(vertices[:, None], np.zeros(1), low, high)
+        with np.errstate(all="ignore"):
+            found = ways.ways_past(vertices[:, None], np.zeros(1), low, high)
         angle, (a, b), (x, y) = rng.uniform(low[0], high[0]), rng.uniform(0.1, 1, 2), rng.normal(size=2)
         in_range = (found.low <= angle) & (angle <= found.high)
         passes = in_range & (violation(found.conditions, x + 1j * y, angle, a, b) <= 0)
@@ -50,13 +53,7 @@ def random_nodes(size, seed):
     points = 0.3 * (rng.normal(size=(3, size)) + 1j * rng.normal(size=(3, size)))
     sides = conditions.SIDES[:, rng.integers(4, size=(3, size))]
     turning = conditions.turning(points, sides, rng.choice([0, 0.02], (3, size)))
-    return np.concatenate([lines, turning, conditions.square(np.zeros(size, dtype=complex), 1.0)], axis=1)
-
-
-def solve_at(fields, angle):
-    system = rows.rows_at(fields.copy(), angle)
-    with np.errstate(all="ignore"):
-        return system, simplex.solve(system, np.tile(np.arange(4), (len(angle), 1)).T, give_up=np.zeros(len(angle)))
+    return in_square(lines, turning)
 
 
 def test_a_solve_agrees_with_cvxpy():
@@ -130,6 +127,38 @@ def test_scans_find_the_first_contact_and_pockets_stay_outside(shape):
             obstacle = Polygon([(vertex.real, vertex.imag) for vertex in obstacles[:, k]])
             assert obstacle.exterior.is_ccw and obstacle.contains(point)
             assert obstacle.intersection(shape).area < 1e-12
+
+
+@pytest.mark.parametrize("shape", CONCAVE, ids=range(len(CONCAVE)))
+def test_a_trimmed_rectangle_is_inside(shape):
+    rng, size = np.random.default_rng(9), 200
+    parts, shape = in_unit_disc(shape)
+    pivot, angle = rng.uniform(-0.7, 0.7, size) + 1j * rng.uniform(-0.7, 0.7, size), rng.random(size)
+    axis, (a, b), (x, y) = (
+        np.exp(0.5j * np.pi * angle),
+        rng.uniform(0.05, 1, (2, size)),
+        rng.uniform(-0.6, 0.6, (2, size)),
+    )
+    trials = scan.TrialRectangles(np.zeros(size, int), pivot + (x * a + 1j * y * b) * axis, angle, axis, a, b)
+    with np.errstate(all="ignore"):
+        contact = scan.scan_boundary(parts.chords, trials, pivot)
+        cut = trimmed(parts.chords, trials, pivot, contact)[0]
+    kept = np.flatnonzero(contact.inside & (cut.area > 0))
+    assert len(kept) > 5
+    for k in kept:
+        center = cut.center[k]
+        assert shape.covers(
+            rectangle(center.real, center.imag, angle[k] * np.pi / 2, cut.a[k] - 1e-12, cut.b[k] - 1e-12)
+        )
+
+
+def test_a_shallow_dent_costs_one_side_only():
+    parts = in_unit_disc(Polygon([(0, 0), (5, 0.1), (10, 0), (10, 4), (0, 4)]))[0]
+    scale, one = parts.scale, np.ones(1)
+    whole = scan.TrialRectangles(np.zeros(1, int), 0j * one, 0 * one, one + 0j, 5 / scale, 2 / scale)
+    with np.errstate(all="ignore"):
+        cut = trimmed(parts.chords, whole, whole.center, scan.scan_boundary(parts.chords, whole))[0]
+    assert cut.area * scale**2 == pytest.approx(10 * 3.9)
 
 
 def test_the_hull_scan_brings_a_rectangle_just_inside():

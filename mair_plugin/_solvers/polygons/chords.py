@@ -12,6 +12,7 @@ import numpy as np
 
 from .. import ragged
 from ..interrupt import checkpoint
+from .sums import times
 
 # Speed.
 _FEW_EDGES = 24  # a scan looks at all the edges of a ring that has no more
@@ -142,7 +143,7 @@ def _farthest(points: np.ndarray, first: np.ndarray, last: np.ndarray) -> tuple[
     chord = points[last] - points[first]
     length = np.abs(chord)
     back = np.where(length > 0, chord.conj() / np.maximum(length, 1e-300), 1)
-    local = (points[inner] - np.repeat(points[first], counts)) * np.repeat(back, counts)
+    local = times(points[inner] - points[first].repeat(counts), back.repeat(counts))
     beyond = local.real - np.clip(local.real, 0, np.repeat(length, counts))
     squared = beyond * beyond + local.imag * local.imag
     farthest = ragged.argmax(squared, offsets)

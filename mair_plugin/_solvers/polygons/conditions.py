@@ -9,6 +9,8 @@ from __future__ import annotations
 
 import numpy as np
 
+from .sums import times
+
 # A line holds back the corners, scaled about the centre by its share. A condition that turns has a share of 0.
 NORMAL_X, NORMAL_Y, ALPHA, BETA, OFFSET, SHARE, VECTOR_X, VECTOR_Y = range(8)
 FIELDS = 8
@@ -23,14 +25,14 @@ _LEAST_SWEPT = 100_000  # speed: fewer are not worth a sweep
 def lines(point: np.ndarray, normal: np.ndarray, allowance: np.ndarray | float = 0.0, share: float = 1.0) -> np.ndarray:
     """Conditions that keep the rectangle behind lines."""
     fields = np.zeros((FIELDS, *point.shape))
-    fields[OFFSET], fields[SHARE] = (point * normal.conj()).real + allowance, share
+    fields[OFFSET], fields[SHARE] = times(point, normal.conj()).real + allowance, share
     fields[VECTOR_X], fields[VECTOR_Y] = normal.real, normal.imag
     return fields
 
 
 def turning(point: np.ndarray, coefficients: np.ndarray, allowance: np.ndarray | float = 0.0) -> np.ndarray:
     """Conditions that turn about a point, with `coefficients` (4, ...) on centre x, centre y, a and b."""
-    vector = point * (coefficients[NORMAL_X] - 1j * coefficients[NORMAL_Y])
+    vector = times(point, coefficients[NORMAL_X] - 1j * coefficients[NORMAL_Y])
     fields = np.zeros((FIELDS, *vector.shape))
     fields[:OFFSET], fields[OFFSET] = coefficients, allowance
     fields[VECTOR_X], fields[VECTOR_Y] = vector.real, vector.imag

@@ -14,6 +14,7 @@ from .cuts import Windows
 from .nodes import Nodes
 from .rows import QUARTER
 from .scan import TrialRectangles
+from .sums import times
 
 CORE = 0.6  # speed: the core's scale
 BOX_ROWS = np.arange(-8, -4)  # of a node's rows
@@ -30,7 +31,7 @@ class Confines:
         self.part = windows.part
         self._gate = np.stack([windows.tail, windows.head])
 
-        tail, head = self._gate
+        tail, head = windows.tail, windows.head
         sides = np.exp(1j * QUARTER * angle) * _OUTWARD
         nearer = np.where(((head - tail) * sides.conj()).real > 0, tail, head)
         self._nearer = nearer * _OUTWARD.conj()  # as the vector of a condition on that side
@@ -61,7 +62,7 @@ class Confines:
         bulge = 1 / np.cos(QUARTER * (batch.high - batch.low) / 2)
 
         def furthest(spans: np.ndarray) -> np.ndarray:
-            return bulge * np.maximum(np.maximum((spans * back[0]).real, (spans * back[1]).real), 0)
+            return bulge * np.maximum(np.maximum(times(spans, back[0]).real, times(spans, back[1]).real), 0)
 
         between = (furthest(vector[:2] + vector[2:]) + allowance[:2] + allowance[2:]) / 2
         from_gate = (furthest(vector - self._nearer.take(batch.window, 1)) + allowance) / (1 - CORE)
@@ -70,10 +71,10 @@ class Confines:
 
     def pivots(self, trials: TrialRectangles, window: np.ndarray) -> np.ndarray:
         """Where to look for obstacles from: the middle of the gate's stretch within each core, else its centre."""
-        tail, head = (self._gate[:, window] - trials.center) * trials.axis.conj()
+        tail, head = times(self._gate[:, window] - trials.center, trials.axis.conj())
         start, step = np.array([tail.real, tail.imag]), np.array([(head - tail).real, (head - tail).imag])
         core = CORE * np.array([trials.a, trials.b])
         first = np.fmax.reduce((-np.copysign(core, step) - start) / step, initial=0)
         last = np.fmin.reduce((np.copysign(core, step) - start) / step, initial=1)
         x, y = np.nan_to_num(np.clip(start + step * np.clip((first + last) / 2, 0, 1), -core, core))
-        return trials.center + (x + 1j * y) * trials.axis
+        return trials.center + times(x + 1j * y, trials.axis)

@@ -12,7 +12,7 @@ from .nodes import Nodes
 from .rows import Rows
 from .scan import Contact, TrialRectangles
 from .space import SearchSpace
-from .sums import contract
+from .sums import contract, times
 from .trimming import NO_EDGE, trimmed
 
 NEGLIGIBLE = 1e-11  # speed: an intrusion of this share of a side is rounding
@@ -36,7 +36,7 @@ class Inspection:
 def inspect(space: SearchSpace, batch: Nodes, system: Rows, point: np.ndarray, node: np.ndarray) -> Inspection:
     """Also readies those nodes for their next solve: they learn the hull edges that their `point` crosses."""
     parts, part, point, axis = space.parts, batch.part[node], point.take(node, 1), system.axis[node]
-    center = (point[0] + 1j * point[1]) * axis
+    center = times(point[0] + 1j * point[1], axis)
     if system.center is not None:
         center += system.center[node]
     a, b = space.goals.trim(parts.feature[part], point[2], point[3])
@@ -57,7 +57,7 @@ def inspect(space: SearchSpace, batch: Nodes, system: Rows, point: np.ndarray, n
     if contact.intruders.size:
         cut, stops = trimmed(parts.chords, trials, pivot, contact)
         cut.a, cut.b = space.goals.trim(parts.feature[part], cut.a, cut.b)
-        is_larger = contact.inside & (cut.a * cut.b > inside.a * inside.b)
+        is_larger = contact.inside & (scale < 1) & (cut.a * cut.b > inside.a * inside.b)
         inside.center = np.where(is_larger, cut.center, inside.center)
         inside.a, inside.b = np.where(is_larger, cut.a, inside.a), np.where(is_larger, cut.b, inside.b)
 

@@ -9,6 +9,7 @@ import numpy as np
 from . import chords, pockets
 from .inspection import Inspection
 from .parts import Parts
+from .sums import times
 
 _SURELY_OUTSIDE = 1e-9  # proof: a centre this far from the boundary was not put outside by rounding
 # Speed.
@@ -39,7 +40,7 @@ def in_the_way(
 def _clearance(seen: Inspection) -> np.ndarray:
     """The boundary is at least this far from the pivot."""
     trials = seen.trials
-    local = (seen.pivot - trials.center) * trials.axis.conj()
+    local = times(seen.pivot - trials.center, trials.axis.conj())
     return seen.contact.scale * np.minimum(trials.a - np.abs(local.real), trials.b - np.abs(local.imag))
 
 
@@ -50,7 +51,7 @@ def _chords(tree: chords.Chords, seen: Inspection, chosen: np.ndarray) -> tuple[
     chord = chords.coarsest(tree, seen.contact.edge[chosen], _CHORD_SHARE * (1 - seen.contact.scale[chosen]) * narrow)
     ends = tree.ends.take(chord, 1)
     # A short chord rules out little more than one of its ends does, and a point has fewer ways past it.
-    local = (ends - trials.center) * trials.axis.conj()
+    local = times(ends - trials.center, trials.axis.conj())
     depth = 1 - np.maximum(np.abs(local.real) / trials.a, np.abs(local.imag) / trials.b)
     deepest = np.maximum(depth[0], depth[1])
     short = (np.abs(ends[1] - ends[0]) < _SHORT_CHORD * deepest * narrow) & (deepest > _END_SHARE * past)

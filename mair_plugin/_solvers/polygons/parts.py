@@ -10,6 +10,7 @@ from .. import ragged
 from . import chords, pockets
 from .chords import Chords
 from .pockets import Edges
+from .sums import times
 
 _DISC_MARGIN = 1e-12  # proof: keeps rounded vertices within the unit disc
 _SUBNORMAL = 2.0**-600  # proof: a shorter edge is scaled up before its direction is taken
@@ -94,7 +95,7 @@ def prepare(outlines: Outlines) -> Parts:
         hull_offsets=offsets,
         hull_vertex=vertex[order],
         hull_key=part + 1j * bearing[order],
-        hull_distance=(vertex * normal.conj()).real[order],
+        hull_distance=times(vertex, normal.conj()).real[order],
         hull_normal=normal[order],
         hull_length=length[order],
         chords=tree,
@@ -108,7 +109,7 @@ def _centroids(
     """Each hull's centroid and area."""
     first = hull[offsets[:-1]]
     local = hull - first[part]
-    weight = np.abs((local.conj() * local[following]).imag)
+    weight = np.abs(times(local.conj(), local[following]).imag)
     total = np.maximum(np.add.reduceat(weight, offsets[:-1]), 1e-300)
     return first + np.add.reduceat(weight / total[part] * (local + local[following]), offsets[:-1]) / 3, total / 2
 

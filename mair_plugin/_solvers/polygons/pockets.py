@@ -8,6 +8,7 @@ import numpy as np
 
 from .. import ragged
 from ..interrupt import checkpoint
+from .sums import times
 
 _LEG_ERROR = 2e-15  # proof: the rounding of a distance along a leg, times the sine between the legs
 _LEG_MARGIN = 1e-11  # proof: share by which a leg stops short of the edge that it meets
@@ -64,12 +65,12 @@ def _free_legs(
     edges: Edges, part: np.ndarray, center: np.ndarray, first: np.ndarray, second: np.ndarray, legs: np.ndarray
 ) -> np.ndarray:
     """`legs` (4, n) along first, second, -first and -second, cut until no edge enters their quadrilateral."""
-    sine = (first.conj() * second).imag
+    sine = times(first.conj(), second).imag
     to_u, to_v = -second.conj() / sine, first.conj() / sine
 
     def along_legs(points: np.ndarray, owner: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         points = points - center[owner]
-        return (points * to_u[owner]).imag, (points * to_v[owner]).imag
+        return times(points, to_u[owner]).imag, times(points, to_v[owner]).imag
 
     run, offsets = ragged.take(edges.part_offsets, part)
     run_owner = ragged.owners(offsets)

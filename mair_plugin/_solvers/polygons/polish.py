@@ -12,6 +12,7 @@ from .climb import Climb
 from .inspection import Inspection, inspect
 from .scan import TrialRectangles
 from .space import SearchSpace
+from .sums import times
 from .trimming import NO_EDGE
 
 # Speed.
@@ -90,10 +91,10 @@ def _keep_out(space: SearchSpace, batch: nodes.Nodes, held: TrialRectangles, edg
 
 def _gaps(ends: np.ndarray, trials: TrialRectangles) -> np.ndarray:
     """(5, n): how far each rectangle could grow before a side, or last a corner, meets the segment's way."""
-    ends = (ends - trials.center) * trials.axis.conj()
+    ends = times(ends - trials.center, trials.axis.conj())
     along, local, sides = ends[1] - ends[0], np.array([ends.real, ends.imag]), np.array([trials.a, trials.b])
     dx, dy = np.abs(along.real), np.abs(along.imag)
-    to_line = (np.abs((ends[0].conj() * along).imag) - dy * trials.a - dx * trials.b) / (dx + dy)
+    to_line = (np.abs(times(ends[0].conj(), along).imag) - dy * trials.a - dx * trials.b) / (dx + dy)
     # Along a flush edge, its line holds both corners as the rectangle turns.
     to_line = np.fmax(to_line + _LINE_PREFERRED, -np.inf)
     return np.concatenate([local.min(axis=1) - sides, -local.max(axis=1) - sides, to_line[None]])

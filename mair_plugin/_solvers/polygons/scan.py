@@ -10,11 +10,13 @@ from .. import ragged
 from ..interrupt import checkpoint
 from .chords import ALONG_X, HALF_LENGTH, HEAD_Y, MIDDLE_X, TAIL_Y, THICKNESS, Chords
 from .parts import Parts
+from .sums import times
 
 _ROUNDING = 1e-14  # proof: without it, a centre on the boundary could rule out every edge
 _CHORDS_AT_ONCE = 24_000  # speed: keeps a scan's arrays in the processor's cache
 _CORNERS = np.array([[1, -1, -1, 1], [1j, 1j, -1j, -1j]])[..., None]
-_PIVOT, _COS, _SIN, _SIDES, _SHIFT = slice(2), 2, slice(3, 5), slice(5, 7), slice(7, 9)  # of a trial
+# The rows of a trial's frame.
+_PIVOT, _COS, _SIN, _SIDES, _SHIFT = slice(2), 2, slice(3, 5), slice(5, 7), slice(7, 9)
 
 
 @dataclass
@@ -51,10 +53,10 @@ class Contact:
 def scan_hull(parts: Parts, trials: TrialRectangles) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """For each corner (4, n): the hull edge that it faces, and how far it is past it, as a share of the
     rectangle's reach that way. Also the scale about the origin that brings the rectangle within the hull."""
-    corners = trials.center + (_CORNERS[0] * trials.a + _CORNERS[1] * trials.b) * trials.axis
+    corners = trials.center + times(_CORNERS[0] * trials.a + _CORNERS[1] * trials.b, trials.axis)
     edge = parts.hull_facing(trials.part, np.arctan2(corners.imag, corners.real))
     back, room = parts.hull_normal[edge].conj(), parts.hull_distance[edge]
-    out, normal = (corners * back).real, back * trials.axis
+    out, normal = times(corners, back).real, times(back, trials.axis)
     reach = np.abs(normal.real) * trials.a + np.abs(normal.imag) * trials.b
     return edge, (out - room) / reach, 1 / np.maximum.reduce(out / room)
 
@@ -67,7 +69,7 @@ def scan_boundary(chords: Chords, trials: TrialRectangles, pivot: np.ndarray | N
     size, about, axis = len(trials.part), trials.center if pivot is None else pivot, trials.axis
     frames = [about.real, about.imag, axis.real, axis.imag, -axis.imag, trials.a, trials.b]
     if pivot is not None:
-        shift = (trials.center - pivot) * axis.conj()
+        shift = times(trials.center - pivot, axis.conj())
         frames += [shift.real, shift.imag]
     frame, (nearest, ceiling) = np.array(frames), np.full((2, size), np.inf)
     edge, crossings = np.zeros((2, size), dtype=np.intp)
@@ -90,27 +92,28 @@ def scan_boundary(chords: Chords, trials: TrialRectangles, pivot: np.ndarray | N
         distance, reach, crosses = _separations(segments, frame.take(trial, 1).repeat(counts, 1))
         scale, trial = np.maximum.reduce(distance), trial.repeat(counts)
         starts = ragged.run_starts(trial)
-        scanned, counts, earliest = trial[starts], chords.finer_counts[chord], scale
+        scanned, counts = trial[starts], chords.finer_counts[chord]
+        earliest = scale  # at which a chord's edges may meet the trial
         if np.count_nonzero(counts):
             doubt = (segments[THICKNESS] + _ROUNDING) / reach
             # A chord that is a point lies on the boundary, so the contact comes no later than there.
             latest = np.where(segments[HALF_LENGTH] == 0, scale, np.maximum.reduce(distance + doubt))
             ceiling[scanned] = np.minimum(ceiling[scanned], np.minimum.reduceat(latest, starts))
-            earliest = np.where(counts, np.maximum.reduce(distance - doubt), scale)
-            closer = ((counts > 0) & (earliest <= ceiling[trial])).nonzero()[0]
+            is_run = counts > 0
+            earliest = np.maximum.reduce(distance - doubt * is_run)
+            closer = (is_run & (earliest <= ceiling[trial])).nonzero()[0]
             if len(closer):
                 stack.append((chords.finer, chords.finer_offsets[chord[closer]], counts[closer], trial[closer]))
             # A run that stays clear of the centre crosses a ray from it as often as its chord does, modulo 2.
-            crosses[closer], earliest[closer], scale = False, np.inf, np.where(counts, np.inf, scale)
+            crosses[closer], earliest[closer], scale = False, np.inf, np.where(is_run, np.inf, scale)
         crossings[scanned] += np.add.reduceat(crosses, starts, dtype=np.intp)
         enter = (earliest < 1).nonzero()[0]
         intruders.append(np.array([trial[enter], chord[enter]]))
 
-        # A tie goes to the earlier edge, so that the order of the scan does not matter.
         before = nearest[scanned]
         nearest[scanned] = after = np.minimum(before, np.minimum.reduceat(scale, starts))
-        lowest = np.minimum.reduceat(np.where(scale == nearest[trial], chord, len(chords.parent) - 1), starts)
-        edge[scanned] = np.where(after < before, lowest, np.minimum(lowest, edge[scanned]))
+        touched = np.maximum.reduceat(np.where(scale == nearest[trial], chord, 0), starts)
+        edge[scanned] = np.where(after < before, touched, edge[scanned])
     return Contact(nearest, edge, (crossings & 1).astype(bool), np.concatenate(intruders, axis=1))
 
 

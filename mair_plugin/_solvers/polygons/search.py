@@ -26,7 +26,6 @@ _SLOTS = 12  # conditions that a node keeps
 _CONVEX_SLOTS = 8
 _INTRICATE_SLOTS = 20  # a deep search repeats itself when its nodes forget too soon
 _MANY_EDGES = 1500  # a part with more is intricate
-_WINDOW_SLOTS = 12
 _PATIENCE, _SPRAWL = 400, 30  # after so many solves, a part is cut up if its hull is this many best rectangles
 _LONG_SEARCH = 1e6  # or once its solves, times its area in best rectangles, come to this
 _WORTH_SEEDING = 200  # a part this many times its best rectangle so far would be cut too finely
@@ -36,7 +35,6 @@ _MOST_OPEN = 120_000  # with more than this, a feature clears its weakest nodes 
 _WIDER_SLOTS = (32, 96)  # for nodes that stall, in turn
 _LEAST_PER_ROUND = 24  # nodes of one feature
 _MOST_PER_ROUND = 15_000
-_WINDOW_ROUND = _BLOCK
 _SLIVER_WORK = 400  # solves of a feature after which its slivers are closed, with the bounds that they have
 _DISC_SQUARE = 4  # area of the square round the unit disc: the promise of a node with no bound yet
 
@@ -57,7 +55,7 @@ def largest_rectangles(outlines: Outlines, goals: Goals) -> Placements:
         if sprawling.any():
             every = np.arange(len(sprawling))
             seed(space, so_far, parts.feature[sprawling & (parts.area > _WORTH_SEEDING * so_far.needed(every))])
-            for confined, pool in windowed(outlines, space, so_far, np.flatnonzero(sprawling), _WINDOW_SLOTS):
+            for confined, pool in windowed(outlines, space, so_far, np.flatnonzero(sprawling), _SLOTS):
                 _exhaust(confined, so_far, pool, np.zeros_like(sprawling))
         seed(space, so_far, np.flatnonzero(so_far.work >= goals.max_work))
         finish(space, so_far)
@@ -119,7 +117,7 @@ def _schedule(
         order = np.where(counts[feature] > _MOST_OPEN, promise, -promise)
         quota = np.minimum(np.maximum(np.minimum(counts // 2, work), _LEAST_PER_ROUND), _MOST_PER_ROUND)
     else:  # nearly every window must be searched to its end, and the small ones end soonest
-        order, quota = space.confines.radius[pool.window[live]], np.full(len(work), _WINDOW_ROUND)
+        order, quota = space.confines.radius[pool.window[live]], np.full(len(work), _BLOCK)
     live = live[(feature + 1j * order).argsort(kind="stable")]  # by feature first, and far quicker than a lexsort
     quota = np.minimum(np.minimum(quota, counts), left)
     quota[counts.cumsum() - counts > _POOL] = 0
@@ -128,7 +126,7 @@ def _schedule(
 
 
 def _blocks(quota: np.ndarray) -> list[slice]:
-    """Runs of nodes small enough for the processor's cache. Where one feature is cut depends on it alone."""
+    """Runs of nodes small enough to solve at once. Where one feature is cut depends on it alone."""
     size, starts = _BLOCK, ragged.offsets_of(quota)
     if starts[-1] <= size:
         return [slice(None)] if len(quota) else []

@@ -27,7 +27,8 @@ _LEAST_STEEPNESS = 1e-12
 _LEAST_SIDE = 1e-9  # of the square that is too small to be of use
 _MOST_PULL = 10  # times a sum's offset: how far below zero a row that nothing can meet takes it
 _NEGLIGIBLE_PULL = 1e-11  # of a sum's offset
-_FAR = 1e3  # a vertex this far from its point costs too many digits
+_FAR = 1e3  # a vertex this far from its point costs too many digits...
+_NEARLY_MET = 1e-5  # ...which matters once no row is broken by more than this
 
 _SQUARE = np.arange(-4, 0)[:, None]  # the last four rows are always a basis
 # What a step finds. The rates and the excess at the vertex are those of the entering row.
@@ -128,7 +129,7 @@ def _step(
     following.put(np.where(stays, -best.slacks * rates[:4], steepness).argmax(0) * size + column, chosen[4])
     going = (multipliers[4] - excess / steepest > useless * np.sqrt(4 * weights[0] * weights[1])) & ~is_met
     if len(best.shaky):
-        going[_shorten_edges(best, best.shaky[is_met[best.shaky]], chosen, following)] = True
+        going[_shorten_edges(best, best.shaky[worst[best.shaky] < _NEARLY_MET], chosen, following)] = True
     if is_inherited:
         is_bounded = np.minimum.reduce(multipliers[:4]) > -_MOST_NEGATIVE * lesser
         is_lost = ~(is_bounded & (best.steadiness > _LEAST_STEADINESS))

@@ -1,4 +1,4 @@
-"""Sums whose rounding does not depend on the size of the batch."""
+"""Sums and products whose rounding does not depend on the size of the batch."""
 
 from __future__ import annotations
 
@@ -18,3 +18,8 @@ def contract(subscripts: str, *operands: np.ndarray) -> np.ndarray:
 def paired(index: np.ndarray) -> np.ndarray:
     """A lone index twice, so that what it picks is summed as in any other batch."""
     return index.repeat(2) if len(index) == 1 else index
+
+
+def times(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """The product of complex arrays. With `*`, NumPy fuses other operations for other sizes and addresses."""
+    return np.einsum("...,...->...", first, second)

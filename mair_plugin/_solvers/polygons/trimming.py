@@ -7,6 +7,7 @@ import numpy as np
 from .. import ragged
 from .chords import Chords
 from .scan import Contact, TrialRectangles
+from .sums import times
 
 NO_EDGE = -1
 
@@ -19,9 +20,9 @@ def trimmed(
     One that would lose its `pivot` has no area, since nothing then says that it is inside.
     """
     back, (trial, chord) = trials.axis.conj(), contact.intruders
-    shift = (trials.center - pivot) * back
+    shift = times(trials.center - pivot, back)
     reach = np.array([trials.a + shift.real, trials.b + shift.imag, trials.a - shift.real, trials.b - shift.imag])
-    ends = (chords.ends.take(chord, 1) - pivot[trial]) * back[trial]
+    ends = times(chords.ends.take(chord, 1) - pivot[trial], back[trial])
     shares = _clearing_shares(ends, chords.thickness[chord], reach.take(trial, 1))
     # Each intruder moves the side that loses least by it.
     place, share = shares.argmax(0) * len(pivot) + trial, np.minimum(np.fmax(np.maximum.reduce(shares), 0), 1)
@@ -33,7 +34,7 @@ def trimmed(
     stops.put(place, np.where(chords.finer_counts[chord], NO_EDGE, chord))
 
     (x, y), (a, b) = (reach[:2] - reach[2:]) / 2, (reach[:2] + reach[2:]) / 2 * (np.minimum.reduce(reach) > 0)
-    return TrialRectangles(trials.part, pivot + (x + 1j * y) * trials.axis, trials.angle, trials.axis, a, b), stops
+    return TrialRectangles(trials.part, pivot + times(x + 1j * y, trials.axis), trials.angle, trials.axis, a, b), stops
 
 
 def _clearing_shares(ends: np.ndarray, thickness: np.ndarray, reach: np.ndarray) -> np.ndarray:
@@ -43,7 +44,7 @@ def _clearing_shares(ends: np.ndarray, thickness: np.ndarray, reach: np.ndarray)
     """
     along = ends[1] - ends[0]
     normal = 1j * along / np.abs(along)
-    distance = (ends[0] * normal.conj()).real
+    distance = times(ends[0], normal.conj()).real
     normal *= np.copysign(1, distance)
     vectors = np.concatenate([ends, normal[None]])
     outward = np.array([vectors.real, vectors.imag, -vectors.real, -vectors.imag])

@@ -14,6 +14,7 @@ import numpy as np
 from . import conditions
 from .conditions import NORMAL_X, NORMAL_Y, OFFSET, SHARE, SIDES, VECTOR_X, VECTOR_Y
 from .rows import QUARTER
+from .sums import times
 
 _GRID = 2.0**48  # proof: angles on this grid add exactly, so neighbouring ways leave no gap between them
 _SIDES_IN_REACH = np.arange(3.0)[:, None, None]  # a vertex's normals span up to half a turn
@@ -61,9 +62,9 @@ def ways_past(vertices: np.ndarray, thickness: np.ndarray, low: np.ndarray, high
     normal = 1j * edges / np.abs(edges)
     points = np.concatenate([normal, heads, vertices, heads, heads, heads]).reshape(3, -1).take(contact, 1)
     offset = np.empty((2, *edges.shape))
-    offset[0], offset[1] = (vertices * normal.conj()).real + np.sqrt(2) * thickness, thickness
+    offset[0], offset[1] = times(vertices, normal.conj()).real + np.sqrt(2) * thickness, thickness
     pattern = (side.take(found).astype(np.intp) & 3) + 4 * (contact >= edges.size)
-    fields, vector = _PATTERNS.take(pattern, 2), points * _TO_VECTOR.take(pattern, 1)
+    fields, vector = _PATTERNS.take(pattern, 2), times(points, _TO_VECTOR.take(pattern, 1))
     fields[OFFSET, 0], fields[VECTOR_X], fields[VECTOR_Y] = offset.take(contact), vector.real, vector.imag
     start, end = np.maximum(start.take(found), 0), end.take(found)
     return Ways(node, np.minimum(low + start, high), np.minimum(low + end, high), fields)
@@ -72,7 +73,7 @@ def ways_past(vertices: np.ndarray, thickness: np.ndarray, low: np.ndarray, high
 def _facing(edges: np.ndarray, angle: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The directions of the sides that can meet each edge with a corner, and then each edge's head: the first and the
     last, in quarter turns from `angle`."""
-    turns = np.concatenate([1j * edges[:1], edges[1:] * edges[:-1].conj()])
+    turns = np.concatenate([1j * edges[:1], times(edges[1:], edges[:-1].conj())])
     bends, is_real = np.arctan2(turns.imag, turns.real), edges != 0
     bends[1:] = np.where(is_real[1:], np.abs(bends[1:]), np.pi)
     facing = np.rint((np.add.accumulate(bends) / QUARTER - angle) * _GRID) / _GRID
