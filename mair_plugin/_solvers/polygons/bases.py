@@ -42,19 +42,19 @@ class Optimum:
     point: np.ndarray  # (4, n) centre x, centre y, a, b
 
 
-def optimum(basis: np.ndarray, useless: np.ndarray) -> Optimum:
+def optimum(basis: np.ndarray, useless: np.ndarray, leeway: float) -> Optimum:
     """For rows (5, 4, n). No rectangle is sought that is smaller than a square with half sides `useless`.
 
     At the vertex, the weights on a and b are b and a. If a multiplier would then be negative, they are turned until
-    it is 0, and the point moves along the edge that leaves its row.
+    it is 0, and the point moves along the edge that leaves its row. `leeway` times the lesser weight counts as 0.
     """
     inverse, steadiness, shaky = _inverse(basis)
     rates, vertex = inverse[2:, :4], inverse[2:, 4]
     # A side that is too short to be of use counts as just long enough, which gives the proof the most margin.
     sides = np.maximum(vertex, useless * useless / np.maximum(np.maximum(vertex[0], vertex[1]), useless))
     rising = np.maximum(rates, _LEAST_RATE)
-    least = (-_NOISE - rates[::-1]) / rising
-    least *= sides[:, None]
+    zero = leeway * np.minimum(sides[0], sides[1]) + _NOISE * np.maximum(sides[0], sides[1])
+    least = (-zero - rates[::-1] * sides[:, None]) / rising
     weights = np.maximum(np.maximum.reduce(least, 1), sides[::-1])
     multipliers = np.einsum("in,ijn->jn", weights, inverse[2:])
     is_left = (least == weights[:, None]).astype(float)  # rows that tie share the move

@@ -19,14 +19,17 @@ from .sums import contract, paired
 
 # Speed: the solve only suggests multipliers, and `certificate` is true of any.
 _PRECISION = 2e-10  # of the short half side: a row that is broken by less is met
+# Of the lesser weight: among multipliers this close to 0, the row that gives the steadiest basis leaves.
+_TIE = 1e-11
+_TIES_IN_ZERO = 4  # so a multiplier may end this many times that below 0
+_PATIENCE, _COARSE = 16, 1e-7  # a solve that takes more steps is going round; it starts afresh with this for both
 _MOST_STEPS = 40
 _LEAST_STEADINESS = 1e-9  # of an inherited basis
 _MOST_NEGATIVE = 1e-7  # of the lesser weight: an inherited basis that needs such a multiplier bounds nothing
-_TIE = 1e-9  # of the lesser weight: among multipliers this close to 0, the row that gives the steadiest basis leaves
 _LEAST_STEEPNESS = 1e-12
 _LEAST_SIDE = 1e-9  # of the square that is too small to be of use
 _MOST_PULL = 10  # times a sum's offset: how far below zero a row that nothing can meet takes it
-_NEGLIGIBLE_PULL = 1e-11  # of a sum's offset
+_NEGLIGIBLE_PULL = 2e-10  # of a sum's offset
 _FAR = 1e3  # a vertex this far from its point costs too many digits...
 _NEARLY_MET = 1e-5  # ...which matters once no row is broken by more than this
 
@@ -80,7 +83,7 @@ def _iterate(table: np.ndarray, chosen: np.ndarray, useless: np.ndarray) -> tupl
         table, chosen, useless, active = (values.repeat(2, -1) for values in (table, chosen, useless, active))
     steps, choices, taken = [], [], 0
     for step in range(_MOST_STEPS):
-        found, going, following = _step(table, chosen, useless, is_inherited=step == 0)
+        found, going, following = _step(table, chosen, useless, step)
         steps.append(found)
         choices.append(chosen)
         taken += len(active)
@@ -96,16 +99,16 @@ def _iterate(table: np.ndarray, chosen: np.ndarray, useless: np.ndarray) -> tupl
 
 
 def _step(
-    table: np.ndarray, chosen: np.ndarray, useless: np.ndarray, is_inherited: bool
+    table: np.ndarray, chosen: np.ndarray, useless: np.ndarray, step: int
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Solves each basis `chosen[:4]`, and puts the row that should enter it in `chosen[4]`.
 
     Returns what it found, which solves go on, and the next bases.
     """
-    size = chosen.shape[1]
+    size, (precision, tie) = chosen.shape[1], (_PRECISION, _TIE) if step <= _PATIENCE else (_COARSE, _COARSE)
     column, flat_table = np.arange(size), table.reshape(5, -1)
     places = chosen[:4] * size + column
-    best = bases.optimum(flat_table.take(places, 1), useless)
+    best = bases.optimum(flat_table.take(places, 1), useless, _TIES_IN_ZERO * tie)
     point, multipliers, weights = best.point, best.multipliers, best.weights
 
     broken = np.einsum("imn,in->mn", table[:OFFSET], point)
@@ -113,7 +116,7 @@ def _step(
     broken.put(places, -1)
     places = broken.argmax(0, chosen[4]) * size + column
     entering, worst, short = flat_table.take(places, 1), broken.take(places), np.minimum(point[2], point[3])
-    is_met = worst <= _PRECISION * short + ROUNDING
+    is_met = worst <= precision * short + ROUNDING
     rates = np.einsum("in,ijn->jn", entering[:OFFSET], best.inverse)
     excess = rates[4]
     excess -= entering[OFFSET]
@@ -121,16 +124,18 @@ def _step(
     # As the entering row's multiplier grows, the first other to reach 0 leaves. But where the point broke that row
     # mostly by moving along an edge of the basis, the row that it has left gives way, and the multipliers stay.
     lesser = np.minimum(weights[0], weights[1])
-    steepness = rates[:4] / (np.maximum(multipliers[:4], 0) + _TIE * lesser)
+    steepness = rates[:4] / (np.maximum(multipliers[:4], 0) + tie * lesser)
     steepest = np.maximum.reduce(steepness, initial=_LEAST_STEEPNESS)
     stays = is_met | (excess + excess < worst)
     excess[stays] = 0
     following = chosen.copy()
     following.put(np.where(stays, -best.slacks * rates[:4], steepness).argmax(0) * size + column, chosen[4])
-    going = (multipliers[4] - excess / steepest > useless * np.sqrt(4 * weights[0] * weights[1])) & ~is_met
+    going = ~(is_met | (multipliers[4] - excess / steepest <= useless * np.sqrt(4 * weights[0] * weights[1])))
     if len(best.shaky):
         going[_shorten_edges(best, best.shaky[worst[best.shaky] < _NEARLY_MET], chosen, following)] = True
-    if is_inherited:
+    if step == _PATIENCE:
+        following[:4] = _SQUARE
+    elif step == 0:
         is_bounded = np.minimum.reduce(multipliers[:4]) > -_MOST_NEGATIVE * lesser
         is_lost = ~(is_bounded & (best.steadiness > _LEAST_STEADINESS))
         np.copyto(following[:4], _SQUARE, where=is_lost)
