@@ -9,6 +9,7 @@ from collections import Counter
 from contextlib import nullcontext
 
 from .support import planted
+from .support.promises import broken_promises
 
 CASES_PER_SEED = 24
 MAX_WORK = 1500
@@ -26,7 +27,7 @@ def run(seed, counts):
         return
     for number, (case, row) in enumerate(zip(cases, rows)):
         counts[row.status] += 1
-        if broken := planted.broken_promises(case, row):
+        if broken := broken_promises(case, row):
             found = f"{row.status}, area {row.area}, area_max {row.area_max}, planted {case.width * case.height}"
             yield f"case {number} fails {', '.join(broken)}: {found}; {case.options}"
 

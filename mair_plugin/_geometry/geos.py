@@ -68,7 +68,8 @@ def construct(name: str, shapes: np.ndarray, *arguments: Any) -> np.ndarray:
 def measure(name: str, shapes: np.ndarray, *arguments: Any) -> np.ndarray:
     """An operation that gives numbers, such as `area` or `distance`."""
     if VECTORISED:
-        with np.errstate(invalid="ignore"):  # GEOS divides 0 by 0 at an edge of a few last digits, and passes over it
+        # GEOS divides by 0 at an edge of a few last digits, and passes over it.
+        with np.errstate(invalid="ignore", divide="ignore"):
             return getattr(shapely, name)(shapes, *arguments)
     return np.fromiter(_each(name, shapes, arguments, np.nan), float, len(shapes))
 

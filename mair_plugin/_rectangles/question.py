@@ -145,11 +145,9 @@ class Question:
         notes = np.full(size, "", dtype=object)
         notes[self.values("min_ratio", size) > self.values("max_ratio", size)] = "min_ratio is above max_ratio"
         for name, values in self.varying().items():
-            if name in _SET_BY_SOLVERS:
-                continue
-            option = OPTIONS[name]
-            notes[~option.allows(values)] = f"{name} must be {option.valid_range}"
-            notes[np.isnan(values)] = f"{name} is NULL or not a number"
+            if name not in _SET_BY_SOLVERS:
+                own = OPTIONS[name].faults(values)
+                notes = np.where(own == "", notes, own)
         return notes
 
 

@@ -11,7 +11,7 @@ from mair_plugin._solvers.polygons import angles, conditions, pockets, scan, way
 from mair_plugin._solvers.polygons.certificate import certificate
 from mair_plugin._solvers.polygons.parts import prepare
 from mair_plugin._solvers.polygons.trimming import trimmed
-from support.node_rows import in_square, solve_at
+from support.node_rows import cvxpy_area, in_square, solve_at
 from support.polygon_shapes import convex, mixed, rectangle
 
 
@@ -57,16 +57,10 @@ def random_nodes(size, seed):
 
 
 def test_a_solve_agrees_with_cvxpy():
-    cp = pytest.importorskip("cvxpy")
     system, solved = solve_at(random_nodes(40, 0), np.full(40, 0.3))
     assert 3 < solved.converged.sum() < 37
     for node in range(40):
-        x = cp.Variable(4)
-        limits = [system.fields[:4, :, node].T @ x <= system.fields[4, :, node], x[2:] >= 0]
-        problem = cp.Problem(cp.Maximize(cp.geo_mean(x[2:])), limits)
-        problem.solve("CLARABEL")
-        area = 4 * problem.value**2 if problem.status == "optimal" else 0
-        assert solved.bound[node] == pytest.approx(area, rel=1e-5, abs=1e-9)
+        assert solved.bound[node] == pytest.approx(cvxpy_area(system.fields[..., node]), rel=1e-5, abs=1e-9)
 
 
 def test_the_multipliers_of_one_angle_bound_its_neighbours():

@@ -2,22 +2,9 @@
 
 import numpy as np
 import pytest
-from scipy.optimize import linprog, minimize_scalar
 
 from mair_plugin._solvers.polygons import conditions
-from support.node_rows import in_square, solve_at
-
-
-def largest_area(fields):
-    """By linear programmes, each with a fixed ratio of sides. The area has one peak over the ratio."""
-
-    def area(log_ratio):
-        shape = np.exp(log_ratio * np.array([1, -1]))
-        matrix = np.column_stack([*fields[:2], shape @ fields[2:4]])
-        found = linprog([0, 0, -1], matrix, fields[4], bounds=[(None, None)] * 3)
-        return 4 * found.x[2] ** 2
-
-    return area(minimize_scalar(lambda x: -area(x), bounds=(-3, 3), method="bounded", options={"xatol": 1e-7}).x)
+from support.node_rows import cvxpy_area, in_square, solve_at
 
 
 def symmetric_nodes(size, seed):
@@ -30,10 +17,10 @@ def symmetric_nodes(size, seed):
     return in_square(conditions.lines(normal * distance, normal)), angle
 
 
-def test_degenerate_rows_give_what_linear_programmes_do():
-    system, solved = solve_at(*symmetric_nodes(12, 0))
+def test_degenerate_rows_give_what_cvxpy_does():
+    system, solved = solve_at(*symmetric_nodes(30, 0))
     for node, bound in enumerate(solved.bound):
-        assert bound == pytest.approx(largest_area(system.fields[..., node]), rel=1e-5)
+        assert bound == pytest.approx(cvxpy_area(system.fields[..., node]), rel=1e-5)
 
 
 def test_any_four_rows_will_do_as_a_start():

@@ -100,7 +100,7 @@ class Room:
 
     @cached_property
     def area(self) -> np.ndarray:
-        return geos.measure("area", self.shapes)
+        return np.maximum(geos.measure("area", self.shapes), 0)  # a long spike can round the sum below 0
 
     @cached_property
     def magnitude(self) -> np.ndarray:

@@ -176,6 +176,7 @@ def _log_bound(batch: _Batch, factors: int, reach: float | np.ndarray) -> np.nda
     """
     imbalance = (batch.multipliers[:, None] @ batch.tangents)[:, 0]
     total = (batch.multipliers * batch.tangent_limits).sum(1) + (np.abs(imbalance) * reach).sum(1)
+    total[np.isneginf(total)] = np.inf  # an overflow must not pass for a proof
     return factors * np.log(np.maximum(total, 0) / factors) - np.log(batch.multipliers[:, :factors]).sum(1)
 
 
