@@ -14,6 +14,7 @@ from mair_plugin._rectangles.distances.overlay_error import overlay_error
 from mair_plugin._rectangles.distances.room import room_of
 from mair_plugin._rectangles.question import ask
 from mair_plugin._solvers.placement import Placements
+from support.polygon_shapes import mixed
 
 X, Y = 500_000, 6_000_000
 CRACKED = wkt.loads("POLYGON ((1.7 0, 0 0, 0 30, 40 30, 40 0, 1.7000000000000002 0, 24.1 10.4, 1.7 0))")
@@ -135,3 +136,10 @@ def test_a_setback_does_not_lose_the_lot_at_the_foot_of_a_hairline_spike():
         Polygon([(x, y), (x + 0.4, y), (x + 0.4, y + 0.3), *spike, (x, y + 0.3)]), setback=1e-8, max_work=300
     )
     assert found.area_max >= 0.1199
+
+
+def test_the_tolerance_allows_for_rounding_a_thin_rectangle():
+    # Rounding the corners of these takes up to half of the tolerance.
+    plots = [affinity.scale(shape, 1, 4e-6) for shape in mixed(3, each=2) if shape.geom_type == "Polygon"]
+    plots = [affinity.translate(affinity.rotate(plot, 20), X, Y) for plot in plots]
+    assert set(mp.mair(plots).status) == {"optimal"}

@@ -13,8 +13,8 @@ from .sums import paired
 # Speed: a basis only suggests multipliers, and `certificate` is true of any.
 _SHAKY = 1e-4  # a smaller determinant costs digits
 _NOISE = 1e-14  # in an inverse
-_LEAST_RATE = 1e-12
-_TINY = 1e-100
+_LEAST_RATE = 1e-12  # at which a side changes with a row's slack
+_TINY = 1e-100  # instead of a 0 to divide by
 
 
 def _cofactor_terms() -> np.ndarray:

@@ -9,7 +9,7 @@ import numpy as np
 from .. import ragged
 from ..placement import Placements
 from . import covering
-from .conditions import ALWAYS_MET, ConditionTable
+from .conditions import ALWAYS_MET, UNUSED, ConditionTable
 from .goals import Goals
 from .parts import Parts
 from .rows import QUARTER, ROUNDING
@@ -20,8 +20,8 @@ _BOUND_MARGIN = 1e-12  # proof: share added to a bound for the rounding of its o
 _LEAST_AREA_MARGIN = 1e-14  # proof: far below the slack that `least_area` already has
 # Speed.
 SEARCH_SHARE = 0.98  # of the tolerance; the rest is left for making the rectangle fit in rounded coordinates
-_LEAST_SHARE = 0.1
-_ROUNDING_ULPS = 4
+_ROUNDING_ULPS = 4  # what that takes off a half side, so a thin rectangle is left more...
+_LEAST_SHARE = 0.1  # ...until only this much is the search's
 _NOISE = 16 * ROUNDING  # an area in the unit disc that the loosening of the rows alone can give
 _BODY_SHARE = 1 / 16  # of a concave part's area: what may be a real lot at the end of a hairline spike
 
@@ -57,9 +57,10 @@ class BestSoFar:
         self.work = np.zeros(size, dtype=np.intp)
         self._least_area, self._has_sizes = goals.least_area, np.isfinite(goals.enough).any()
         self._needed = np.maximum(self._least_area, goals.to_beat)
-        # A strip across the part, one unit in the last place wide: no coordinates could hold a thinner rectangle.
         digit = np.spacing(np.abs(parts.origin)) / parts.scale
-        strip, self._rounding = 2 * digit + _NOISE, _ROUNDING_ULPS * digit
+        self._rounding = _ROUNDING_ULPS * digit
+        # A strip across the part, one unit in the last place wide: no coordinates could hold a thinner rectangle.
+        strip = 2 * digit + _NOISE
         self._negligible = np.where(parts.convex, strip, np.minimum(strip, _BODY_SHARE * parts.area))
 
     def needed(self, part: np.ndarray) -> np.ndarray:
@@ -90,11 +91,10 @@ class BestSoFar:
 
         self.best.put(feature, inside := inside.take(better))
         self.best_area[feature] = area
-        kept = np.zeros((len(better), self.best_conditions.shape[2]), dtype=np.intp)
+        kept = np.full((len(better), self.best_conditions.shape[2]), UNUSED)
         kept[:, : conditions.shape[1]] = conditions[better, : kept.shape[1]]
         self.best_conditions[:, feature] = table[kept]
         self.best_stops[:, feature] = stops[:, better]
-        # Some of the tolerance is kept back for what rounding the corners will take off a thin rectangle.
         lost = self._rounding[inside.part] / np.minimum(inside.a, inside.b)
         beaten = area / (1 - np.maximum(SEARCH_SHARE * goals.tolerance - lost, _LEAST_SHARE * goals.tolerance))
         if self._has_sizes:

@@ -55,7 +55,7 @@ def _solve(space: SearchSpace, batch: Nodes, system: Rows, needed: np.ndarray) -
     room = None
     if np.count_nonzero(batch.brittle):
         # Rows that barely leave room give huge multipliers, which hold for one angle only. Looser rows do not.
-        room = _LOOSENING * batch.brittle * (batch.high - batch.low) * batch.size
+        room = _LOOSENING * batch.brittle * (batch.high - batch.low) * batch.half_length
     solved = simplex.solve(system, batch.basis.T, _DEEP * needed if space.goals.angle is None else needed, room)
     batch.basis = solved.basis.T.copy()
     return solved

@@ -53,27 +53,40 @@ def inspect(space: SearchSpace, batch: Nodes, system: Rows, point: np.ndarray, n
         scale, pivot = np.where(convex, np.minimum(hull_scale, 1), scale), np.where(convex, 0, pivot)
         past_boundary[convex] = 0
     inside = TrialRectangles(part, pivot + (center - pivot) * scale, trials.angle, axis, a * scale, b * scale)
-    stops = np.full((4, len(node)), NO_EDGE)
-    if contact.intruders.size:
-        cut, stops = trimmed(parts.chords, trials, pivot, contact)
-        cut.a, cut.b = space.goals.trim(parts.feature[part], cut.a, cut.b)
-        is_larger = contact.inside & (scale < 1) & (cut.a * cut.b > inside.a * inside.b)
-        inside.center = np.where(is_larger, cut.center, inside.center)
-        inside.a, inside.b = np.where(is_larger, cut.a, inside.a), np.where(is_larger, cut.b, inside.b)
+    stops = _trim(space, trials, pivot, contact, inside)
 
-    known, slack = batch.conditions.take(node, 0), _slack(batch, system, point, node)
-    is_crossed = past_hull > NEGLIGIBLE
-    if np.count_nonzero(is_crossed):
-        learnt = _unknown(known, space.hull_lines[hull_edge] * is_crossed)
-        past_hull = np.where(learnt, past_hull, np.nan)
+    batch.half_length[node] = np.maximum(a, b)
+    past_hull = _keep_tightest(batch, node, _slack(batch, system, point, node), space.hull_lines[hull_edge], past_hull)
+    return Inspection(node, trials, inside, stops, past_hull, past_boundary, contact, pivot)
+
+
+def _trim(
+    space: SearchSpace, trials: TrialRectangles, pivot: np.ndarray, contact: Contact, inside: TrialRectangles
+) -> np.ndarray:
+    """Puts the trimmed trials in `inside` where they are larger, and returns the edges that stop their sides."""
+    if not contact.intruders.size:
+        return np.full((4, len(pivot)), NO_EDGE)
+    cut, stops = trimmed(space.parts.chords, trials, pivot, contact)
+    a, b = space.goals.trim(space.parts.feature[trials.part], cut.a, cut.b)
+    is_larger = contact.inside & (contact.scale < 1) & (a * b > inside.a * inside.b)
+    inside.center = np.where(is_larger, cut.center, inside.center)
+    inside.a, inside.b = np.where(is_larger, a, inside.a), np.where(is_larger, b, inside.b)
+    return stops
+
+
+def _keep_tightest(
+    batch: Nodes, node: np.ndarray, slack: np.ndarray, hull_lines: np.ndarray, past_hull: np.ndarray
+) -> np.ndarray:
+    """Sorts the nodes' conditions, with the hull lines that their corners cross. Returns the deepest new crossing."""
+    known, deepest = batch.conditions.take(node, 0), np.zeros(len(node))
+    if np.count_nonzero(is_crossed := past_hull > NEGLIGIBLE):
+        learnt = _unknown(known, np.where(is_crossed, hull_lines, UNUSED))
+        past_hull = np.where(learnt != UNUSED, past_hull, np.nan)
         known, slack = np.concatenate([known, learnt.T], axis=1), np.concatenate([slack, -past_hull])
-        past_hull = np.fmax.reduce(past_hull, initial=0)
-    else:
-        past_hull = np.zeros(len(node))
+        deepest = np.fmax.reduce(past_hull, initial=0)
     tightest = slack.T.argsort(kind="stable")[:, : batch.conditions.shape[1]]
     batch.conditions[node] = known.take(tightest + np.arange(0, known.size, known.shape[1])[:, None])
-    batch.size[node] = np.maximum(a, b)
-    return Inspection(node, trials, inside, stops, past_hull, past_boundary, contact, pivot)
+    return deepest
 
 
 def _slack(batch: Nodes, system: Rows, point: np.ndarray, node: np.ndarray) -> np.ndarray:

@@ -24,7 +24,7 @@ class Nodes:
     high: np.ndarray
     angle: np.ndarray  # where to solve
     bound: np.ndarray  # on the area, in the part's units
-    size: np.ndarray  # the longer half side of the last solved rectangle
+    half_length: np.ndarray  # the longer half side of the last solved rectangle
     stalls: np.ndarray  # solves in a row that did not lower the bound
     brittle: np.ndarray  # the last solve ruled out its own angle by far, yet not the angles beside it
     untried: np.ndarray  # (n, 2) ends of its first range at which no solve has been; else NaN

@@ -58,6 +58,7 @@ class Steps:
             np.concatenate([self.ends[: half + 1], self.ends[half:]], axis=1),
             np.concatenate([self.bounds[:half], self.bounds[half:]], axis=1),
         )
+        # A side with no width is covered by the other's first step, unless neither has any.
         is_whole, highest = ~(before | after), np.maximum.reduce(sides.bounds)
         highest[: len(before)][is_whole] = np.maximum.reduce(self.bounds)[is_whole]
         kept = (np.concatenate([before | is_whole, after]) & (highest > 0)).nonzero()[0]
