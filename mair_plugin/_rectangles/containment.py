@@ -42,5 +42,5 @@ def contain(shapes: np.ndarray, placements: Placements, question: Question) -> n
         inside = geos.holds("covers", shapes[pending], trial)
         rectangles[pending[inside]] = trial[inside]
         pending = pending[~inside]
-        margin = np.maximum(4 * margin, 2 * step)
+        margin = 2 * np.maximum(margin, step)
     return rectangles

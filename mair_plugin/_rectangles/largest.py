@@ -13,7 +13,7 @@ from .._geometry.outlines import Barriers, dented_share, outlines_of
 from .._solvers import ragged
 from .._solvers.geometric.polygons import prefers_geometric, solve_convex
 from .._solvers.placement import Placements
-from .._solvers.polygons.best_so_far import SEARCH_SHARE
+from .._solvers.polygons.best_so_far import ROUNDING_ULPS, SEARCH_SHARE
 from .._solvers.polygons.goals import Goals
 from .._solvers.polygons.parts import Outlines
 from .._solvers.polygons.search import largest_rectangles
@@ -155,9 +155,10 @@ def _give(goals: Goals, placed: Placements) -> np.ndarray:
         if np.isfinite(goals.enough).any():
             give = np.minimum((1 - np.sqrt(goals.enough / placed.area)) / 2, _GIVE_OF_ROOM)
         else:
-            gap = 1 - placed.area / placed.bound
+            short = placed.half_sides.min(axis=1)
+            gap = 1 - placed.area / placed.bound + ROUNDING_ULPS * np.spacing(np.hypot(*placed.center.T)) / short
             by_gap = (SEARCH_SHARE / 2 + _LEAST_GIVE) * goals.tolerance - gap / 2
-            by_width = 1 - goals.min_width / (2 * placed.half_sides.min(axis=1))
+            by_width = 1 - goals.min_width / (2 * short)
             give = np.minimum(np.minimum(by_gap, by_width), _MOST_GIVE * goals.tolerance * (goals.cover is None))
     return np.fmax(give, 0)
 

@@ -20,7 +20,7 @@ _BOUND_MARGIN = 1e-12  # proof: share added to a bound for the rounding of its o
 _LEAST_AREA_MARGIN = 1e-14  # proof: far below the slack that `least_area` already has
 # Speed.
 SEARCH_SHARE = 0.98  # of the tolerance; the rest is left for making the rectangle fit in rounded coordinates
-_ROUNDING_ULPS = 4  # what that takes off a half side, so a thin rectangle is left more...
+ROUNDING_ULPS = 4  # what that takes off a half side, so a thin rectangle is left more...
 _LEAST_SHARE = 0.1  # ...until only this much is the search's
 _NOISE = 16 * ROUNDING  # an area in the unit disc that the loosening of the rows alone can give
 _BODY_SHARE = 1 / 16  # of a concave part's area: what may be a real lot at the end of a hairline spike
@@ -58,7 +58,7 @@ class BestSoFar:
         self._least_area, self._has_sizes = goals.least_area, np.isfinite(goals.enough).any()
         self._needed = np.maximum(self._least_area, goals.to_beat)
         digit = np.spacing(np.abs(parts.origin)) / parts.scale
-        self._rounding = _ROUNDING_ULPS * digit
+        self._rounding = ROUNDING_ULPS * digit
         # A strip across the part, one unit in the last place wide: no coordinates could hold a thinner rectangle.
         strip = 2 * digit + _NOISE
         self._negligible = np.where(parts.convex, strip, np.minimum(strip, _BODY_SHARE * parts.area))
