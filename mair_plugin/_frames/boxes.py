@@ -20,7 +20,7 @@ def inscribe_boxes(
     group: str | None = None,
     fields_only: bool | None = False,
     tolerance: float | None = 1e-3,
-    max_work: int | None = 350_000,
+    max_work: int | None = 500_000,
     planar: bool = False,
     on_ground: bool = False,
     jobs: int = 1,

@@ -40,7 +40,7 @@ def inscribe(
     rear_setback: PerFeature | None = None,
     around: Layer = None,
     tolerance: float | None = 1e-3,
-    max_work: int | None = 350_000,
+    max_work: int | None = 500_000,
     solver: Solver | None = "auto",
     repair: bool | None = True,
     on_ground: bool = False,

@@ -38,7 +38,7 @@ def massing(
     rear_setback: PerFeature | None = None,
     around: Layer = None,
     tolerance: float | None = 1e-3,
-    max_work: int | None = 350_000,
+    max_work: int | None = 500_000,
     solver: Solver | None = "auto",
     repair: bool | None = True,
     planar: bool = False,

@@ -32,7 +32,7 @@ def plot_profile(
     clearance: PerFeature | None = 0.0,
     around: Layer = None,
     tolerance: float | None = 1e-3,
-    max_work: int | None = 350_000,
+    max_work: int | None = 500_000,
     solver: Solver | None = "auto",
     repair: bool | None = True,
     **unknown: Unknown,

@@ -221,7 +221,7 @@ OPTIONS = table(
         "Work budget",
         "The most solves spent on one feature. Past it the status is limit, and the bound is still true.",
         Topic.SEARCH,
-        default=350_000,
+        default=500_000,
         takes=Takes.WHOLE_NUMBER,
         minimum=1,
         maximum=1_000_000_000,

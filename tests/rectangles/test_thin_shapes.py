@@ -31,6 +31,14 @@ def test_a_road_rules_out_a_width_just_too_large():
     assert mp.mair(road, min_width=8.2, max_work=40_000).status == "no_fit"
 
 
+@pytest.mark.parametrize(("width", "status"), [(5, "fits"), (6.5, "no_fit")])
+def test_a_long_size_is_settled_among_many_lanes_that_tie(width, status):
+    # Posts of 2 stand 10 apart, give or take 1.5, so each lane is clear for 5 and hardly more.
+    x, y = 10 * np.mgrid[:20, :20].reshape(2, -1) + 5 + np.random.default_rng(0).uniform(-1.5, 1.5, (2, 400))
+    posts = unary_union([box(a - 1, b - 1, a + 1, b + 1) for a, b in zip(x, y)])
+    assert mp.fit(box(0, 0, 200, 200).difference(posts), width, 190, max_work=15_000).status == status
+
+
 def test_a_point_picks_its_own_street():
     point = affinity.rotate(Point(150, 105), 17, origin=(0, 0))
     found = mp.mair(street_grid(4), around=[point], max_work=20_000)

@@ -136,7 +136,7 @@ def test_a_trimmed_rectangle_is_inside(shape):
     trials = scan.TrialRectangles(np.zeros(size, int), pivot + (x * a + 1j * y * b) * axis, angle, axis, a, b)
     with np.errstate(all="ignore"):
         contact = scan.scan_boundary(parts.chords, trials, pivot)
-        cut = trimmed(parts.chords, trials, pivot, contact)[0]
+        cut = trimmed(parts.chords, trials, pivot, contact.intruders)[0]
     kept = np.flatnonzero(contact.inside & (cut.area > 0))
     assert len(kept) > 5
     for k in kept:
@@ -151,7 +151,7 @@ def test_a_shallow_dent_costs_one_side_only():
     scale, one = parts.scale, np.ones(1)
     whole = scan.TrialRectangles(np.zeros(1, int), 0j * one, 0 * one, one + 0j, 5 / scale, 2 / scale)
     with np.errstate(all="ignore"):
-        cut = trimmed(parts.chords, whole, whole.center, scan.scan_boundary(parts.chords, whole))[0]
+        cut = trimmed(parts.chords, whole, whole.center, scan.scan_boundary(parts.chords, whole).intruders)[0]
     assert cut.area * scale**2 == pytest.approx(10 * 3.9)
 
 

@@ -48,7 +48,7 @@ def optimum(basis: np.ndarray, useless: np.ndarray, leeway: float) -> Optimum:
     At the vertex, the weights on a and b are b and a. If a multiplier would then be negative, they are turned until
     it is 0, and the point moves along the edge that leaves its row. `leeway` times the lesser weight counts as 0.
     """
-    inverse, steadiness, shaky = _inverse(basis)
+    inverse, steadiness, shaky = invert(basis)
     rates, vertex = inverse[2:, :4], inverse[2:, 4]
     # A side that is too short to be of use counts as just long enough, which gives the proof the most margin.
     sides = np.maximum(vertex, useless * useless / np.maximum(np.maximum(vertex[0], vertex[1]), useless))
@@ -64,8 +64,8 @@ def optimum(basis: np.ndarray, useless: np.ndarray, leeway: float) -> Optimum:
     return Optimum(inverse, steadiness, shaky, weights, multipliers, slacks, point)
 
 
-def _inverse(basis: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """By cofactors, and afresh each time, so that a poor basis on the way leaves no error behind."""
+def invert(basis: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The first three fields of an `Optimum`. It is afresh each time, so a poor basis leaves no error behind."""
     size = basis.shape[2]
     products = basis[0:4:2, :, None] * basis[1:4:2, None]
     minors = (products - products.swapaxes(1, 2)).reshape(-1, size)

@@ -15,6 +15,7 @@ from .steps import Steps, rule_out
 # Speed: these choose where to solve and how to branch, and every choice keeps all rectangles.
 _HULL_FIRST = 0.3  # a hull edge is learnt first if it is crossed by this share of the deepest intrusion
 _LOOSENING = 0.4  # of a brittle node's rows, per quarter turn of its range and unit of its long half side
+_FEW_SLOTS, _DEEP_INTRUSION = 12, 1e-3  # with more slots, passing an obstacle this deep is not a whole stall
 _DEEP = 0.8  # of the area needed: multipliers that prove this much rule out more of the neighbouring angles
 
 
@@ -24,6 +25,8 @@ def expand(space: SearchSpace, so_far: BestSoFar, batch: Nodes) -> list[Nodes]:
     solved = _solve(space, batch, system, needed)
     large = (solved.converged & (solved.bound > needed) & ~batch.brittle).nonzero()[0]
     if len(large):
+        if space.goals.has_ratios:  # it can then often slide, and from one end would meet the obstacles one by one
+            simplex.centre_in_travel(system, solved, large)
         seen = inspect(space, batch, system, solved.point, large)
         so_far.offer(seen.inside, seen.stops, space.table, batch.conditions.take(large, 0))
         needed = so_far.needed(batch.part)
@@ -63,7 +66,12 @@ def _solve(space: SearchSpace, batch: Nodes, system: Rows, needed: np.ndarray) -
 
 def _passing(space: SearchSpace, steps: Steps, step: np.ndarray, seen: Inspection, blocked: np.ndarray) -> list[Nodes]:
     """A child for each way past what is in the way of the `blocked` rectangles."""
-    children = []
+    children, slots = [], steps.batch.conditions.shape[1]
+    # Many places may tie, so passing a deep obstacle can be progress even where the bound stays. Only a node that
+    # forgets can go round like that, and the more slots it has, the less likely that is.
+    if slots > _FEW_SLOTS:
+        deep = seen.node[blocked & (seen.past_boundary > _DEEP_INTRUSION)]
+        steps.batch.stalls[deep] = np.maximum(steps.batch.stalls[deep] - 1 + (_FEW_SLOTS / slots) ** 2, 0)
     for chosen, vertices, thickness in obstacles.in_the_way(space.parts, seen, blocked):
         parents = steps.take(step[chosen])
         found = ways.ways_past(vertices, thickness, *parents.live_range())

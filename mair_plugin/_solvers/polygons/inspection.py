@@ -16,6 +16,8 @@ from .sums import contract, times
 from .trimming import NO_EDGE, trimmed
 
 NEGLIGIBLE = 1e-11  # speed: an intrusion of this share of a side is rounding
+_FACING = 0.8  # speed: the least cosine between a row's normal and the side that it faces
+_WORTH_TRIMMING = 0.2  # speed: a trial that meets the boundary at a smaller scale has too many intruders
 _FIRST_FOUR = np.arange(4)
 
 
@@ -64,11 +66,14 @@ def _trim(
     space: SearchSpace, trials: TrialRectangles, pivot: np.ndarray, contact: Contact, inside: TrialRectangles
 ) -> np.ndarray:
     """Puts the trimmed trials in `inside` where they are larger, and returns the edges that stop their sides."""
-    if not contact.intruders.size:
+    is_tried = contact.inside & (contact.scale < 1) & (contact.scale > _WORTH_TRIMMING)
+    if not np.count_nonzero(is_tried):
         return np.full((4, len(pivot)), NO_EDGE)
-    cut, stops = trimmed(space.parts.chords, trials, pivot, contact)
+    cut, stops = trimmed(
+        space.parts.chords, trials, pivot, contact.intruders.compress(is_tried[contact.intruders[0]], 1)
+    )
     a, b = space.goals.trim(space.parts.feature[trials.part], cut.a, cut.b)
-    is_larger = contact.inside & (contact.scale < 1) & (a * b > inside.a * inside.b)
+    is_larger = is_tried & (a * b > inside.a * inside.b)
     inside.center = np.where(is_larger, cut.center, inside.center)
     inside.a, inside.b = np.where(is_larger, a, inside.a), np.where(is_larger, b, inside.b)
     return stops
@@ -98,11 +103,15 @@ def _slack(batch: Nodes, system: Rows, point: np.ndarray, node: np.ndarray) -> n
     fields = system.fields[: OFFSET + 1].take(node, 2)
     slack = fields[OFFSET] - contract("imn,in->mn", fields[:OFFSET], point)
     slack /= contract("imn,in->mn", np.abs(fields[:2]), point[2:])
+    # The rectangle may be at one end of its travel. A node that forgot the other end would search it all again.
+    own, normal = slack[:slots], fields[:2, :slots]
+    facing = np.where(np.concatenate([normal, -normal]) > _FACING, own, np.inf)
+    own[np.logical_or.reduce(own == np.minimum.reduce(facing, 1)[:, None]) & (own < np.inf)] = 0
     basis = batch.basis.take(node, 0) % count
     basis.sort()
     slack[basis.T, np.arange(len(node))] = -np.inf
     batch.basis[node] = np.where(basis < slots, _FIRST_FOUR, basis - count)
-    return slack[:slots]
+    return own
 
 
 def _unknown(known: np.ndarray, crossed: np.ndarray) -> np.ndarray:

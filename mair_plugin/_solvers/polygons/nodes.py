@@ -84,7 +84,7 @@ def ranges(goals: Goals, feature: np.ndarray, radians: np.ndarray, count: np.nda
 def fresh(part: np.ndarray, low: np.ndarray, high: np.ndarray, angle: np.ndarray, conditions: np.ndarray) -> Nodes:
     """Nodes that have not been solved. Each will start from its first four conditions."""
     size = len(part)
-    window, stalls = np.zeros((2, size), dtype=np.intp)
+    window, stalls = np.zeros(size, dtype=np.intp), np.zeros(size)
     untried = np.array([low, high]).T
     basis, brittle = np.arange(4)[None].repeat(size, axis=0), np.zeros(size, dtype=bool)
     return Nodes(

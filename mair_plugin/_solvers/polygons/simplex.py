@@ -30,6 +30,7 @@ _LEAST_STEEPNESS = 1e-12  # stands in where no row can leave, because nothing me
 _LEAST_SIDE = 1e-9  # of the square that is too small to be of use
 _MOST_PULL = 10  # times a sum's offset: how far below zero a row that nothing can meet takes it
 _NEGLIGIBLE_PULL = 2e-10  # of a sum's offset
+_SLIDING = 1e-12  # a move that changes the sides and the rows by less than this is free
 _FAR = 1e3  # a vertex this far from its point costs too many digits...
 _NEARLY_MET = 1e-5  # ...which matters once no row is broken by more than this
 
@@ -152,3 +153,20 @@ def _shorten_edges(best: bases.Optimum, node: np.ndarray, chosen: np.ndarray, fo
     following[:, node] = chosen[:, node]
     following[best.slacks[:, node].argmax(0), node] = _SQUARE[rise.argmax(0), 0]
     return node
+
+
+def centre_in_travel(rows: Rows, solved: Solution, node: np.ndarray) -> None:
+    """Where those nodes' rectangles can slide, moves them from the end of their travel to its middle."""
+    node = paired(node)
+    inverse = bases.invert(solved.rows[: OFFSET + 1, :4].take(node, 2))[0]
+    change = np.abs(inverse[2, :4]) + np.abs(inverse[3, :4])
+    if not len(free := paired((np.minimum.reduce(change) < _SLIDING).nonzero()[0])):
+        return
+    node, direction = node[free], -np.ascontiguousarray(inverse[:, change.argmin(0)[free], free])
+    table, point = rows.fields[: OFFSET + 1].take(node, 2), solved.point.take(node, 1)
+    slack, rate = (
+        table[OFFSET] - contract("imn,in->mn", table[:OFFSET], point),
+        contract("imn,in->mn", table[:OFFSET], direction),
+    )
+    travel = np.minimum.reduce(np.where(rate > _SLIDING, slack / rate, np.inf))
+    solved.point[:2, node] = point[:2] + direction[:2] * np.where(np.isfinite(travel), np.maximum(travel, 0) / 2, 0)

@@ -6,20 +6,20 @@ import numpy as np
 
 from .. import ragged
 from .chords import Chords
-from .scan import Contact, TrialRectangles
+from .scan import TrialRectangles
 from .sums import times
 
 NO_EDGE = -1
 
 
 def trimmed(
-    chords: Chords, trials: TrialRectangles, pivot: np.ndarray, contact: Contact
+    chords: Chords, trials: TrialRectangles, pivot: np.ndarray, intruders: np.ndarray
 ) -> tuple[TrialRectangles, np.ndarray]:
-    """The rectangles clear of their intruders, and the edge that stops each side (4, n).
+    """The rectangles clear of a scan's `intruders`, and the edge that stops each side (4, n).
 
     One that would lose its `pivot` has no area, since nothing then says that it is inside.
     """
-    back, (trial, chord) = trials.axis.conj(), contact.intruders
+    back, (trial, chord) = trials.axis.conj(), intruders
     shift = times(trials.center - pivot, back)
     reach = np.array([trials.a + shift.real, trials.b + shift.imag, trials.a - shift.real, trials.b - shift.imag])
     ends = times(chords.ends.take(chord, 1) - pivot[trial], back[trial])
