@@ -164,9 +164,7 @@ def centre_in_travel(rows: Rows, solved: Solution, node: np.ndarray) -> None:
         return
     node, direction = node[free], -np.ascontiguousarray(inverse[:, change.argmin(0)[free], free])
     table, point = rows.fields[: OFFSET + 1].take(node, 2), solved.point.take(node, 1)
-    slack, rate = (
-        table[OFFSET] - contract("imn,in->mn", table[:OFFSET], point),
-        contract("imn,in->mn", table[:OFFSET], direction),
-    )
+    slack = table[OFFSET] - contract("imn,in->mn", table[:OFFSET], point)
+    rate = contract("imn,in->mn", table[:OFFSET], direction)
     travel = np.minimum.reduce(np.where(rate > _SLIDING, slack / rate, np.inf))
     solved.point[:2, node] = point[:2] + direction[:2] * np.where(np.isfinite(travel), np.maximum(travel, 0) / 2, 0)
