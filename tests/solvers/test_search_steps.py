@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from shapely import affinity
 from shapely.geometry import LineString, MultiPoint, Point, Polygon, box
+from shapely.ops import nearest_points
 
 from mair_plugin._geometry import geos
 from mair_plugin._geometry.outlines import outlines_of
@@ -43,6 +44,28 @@ def test_a_clear_rectangle_passes_in_exactly_one_way_and_a_blocked_one_in_none(c
         outcomes.append(rectangle(x, y, angle * np.pi / 2, a, b).disjoint(obstacle))
         assert passes.sum() == outcomes[-1]
     assert 0 < sum(outcomes) < len(outcomes)
+
+
+@pytest.mark.parametrize("corners", [2, 4])
+def test_an_aligned_obstacle_has_no_sliver_of_angles_and_loses_no_clear_rectangle(corners):
+    rng, kept = np.random.default_rng(corners), 0
+    for _ in range(300):
+        vertices = np.exp(1j * (rng.uniform(0, 7) + np.pi / 2 * np.arange(corners))) * rng.uniform(0.1, 1, corners)
+        flush, sliver = np.angle(vertices[1:2] - vertices[0]) / (np.pi / 2), 10 ** rng.uniform(-13, -1.5)
+        low = flush - rng.choice([sliver, 0.3 - sliver])
+        turned, moved = ways.aligned(vertices[:, None], low, low + 0.3, allowed=np.ones(1))
+        assert np.abs(turned[:, 0] - vertices).max() <= moved < 4 * sliver + 1e-12
+        found = ways.ways_past(turned, moved, low, low + 0.3)
+        assert corners > 2 or (found.high - found.low > 0.29).all()
+
+        # Rectangles that all but touch the obstacle as it was.
+        obstacle = MultiPoint([(vertex.real, vertex.imag) for vertex in vertices]).convex_hull
+        angle, (a, b), center = low[0] + rng.uniform(0, 0.3), 10 ** rng.uniform(-3, 0, 2), 3 * np.exp(7j * rng.random())
+        near, far = nearest_points(rectangle(center.real, center.imag, angle * np.pi / 2, a, b), obstacle)
+        center += (1 - 1e-9) * (far.x - near.x + 1j * (far.y - near.y))
+        in_range = (found.low <= angle) & (angle <= found.high)
+        kept += (in_range & (violation(found.conditions, center, angle, a, b) <= 0)).any()
+    assert kept == 300
 
 
 def random_nodes(size, seed):

@@ -16,6 +16,7 @@ from .steps import Steps, rule_out
 _HULL_FIRST = 0.3  # a hull edge is learnt first if it is crossed by this share of the deepest intrusion
 _LOOSENING = 0.4  # of a brittle node's rows, per quarter turn of its range and unit of its long half side
 _FEW_SLOTS, _DEEP_INTRUSION = 12, 1e-3  # with more slots, passing an obstacle this deep is not a whole stall
+_TURN_SHARE = 1e-3  # of the intrusion: how far an obstacle may be moved to spare a sliver of a range
 _DEEP = 0.8  # of the area needed: multipliers that prove this much rule out more of the neighbouring angles
 
 
@@ -72,9 +73,14 @@ def _passing(space: SearchSpace, steps: Steps, step: np.ndarray, seen: Inspectio
     if slots > _FEW_SLOTS:
         deep = seen.node[blocked & (seen.past_boundary > _DEEP_INTRUSION)]
         steps.batch.stalls[deep] = np.maximum(steps.batch.stalls[deep] - 1 + (_FEW_SLOTS / slots) ** 2, 0)
+    intrusion = seen.past_boundary * np.minimum(seen.trials.a, seen.trials.b)
     for chosen, vertices, thickness in obstacles.in_the_way(space.parts, seen, blocked):
         parents = steps.take(step[chosen])
-        found = ways.ways_past(vertices, thickness, *parents.live_range())
+        low, high = parents.live_range()
+        if space.goals.angle is None:
+            vertices, moved = ways.aligned(vertices, low, high, _TURN_SHARE * intrusion[chosen])
+            thickness = thickness + moved
+        found = ways.ways_past(vertices, thickness, low, high)
         parents = parents.take(found.node)
         overlap = (parents.ends[:-1] <= found.high) & (parents.ends[1:] >= found.low)
         child = steps.batch.take(parents.node)

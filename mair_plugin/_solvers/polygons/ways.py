@@ -17,6 +17,7 @@ from .rows import QUARTER
 from .sums import times
 
 _GRID = 2.0**48  # proof: angles on this grid add exactly, so neighbouring ways leave no gap between them
+_DIRECTION_ERROR, _MOVE_MARGIN = 1e-14, 1.001  # proof: cover the rounding of a vertex that is turned
 _SIDES_IN_REACH = np.arange(3.0)[:, None, None]  # a vertex's normals span up to half a turn
 
 
@@ -68,6 +69,25 @@ def ways_past(vertices: np.ndarray, thickness: np.ndarray, low: np.ndarray, high
     fields[OFFSET, 0], fields[VECTOR_X], fields[VECTOR_Y] = offset.take(contact), vector.real, vector.imag
     start, end = np.maximum(start.take(found), 0), end.take(found)
     return Ways(node, np.minimum(low + start, high), np.minimum(low + end, high), fields)
+
+
+def aligned(
+    vertices: np.ndarray, low: np.ndarray, high: np.ndarray, allowed: np.ndarray
+) -> tuple[np.ndarray, np.ndarray | float]:
+    """Turns each obstacle whose first edge comes flush just inside its range of angles, until that is just outside.
+
+    Each sliver of a range would otherwise be searched by itself, and edges that are parallel but for rounding make
+    many. Also returns how far the vertices moved, which is no more than `allowed`, and must count as thickness.
+    """
+    spokes = vertices - vertices[0]
+    direction, reach = np.arctan2(spokes[1].imag, spokes[1].real) / QUARTER, np.maximum.reduce(np.abs(spokes))
+    after_low, before_high = (direction - low) % 1, (high - direction) % 1
+    turn = QUARTER * np.minimum(after_low, before_high) + _DIRECTION_ERROR / np.abs(spokes[1])
+    moved = turn * reach * _MOVE_MARGIN + _DIRECTION_ERROR
+    if not np.count_nonzero(is_turned := (after_low < high - low) & (moved < allowed)):
+        return vertices, 0.0
+    turned = vertices[0] + times(spokes, np.exp(1j * np.where(after_low < before_high, -turn, turn)))
+    return np.where(is_turned, turned, vertices), np.where(is_turned, moved, 0)
 
 
 def _facing(edges: np.ndarray, angle: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
