@@ -1,1 +1,1 @@
-"""The paper's geometric solvers for convex shapes. They share no numerics with the barrier method."""
+"""The paper's geometric solvers for convex shapes. They share no numerics with the other solvers."""
