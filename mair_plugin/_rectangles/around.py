@@ -19,6 +19,7 @@ from .question import Question
 _SLACK = 1e-9  # of the feature's extent...
 _SLACK_ULPS = 64  # ...and these units in the last place of its coordinates
 _SLACKS_IN_ALL = 3  # as for a size
+_CLEAR_SPREAD = 1e3  # slacks: among closer points no strip is ruled out, as a long spike can make a whole lot that thin
 
 
 def with_cover(question: Question, shapes: np.ndarray, shifts: Sequence[float] = (0,)) -> Question:
@@ -48,10 +49,10 @@ def cover_of(points: np.ndarray, owner: np.ndarray, bounds: np.ndarray) -> Cover
     slack = _SLACK * extent + _SLACK_ULPS * np.spacing(np.nan_to_num(np.abs(bounds).max(axis=1)))
     offsets = ragged.offsets_of(np.bincount(owner, minlength=len(bounds)))
     order = np.argsort(owner, kind="stable")
-    points, owner, spread = points[order], owner[order], slack.copy()
+    points, owner, spread = points[order], owner[order], np.zeros(len(bounds))
     # A rectangle that covers the points has a side at least this long.
     np.maximum.at(spread, owner, np.abs(points - points[offsets[owner]]) / 2)
-    return Cover(points, offsets, np.zeros(len(bounds)), slack, slack * spread)
+    return Cover(points, offsets, np.zeros(len(bounds)), slack, slack * spread * (spread > _CLEAR_SPREAD * slack))
 
 
 def has_point_outside(question: Question, regions: np.ndarray) -> np.ndarray:

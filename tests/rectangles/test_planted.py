@@ -31,3 +31,12 @@ def test_an_area_that_rounds_below_zero_still_takes_a_setback():
         warnings.simplefilter("error", RuntimeWarning)
         (row,) = planted.solve([case])
     assert row.status == "invalid" or not broken_promises(case, row)
+
+
+@pytest.mark.parametrize(
+    "seed", [pytest.param(400582, id="a lot line ends at a corner"), pytest.param(400899, id="points by a long spike")]
+)
+def test_rounding_gives_no_false_no_fit(seed):
+    (case,) = planted.batch(seed, count=1, max_work=300)
+    (row,) = planted.solve([case])
+    assert row.status == "invalid" or not broken_promises(case, row)

@@ -22,6 +22,8 @@ NO_FRONT = "it has no front line, so any direction was tried"
 # As shares of the square root of a lot's area:
 _LEAST_REACH = 1e-3  # boundary this near a line always has its label
 _MOST_OFFSET = 0.1  # a line that strays further from the boundary says nothing of how well the layers agree
+_STRETCHES = (1, 1.01, 1.03)  # of the reach, tried in turn
+_ON_OUTLINE_ULPS = 16
 _UNKNOWN = SIDES.index(UNKNOWN)
 
 
@@ -119,8 +121,25 @@ def _unlabelled(lots: np.ndarray, lines: Nearby) -> tuple[Nearby, np.ndarray]:
     )
     bare[lined] = geos.construct("difference", outlines[lined], labelled)
     partly = lined[~geos.holds("is_empty", bare[lined])]
-    bare[partly] = geos.construct(
-        "intersection", outlines[partly], geos.construct("buffer", bare[partly], reach[partly])
-    )
-    stretches = Nearby(bare, np.arange(len(lots))).parts()
-    return stretches.only(geos.type_ids(stretches.shapes) != geos.POINT), lines.owner[~is_near]
+    bare[partly] = _within_reach(outlines[partly], bare[partly], reach[partly])
+    return _lines_in(bare), lines.owner[~is_near]
+
+
+def _within_reach(outlines: np.ndarray, bare: np.ndarray, reach: np.ndarray) -> np.ndarray:
+    """The stretches of each outline that are within reach of its `bare` ones."""
+    found, rows = np.empty(len(outlines), dtype=object), np.arange(len(outlines))
+    allowed = _ON_OUTLINE_ULPS * np.spacing(np.abs(geos_groups.bounds(outlines)).max(axis=1, initial=0))
+    # The reach ends just where a line does. If a vertex is there, GEOS can return some of the buffer's own rim.
+    for stretch in _STRETCHES:
+        zone = geos.construct("buffer", bare[rows], stretch * reach[rows])
+        found[rows] = geos.construct("intersection", outlines[rows], zone)
+        pieces = _lines_in(found[rows])
+        owner = rows[pieces.owner]
+        if not len(rows := np.unique(owner[_offsets(pieces.shapes, outlines[owner]) > allowed[owner]])):
+            break
+    return found
+
+
+def _lines_in(shapes: np.ndarray) -> Nearby:
+    parts = Nearby(shapes, np.arange(len(shapes))).parts()
+    return parts.only(geos.type_ids(parts.shapes) != geos.POINT)
