@@ -25,7 +25,7 @@ class Nodes:
     angle: np.ndarray  # where to solve
     bound: np.ndarray  # on the area, in the part's units
     half_length: np.ndarray  # the longer half side of the last solved rectangle
-    stalls: np.ndarray  # solves in a row that did not lower the bound
+    stalls: np.ndarray  # solves in a row that did not lower the bound; some count as a fraction
     brittle: np.ndarray  # the last solve ruled out its own angle by far, yet not the angles beside it
     untried: np.ndarray  # (n, 2) ends of its first range at which no solve has been; else NaN
     basis: np.ndarray  # (n, 4) the rows that the solve starts from
@@ -84,20 +84,7 @@ def ranges(goals: Goals, feature: np.ndarray, radians: np.ndarray, count: np.nda
 def fresh(part: np.ndarray, low: np.ndarray, high: np.ndarray, angle: np.ndarray, conditions: np.ndarray) -> Nodes:
     """Nodes that have not been solved. Each will start from its first four conditions."""
     size = len(part)
-    window, stalls = np.zeros(size, dtype=np.intp), np.zeros(size)
-    untried = np.array([low, high]).T
-    basis, brittle = np.arange(4)[None].repeat(size, axis=0), np.zeros(size, dtype=bool)
-    return Nodes(
-        part,
-        window,
-        low,
-        high,
-        angle,
-        np.full(size, np.inf),
-        np.ones(size),
-        stalls,
-        brittle,
-        untried,
-        basis,
-        conditions,
-    )
+    window, bound, half_length = np.zeros(size, dtype=np.intp), np.full(size, np.inf), np.ones(size)
+    stalls, brittle, untried = np.zeros(size), np.zeros(size, dtype=bool), np.array([low, high]).T
+    basis = np.arange(4)[None].repeat(size, axis=0)
+    return Nodes(part, window, low, high, angle, bound, half_length, stalls, brittle, untried, basis, conditions)
