@@ -18,7 +18,7 @@ from .._rectangles.planar import merged, solve_as_measured
 from .._rectangles.question import Question
 from .._rectangles.results import Rectangles
 from .._terms.fields import LIMIT, NO_FIT
-from .._terms.options import SIDE_SETBACKS
+from .._terms.options import OPTIONS, SIDE_SETBACKS
 from .atlas import Atlas
 from .flat import Flat, atlas_of, flatten, on_charts
 from .projection import Surface
@@ -30,6 +30,7 @@ _SAG_OF_SIDE = (1e-4, 0.05)  # the least and the most, as shares of an asked sho
 _SAG_OF_PANEL = 1e-6  # of its short side; panels of kilometres would otherwise need thousands of vertices each
 _SOLVER_SHARE = 0.7  # of the tolerance; the rest is for the curvature of edges
 _REFINEMENTS = 2
+_NEAR_MISS, _LAST_SOLVER_SHARE = 2, 0.05  # a gap under this many tolerances gets a last solve, with this share
 _LEAST_EASED = 0.01  # an eased size is at least this share of the asked one
 
 
@@ -39,14 +40,21 @@ def solve_on_ground(shapes: np.ndarray, question: Question, surface: Surface) ->
 
 
 def _solve(atlas: Atlas, question: Question) -> Rectangles:
-    best, reached = _solve_at_sag(atlas, question, _first_sag(atlas, question))
+    sag = _first_sag(atlas, question)
+    best, reached = _solve_at_sag(atlas, question, sag, _SOLVER_SHARE)
     for _ in range(_REFINEMENTS):
         again = np.flatnonzero(best.is_too_coarse & ~np.isnan(reached))
         if len(again):
             finer = atlas_of(atlas.features.take(again), question.take(again), atlas.surface)
-            sag = np.minimum(reached[again] / 4, _finer_sag(finer, question.take(again), best, again))
-            written, reached[again] = _solve_at_sag(finer, question.take(again), sag)
+            sag[again] = np.minimum(reached[again] / 4, _finer_sag(finer, question.take(again), best, again))
+            written, reached[again] = _solve_at_sag(finer, question.take(again), sag[again], _SOLVER_SHARE)
             best = _better(best, again, written)
+    # The curve can cost nearly all of the tolerance, however fine the edges are.
+    again = best.rows.feature[best.rows.gap < _NEAR_MISS * question.tolerance]
+    can_tighten = _LAST_SOLVER_SHARE * question.tolerance >= OPTIONS["tolerance"].minimum
+    if can_tighten and not (question.is_fit or question.is_pack) and len(again := again[best.is_too_coarse[again]]):
+        own = atlas_of(atlas.features.take(again), question.take(again), atlas.surface)
+        best = _better(best, again, _solve_at_sag(own, question.take(again), sag[again], _LAST_SOLVER_SHARE)[0])
     return best.rows
 
 
@@ -70,11 +78,11 @@ def _finer_sag(atlas: Atlas, question: Question, best: WrittenRows, features: np
     return for_size if question.is_fit else np.minimum(sag, for_size)
 
 
-def _solve_eased(flat: Flat, features: np.ndarray, grow: np.ndarray, ease: np.ndarray) -> Rectangles:
+def _solve_eased(flat: Flat, features: np.ndarray, grow: np.ndarray, ease: np.ndarray, share: float) -> Rectangles:
     """Rows for some features, with asked sizes larger by `grow` all round and kept distances less by `ease`."""
     question, size = flat.question.take(features), len(features)
     grow, ease = grow[features], ease[features]
-    changes: dict[str, Any] = {"tolerance": _SOLVER_SHARE * question.tolerance}
+    changes: dict[str, Any] = {"tolerance": share * question.tolerance}
     for name, change, least in [
         ("width", 2 * grow, _LEAST_EASED),
         ("height", 2 * grow, _LEAST_EASED),
@@ -100,15 +108,18 @@ def _solve_eased(flat: Flat, features: np.ndarray, grow: np.ndarray, ease: np.nd
     return replace(found, feature=features[found.feature])
 
 
-def _solve_at_sag(atlas: Atlas, question: Question, sag: np.ndarray) -> tuple[WrittenRows, np.ndarray]:
-    """Answer every feature at one density of vertices. Also gives the error, or NaN where less would not help."""
+def _solve_at_sag(atlas: Atlas, question: Question, sag: np.ndarray, share: float) -> tuple[WrittenRows, np.ndarray]:
+    """Answer every feature at one density of vertices. Also gives the error, or NaN where less would not help.
+
+    The planar search gets the `share` of the tolerance.
+    """
     flat = flatten(atlas, question, sag)
     question, inset = flat.question, flat.error + flat.drift
     # Only containment can be verified as written, so distances and overlaps are guarded by a margin.
     guarded = (question.setbacks(atlas.size).max(axis=1) > 0) | question.is_pack
     if flat.exclude is not None:
         guarded[flat.exclude.owner] = True
-    eased = _solve_eased(flat, np.arange(atlas.size), -flat.error, ease=inset)
+    eased = _solve_eased(flat, np.arange(atlas.size), -flat.error, ease=inset, share=share)
     _make_bounds_true(eased, flat)
     best = write_back(eased, atlas, question, sag, inset + guarded * inset, guarded)
     reached = np.where(flat.drift < 4 * flat.error, flat.error, np.nan)
@@ -120,7 +131,7 @@ def _solve_at_sag(atlas: Atlas, question: Question, sag: np.ndarray) -> tuple[Wr
     for grow in (1.5 * best.margin, -atlas.rounding):
         short = np.flatnonzero(best.shortfall > 0)
         if len(short):
-            retried = _solve_eased(flat, short, grow, ease=np.zeros(atlas.size))
+            retried = _solve_eased(flat, short, grow, ease=np.zeros(atlas.size), share=share)
             complete = np.bincount(retried.feature, retried.area > 0, atlas.size) >= wanted
             complete |= question.is_pack & (best.shortfall > RESOLUTION)  # fewer panels, rather than lost ones
             retried = results.take(retried, complete[retried.feature])

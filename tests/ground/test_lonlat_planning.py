@@ -137,3 +137,9 @@ def test_no_area_is_above_the_bound_of_a_tighter_run():
     lots = [SITE.lonlat(lot(width, 3 * width, azimuth)) for width in (10, 40, 300) for azimuth in (0, 35, 90)]
     lots += [box(14, 60, 14 + side, 60 + side / 5) for side in (1e-3, 1e-2)]
     assert (solve(lots).area <= solve(lots, tolerance=1e-7).area_max).all()
+
+
+def test_a_gap_that_is_mostly_the_earths_curve_is_still_proven():
+    country = affinity.rotate(affinity.scale(Point(10, 45).buffer(10, 4), 1, 0.4), 40)
+    found = solve(country, setback=20_000)
+    assert found.status[0] == "optimal" and country.covers(found.geometry[0])
