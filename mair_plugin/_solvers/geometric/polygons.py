@@ -19,12 +19,12 @@ _SWEEP_SHARE = 0.6
 _KERNEL_PAYS = 16  # a kernel saves time where the polygon has this many times its vertices
 
 # Vertices from which this solver is at least about as quick as the general search, in benchmarks/growth.py.
-_CROSSOVER_FIXED = 100_000
+_CROSSOVER_FIXED = 100  # in a layer; alone it is slower, but it proves one direction exactly
 _CROSSOVER_FREE = 500_000
 
 
 def prefers_geometric(vertex_counts: np.ndarray, fixed_direction: bool) -> np.ndarray:
-    """Whether this solver is quicker than the general search on convex polygons of these sizes."""
+    """Whether this solver is the better choice for convex polygons of these sizes."""
     return np.asarray(vertex_counts) >= (_CROSSOVER_FIXED if fixed_direction else _CROSSOVER_FREE)
 
 
