@@ -5,6 +5,7 @@ from __future__ import annotations
 import ctypes
 import warnings
 from collections.abc import Iterable, Iterator
+from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,8 @@ from .._solvers import ragged
 from .._solvers.interrupt import checkpoint
 
 VECTORISED = not shapely.__version__.startswith("1.")
+# Before 3.9, an overlay that runs into trouble snaps vertices together from much further.
+SNAPS_COARSELY = (shapely if VECTORISED else import_module("shapely.geos")).geos_version < (3, 9)
 
 MISSING, POINT, LINE, RING, POLYGON, MULTIPOINT, MULTILINE, MULTIPOLYGON, COLLECTION = range(-1, 8)
 _TYPE_NAMES = [

@@ -34,6 +34,8 @@ def largest_boxes(interior: Interior, rounding: np.ndarray, question: BoxQuestio
     floors, ceilings = (Spans(*(each[np.isfinite(ends[0])] for each in (feature, *ends))) for ends in (tops, bottoms))
     most_slices = np.maximum(question.max_work // (_SLICE_WORK + _OBSTACLE_WORK * np.diff(slicer.offsets)), 1)
     boxes = search_levels(floors, ceilings, slicer.solve, question.tolerance, most_slices)
+    if geos.SNAPS_COARSELY:  # the ground's own rim can then be off by as much as the shadows are grown
+        boxes.footprints.half_sides -= rounding[:, None]
     boxes.footprints.half_sides[_are_blocked(boxes, interior.obstacles)] = np.nan
     return boxes
 
