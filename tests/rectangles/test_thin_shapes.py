@@ -7,6 +7,7 @@ from shapely.geometry import LineString, Point, box
 from shapely.ops import unary_union
 
 import mair_plugin as mp
+from mair_plugin._solvers.polygons import room
 from support import planted
 from support.polygon_shapes import mixed
 
@@ -25,10 +26,29 @@ def test_a_street_grid_is_proven_under_a_ratio():
     assert found.area == pytest.approx(300, rel=1e-3)
 
 
-def test_a_road_rules_out_a_width_just_too_large():
-    x = np.arange(0, 1000, 20.0)
-    road = LineString(np.column_stack([x, 60 * np.sin(x / 200)])).buffer(4, 2)
-    assert mp.mair(road, min_width=8.2, max_work=40_000).status == "no_fit"
+def road(length):
+    """8 wide, in straight stretches of 20 or more."""
+    x = np.arange(0, length, 20.0)
+    return LineString(np.column_stack([x, 60 * np.sin(x / 200)])).buffer(4, 2)
+
+
+def test_a_long_road_rules_out_a_width_just_too_large():
+    assert mp.mair(road(20_000), min_width=8.2, max_work=40_000).status == "no_fit"
+
+
+@pytest.mark.parametrize("ratio", [1, 2])
+def test_a_long_road_that_ties_everywhere_is_proven_under_a_ratio(ratio):
+    found = mp.mair(road(10_000), max_ratio=ratio, max_work=60_000)
+    assert found.status == "optimal" and found.area == pytest.approx(64 * ratio, rel=1e-3)
+
+
+@pytest.mark.parametrize("turn", [0, 20, 45])
+@pytest.mark.parametrize("options", [{"min_width": 8.2}, {"max_ratio": 1}])
+def test_the_one_bay_of_a_road_that_is_just_wide_enough_is_found(turn, options, monkeypatch):
+    monkeypatch.setattr(room, "seed_near", lambda *_: None)  # so that only a window can find it
+    bay = affinity.translate(affinity.rotate(box(-4.1001, -4.1001, 4.1001, 4.1001), turn), 1300, 60 * np.sin(6.5))
+    found = mp.mair(road(4000).union(bay), max_work=40_000, **options)
+    assert found.status == "optimal" and found.area_max >= bay.area and found.area >= 0.999 * bay.area
 
 
 @pytest.mark.parametrize(("width", "status"), [(5, "fits"), (6.5, "no_fit")])
@@ -54,7 +74,14 @@ def test_windows_do_not_depend_on_the_batch():
 
 
 @pytest.mark.parametrize(
-    ("solve", "options"), [(mp.mair, {}), (mp.maair_fdir, {"angle": 30}), (mp.mair, {"min_ratio": 3})]
+    ("solve", "options"),
+    [
+        (mp.mair, {}),
+        (mp.maair_fdir, {"angle": 30}),
+        (mp.mair, {"min_ratio": 3}),
+        (mp.mair, {"max_ratio": 1}),
+        (mp.maair_fdir, {"angle": 30, "max_ratio": 1.5}),
+    ],
 )
 def test_windows_agree_with_the_search_of_whole_parts(solve, options):
     shapes = mixed(5, each=3)

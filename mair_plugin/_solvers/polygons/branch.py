@@ -47,7 +47,9 @@ def expand(space: SearchSpace, so_far: BestSoFar, batch: Nodes) -> list[Nodes]:
         children.append(steps.take(step[learnt]).narrowed())
     if space.confines is not None:
         for child in children:
-            child.bound = np.minimum(child.bound, space.confines.quick_bounds(child, space.table[child.conditions.T]))
+            a, b = space.confines.longest_sides(child, space.table[child.conditions.T])
+            feature, scale = space.parts.feature[child.part], space.parts.scale[child.part]
+            child.bound = np.minimum(child.bound, space.goals.largest_area(feature, scale, a, b))
     unsettled = np.ones(len(steps.node), dtype=bool)
     unsettled[step[learnt | blocked]] = False
     if np.count_nonzero(unsettled):

@@ -20,7 +20,7 @@ CORE = 0.6  # speed: the core's scale
 BOX_ROWS = np.arange(-8, -4)  # of a node's rows
 _OUTWARD = np.array([1, 1j, -1, -1j])[:, None]
 _SIDE_CODES = np.array([1, 2, -1, -2])[:, None, None]  # normal x plus twice normal y, of a point beyond each side
-_CORE_PAST_POINT = (-conditions.SIDES * np.array([1, 1, CORE, CORE])[:, None])[..., None]
+CORE_PAST_POINT = (-conditions.SIDES * np.array([1, 1, CORE, CORE])[:, None])[..., None]
 _FLUSH_ERROR = 1e-12  # proof: a side that all but lies along a gate may be given the wrong leading corner
 
 
@@ -39,7 +39,7 @@ class Confines:
         # The gate's lines draw the core's opposite corners across it, and the box's hold its corners back.
         gate = np.concatenate(
             [
-                conditions.turning(nearer, _CORE_PAST_POINT, cuts.DRIFT),
+                conditions.turning(nearer, CORE_PAST_POINT, cuts.DRIFT),
                 conditions.lines(np.array([tail, tail]), across, _FLUSH_ERROR, share=-CORE),
             ],
             axis=1,
@@ -49,8 +49,8 @@ class Confines:
         box = conditions.lines(windows.center + reach * normal, normal, share=CORE)
         self.conditions = np.concatenate([gate, box, conditions.square(self.center, self.radius)], axis=1)
 
-    def quick_bounds(self, batch: Nodes, fields: np.ndarray) -> np.ndarray:
-        """On the area, without a solve: opposite sides that are held back by points, or by a point and the gate."""
+    def longest_sides(self, batch: Nodes, fields: np.ndarray) -> np.ndarray:
+        """(2, n) bounds on a and b, without a solve: where points hold back opposite sides, or a point and the gate."""
         size, back = len(batch), np.exp(-1j * QUARTER * np.array([batch.low, batch.high]))
         middle = back[0] + back[1]
         offsets = fields[VECTOR_X] * middle.real - fields[VECTOR_Y] * middle.imag
@@ -66,8 +66,7 @@ class Confines:
 
         between = (furthest(vector[:2] + vector[2:]) + allowance[:2] + allowance[2:]) / 2
         from_gate = (furthest(vector - self._nearer.take(batch.window, 1)) + allowance) / (1 - CORE)
-        half = np.fmin(np.minimum(between, self.radius[batch.window]), np.fmin(from_gate[:2], from_gate[2:]))
-        return 4 * half[0] * half[1]
+        return np.fmin(np.minimum(between, self.radius[batch.window]), np.fmin(from_gate[:2], from_gate[2:]))
 
     def pivots(self, trials: TrialRectangles, window: np.ndarray) -> np.ndarray:
         """Where to look for obstacles from: the middle of the gate's stretch within each core, else its centre."""

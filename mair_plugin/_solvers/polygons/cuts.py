@@ -55,6 +55,7 @@ class Windows:
 class Pieces:
     whole: Windows
     segments: Segments
+    source: np.ndarray  # the piece or part that each was cut from
 
     def __len__(self) -> int:
         return len(self.whole.part)
@@ -69,7 +70,7 @@ class Pieces:
     def where(self, kept: np.ndarray) -> Pieces:
         segments = self.segments.take(np.flatnonzero(kept[self.segments.piece]))
         segments.piece = (np.cumsum(kept) - 1)[segments.piece]
-        return Pieces(self.whole.take(np.flatnonzero(kept)), segments)
+        return Pieces(self.whole.take(np.flatnonzero(kept)), segments, self.source[kept])
 
 
 def uncut(outlines: Outlines, parts: Parts, chosen: np.ndarray) -> Pieces:
@@ -85,11 +86,14 @@ def uncut(outlines: Outlines, parts: Parts, chosen: np.ndarray) -> Pieces:
     segments = segments.take(np.flatnonzero(np.isin(segments.piece, chosen)))
     origin, scale = parts.origin[segments.piece], parts.scale[segments.piece]
     segments.tail, segments.head = (segments.tail - origin) / scale, (segments.head - origin) / scale
-    return _measured(segments, np.arange(len(parts.area)))
+    return _measured(segments, *[np.arange(len(parts.area))] * 2)
 
 
-def halved(pieces: Pieces, width: np.ndarray) -> tuple[Pieces, Windows]:
-    """The halves of each piece, and the gates between them. A gate `width` long costs as much as a crossing."""
+def halved(pieces: Pieces, width: np.ndarray) -> tuple[Pieces, Windows, np.ndarray]:
+    """The halves of each piece, the gates between them, and each gate's piece.
+
+    A gate `width` long costs as much as a crossing.
+    """
     segments, piece = pieces.segments, pieces.segments.piece
     point, normal = _cheapest_cuts(pieces, width)
     start, end = (((ends - point[piece]) * normal.conj()[piece]).real for ends in (segments.tail, segments.head))
@@ -119,7 +123,8 @@ def halved(pieces: Pieces, width: np.ndarray) -> tuple[Pieces, Windows]:
             ]
         ),
     )
-    return _measured(halves, np.repeat(pieces.whole.part, 2)), gates.take(np.flatnonzero(gates.tail != gates.head))
+    source, real = np.arange(len(pieces)).repeat(2), np.flatnonzero(gates.tail != gates.head)
+    return _measured(halves, pieces.whole.part[source], source), gates.take(real), crossed.piece[first[real]]
 
 
 def _cheapest_cuts(pieces: Pieces, width: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -142,12 +147,12 @@ def _cheapest_cuts(pieces: Pieces, width: np.ndarray) -> tuple[np.ndarray, np.nd
     return np.array(points)[best], np.array(normals)[best]
 
 
-def _measured(segments: Segments, part: np.ndarray) -> Pieces:
-    """The pieces that have segments, numbered afresh. `part` says whose each old number is."""
+def _measured(segments: Segments, part: np.ndarray, source: np.ndarray) -> Pieces:
+    """The pieces that have segments, numbered afresh. `part` and `source` go by their old numbers."""
     segments = segments.take(np.argsort(segments.piece, kind="stable"))
     is_first = np.diff(segments.piece, prepend=-1) > 0
     starts = np.flatnonzero(is_first)
-    part, piece = part[segments.piece[starts]], np.cumsum(is_first) - 1
+    part, source, piece = part[segments.piece[starts]], source[segments.piece[starts]], np.cumsum(is_first) - 1
     segments.piece = piece
 
     def total(values: np.ndarray) -> np.ndarray:
@@ -170,4 +175,5 @@ def _measured(segments: Segments, part: np.ndarray) -> Pieces:
     closer = (high - low).prod(axis=0).argmin(axis=0), np.arange(len(part))
     axis, low, high = axes[closer], (low[0] + 1j * low[1])[closer], (high[0] + 1j * high[1])[closer]
     none = np.full(len(part), np.nan, dtype=complex)
-    return Pieces(Windows(part, center + (low + high) / 2 * axis, axis, (high - low) / 2, area, none, none), segments)
+    whole = Windows(part, center + (low + high) / 2 * axis, axis, (high - low) / 2, area, none, none)
+    return Pieces(whole, segments, source)

@@ -52,6 +52,9 @@ class Goals:
             narrowest = np.maximum(narrowest, self.cover.sliver * self.cover.applies)
         return np.where(np.isfinite(self.enough), self.enough * (1 - self.slack), narrowest)
 
+    def least_half_width(self, feature: np.ndarray) -> np.ndarray:
+        return self.min_width[feature] * (1 - self.slack[feature] / 2) / 2
+
     def suffices(self, feature: np.ndarray | slice, area: np.ndarray) -> np.ndarray:
         """Looser than `least_area`, so that every search ends with one answer or the other."""
         return area >= self.enough[feature] * (1 - 2 * self.slack[feature])
@@ -72,7 +75,7 @@ class Goals:
             inverse = 1 / self.greatest_ratio[feature]
             found.append((inverse / (1 + inverse), -1 / (1 + inverse), zero))
         if self.has_widths:
-            half = self.min_width[feature] * (1 - self.slack[feature] / 2) / (2 * scale)
+            half = self.least_half_width(feature) / scale
             found += [(-one, zero, -half), (zero, -one, -half)]
         fields = np.zeros((FIELDS, len(found), len(feature)))
         for row, values in enumerate(found):
@@ -85,3 +88,8 @@ class Goals:
             return a, b
         a = np.minimum(a, self.greatest_ratio[feature] * b)
         return a, np.minimum(b, a / self.least_ratio[feature])
+
+    def largest_area(self, feature: np.ndarray, scale: np.ndarray, a: np.ndarray, b: np.ndarray) -> np.ndarray:
+        """Of a rectangle that meets the goals with half sides up to a and b, all in units of `scale`."""
+        is_narrow = np.minimum(a, b) * scale < self.least_half_width(feature)
+        return np.where(is_narrow, 0, 4 * np.fmin(a * b, np.multiply(*self.trim(feature, a, b))))

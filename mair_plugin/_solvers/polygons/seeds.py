@@ -8,6 +8,7 @@ from .. import ragged
 from ..interrupt import checkpoint
 from . import conditions, scan
 from .best_so_far import BestSoFar, Start
+from .confines import CORE_PAST_POINT
 from .polish import polish
 from .rows import QUARTER
 from .scan import TrialRectangles
@@ -19,6 +20,7 @@ _PARTS = 3  # per feature, the largest
 _BEAM = 24
 _SPREAD = 4  # every so many cells of the last beam become a start
 _LEVELS = 24
+_SAMPLE, _NARROWING = 2000, (200, 48)  # of a feature's given points, and of the best spots near them
 _SLOTS = 16
 _ROUNDS = 24  # of polish
 _PARTS_AT_ONCE = 64
@@ -31,24 +33,22 @@ def seed(space: SearchSpace, so_far: BestSoFar, features: np.ndarray) -> None:
     """Grow rectangles from the roomiest spots of each feature."""
     if not len(features):
         return
-    parts, goals = space.parts, space.goals
+    parts = space.parts
     part = np.flatnonzero(np.isin(parts.feature, features) & ~parts.convex)
     part = part[np.lexsort((-parts.area[part] * so_far.unit_area[part], parts.feature[part]))]
     part = part[ragged.places(parts.feature[part]) < _PARTS]
     for first in range(0, len(part), _PARTS_AT_ONCE):
-        spots = _roomy_spots(space, part[first : first + _PARTS_AT_ONCE])
-        feature = parts.feature[spots.part]
-        if goals.angle is None:
-            edge = scan.scan_boundary(parts.chords, spots).edge
-            spots.angle = np.angle(parts.chords.ends[1, edge] - parts.chords.ends[0, edge]) / QUARTER
-        else:
-            spots.angle = goals.angle[feature]
-        spots.axis = np.exp(1j * QUARTER * spots.angle)
-        spots.a, spots.b = goals.trim(feature, spots.a / 2, spots.b / 2)
-        unused, stops = np.full((len(feature), _SLOTS), conditions.UNUSED), np.full((4, len(feature)), NO_EDGE)
-        so_far.offer(spots, stops, space.table, unused)
-        if len(feature):
-            polish(space, so_far, Start(spots, space.table[unused], stops), np.ones(len(feature)), _ROUNDS)
+        _grow(space, so_far, _roomy_spots(space, part[first : first + _PARTS_AT_ONCE]))
+
+
+def seed_near(space: SearchSpace, so_far: BestSoFar, part: np.ndarray, point: np.ndarray, step: np.ndarray) -> None:
+    """Grow rectangles from each feature's roomiest spots within about a `step` of these points. The parts ascend."""
+    feature = space.parts.feature[part]
+    sample = np.flatnonzero(ragged.places(feature) % (1 + np.bincount(feature)[feature] // _SAMPLE) == 0)
+    offsets = np.append(ragged.run_starts(feature[sample]), len(sample))
+    for batch in ragged.batches(ragged.sizes(offsets), _SAMPLE):
+        chosen = sample[offsets[batch.start] : offsets[batch.stop]]
+        _grow(space, so_far, _roomiest_near(space, part[chosen], point[chosen], step[chosen]))
 
 
 def grow_best(space: SearchSpace, so_far: BestSoFar, features: np.ndarray) -> None:
@@ -56,6 +56,37 @@ def grow_best(space: SearchSpace, so_far: BestSoFar, features: np.ndarray) -> No
     features = features[so_far.best_area[features] > 0]
     if len(features):
         polish(space, so_far, so_far.start(features), np.ones(len(features)), _ROUNDS // 2)
+
+
+def _grow(space: SearchSpace, so_far: BestSoFar, spots: TrialRectangles) -> None:
+    """From empty squares, which it uses up."""
+    chords, goals, feature = space.parts.chords, space.goals, space.parts.feature[spots.part]
+    if not len(feature):
+        return
+    if goals.angle is None:
+        edge = scan.scan_boundary(chords, spots).edge
+        spots.angle = np.angle(chords.ends[1, edge] - chords.ends[0, edge]) / QUARTER
+    else:
+        spots.angle = goals.angle[feature]
+    spots.axis = np.exp(1j * QUARTER * spots.angle)
+    spots.a, spots.b = goals.trim(feature, spots.a / 2, spots.b / 2)
+    unused, stops = np.full((len(feature), _SLOTS), conditions.UNUSED), np.full((4, len(feature)), NO_EDGE)
+    so_far.offer(spots, stops, space.table, unused)
+    start = Start(spots, space.table[unused], stops)
+    # Under a ratio it would slide away along a corridor, so it is held over its spot.
+    slides = np.isfinite(goals.greatest_ratio[feature])
+    start.conditions[:, slides, :4] = conditions.turning(spots.center[slides, None], CORE_PAST_POINT.swapaxes(1, 2))
+    polish(space, so_far, start, np.ones(len(feature)), _ROUNDS)
+
+
+def _squares(part: np.ndarray, center: np.ndarray, half: np.ndarray) -> TrialRectangles:
+    return TrialRectangles(part, center, np.zeros(len(part)), np.ones(len(part), dtype=complex), half, half)
+
+
+def _room(space: SearchSpace, part: np.ndarray, point: np.ndarray) -> np.ndarray:
+    """Half the side of the empty square about each point; negative outside."""
+    contact = scan.scan_boundary(space.parts.chords, _squares(part, point, np.ones(len(part))))
+    return np.where(contact.inside, contact.scale, -contact.scale)
 
 
 def _roomy_spots(space: SearchSpace, part: np.ndarray) -> TrialRectangles:
@@ -66,10 +97,7 @@ def _roomy_spots(space: SearchSpace, part: np.ndarray) -> TrialRectangles:
         checkpoint()
         half /= 2
         cells = (cells[..., None] + half * _QUARTERS).reshape(len(part), -1)
-        ones = np.ones(cells.size)
-        squares = TrialRectangles(np.repeat(part, cells.shape[1]), cells.ravel(), 0 * ones, ones + 0j, ones, ones)
-        contact = scan.scan_boundary(space.parts.chords, squares)
-        room = np.where(contact.inside, contact.scale, -contact.scale).reshape(cells.shape)
+        room = _room(space, np.repeat(part, cells.shape[1]), cells.ravel()).reshape(cells.shape)
         order = np.argsort(-room, axis=1, kind="stable")[:, :_BEAM]
         cells, room = np.take_along_axis(cells, order, axis=1), np.take_along_axis(room, order, axis=1)
         # Stop while the beam still spans several spots.
@@ -79,5 +107,15 @@ def _roomy_spots(space: SearchSpace, part: np.ndarray) -> TrialRectangles:
         part, cells = part[~settled], cells[~settled]
         if not len(part):
             break
-    part, center, room = (np.concatenate(column) for column in zip(*found))
-    return TrialRectangles(part, center, np.zeros(len(part)), np.ones(len(part), dtype=complex), room, room)
+    return _squares(*(np.concatenate(column) for column in zip(*found)))
+
+
+def _roomiest_near(space: SearchSpace, part: np.ndarray, point: np.ndarray, step: np.ndarray) -> TrialRectangles:
+    for beam in _NARROWING:
+        part, step = part.repeat(4), step.repeat(4) / 2
+        point = point.repeat(4) + step * np.tile(_QUARTERS, len(point))
+        room, feature = _room(space, part, point), space.parts.feature[part]
+        order = np.lexsort((-room * space.parts.scale[part], feature))
+        kept = order[(ragged.places(feature) < beam) & (room[order] > 0)]
+        part, point, step, room = part[kept], point[kept], step[kept], room[kept]
+    return _squares(part, point, room)

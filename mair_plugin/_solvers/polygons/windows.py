@@ -15,6 +15,7 @@ from .confines import BOX_ROWS, CORE, Confines
 from .cuts import Windows
 from .nodes import Nodes
 from .parts import Outlines
+from .room import Room
 from .seeds import grow_best
 from .space import SearchSpace
 
@@ -24,6 +25,7 @@ _FIRST_FEW, _MANY, _AT_ONCE = 48, 250, 1000  # windows of one feature
 _RANGES = 2  # roots in a quarter turn
 _LAST_SHARE = 0.02
 _FILL_POWER = 4
+_SNUG = 1.5  # a piece with room in few spots is cut until it is this many times the area needed
 _MOST_GROWTH = 4  # a part is cut no further once its segments are this many times its edges, and `max_work` more
 
 
@@ -63,18 +65,22 @@ def _turns(windows: Windows, feature: np.ndarray, so_far: BestSoFar) -> np.ndarr
 def _windows(outlines: Outlines, space: SearchSpace, so_far: BestSoFar, part: np.ndarray) -> Windows:
     parts, pieces, found = space.parts, cuts.uncut(outlines, space.parts, part), []
     most_segments = _MOST_GROWTH * pieces.segments_by_part(len(parts.area)) + space.goals.max_work[parts.feature]
+    room = Room(outlines, space, so_far, part)
     for _ in range(cuts.MOST_CUTS):
         checkpoint()
         part, bound = pieces.whole.part, pieces.whole.area / CORE**2
         small = bound <= so_far.needed(part)
         so_far.close(part[small], bound[small])
-        whole = pieces.is_simple | (pieces.segments_by_part(len(parts.area)) > most_segments)[part]
-        found.append(pieces.whole.take(np.flatnonzero(whole & ~small)))
-        pieces = pieces.where(~small & ~whole)
+        has_room, is_patchy = room.enter(pieces)
+        whole = pieces.is_simple & ~(is_patchy & (pieces.whole.area > _SNUG * so_far.needed(part)))
+        whole |= (pieces.segments_by_part(len(parts.area)) > most_segments)[part]
+        found.append(pieces.whole.take(np.flatnonzero(has_room & ~small & whole)))
+        pieces = pieces.where(is_cut := has_room & ~small & ~whole)
+        room.keep(is_cut)
         if not len(pieces):
             break
-        pieces, gates = cuts.halved(pieces, np.sqrt(so_far.needed(pieces.whole.part)))
-        found.append(gates)
+        pieces, gates, source = cuts.halved(pieces, np.sqrt(so_far.needed(pieces.whole.part)))
+        found.append(gates.take(np.flatnonzero(room.at_gates(gates, source))))
     found.append(pieces.whole)
     return Windows(*(np.concatenate(values) for values in zip(*(vars(batch).values() for batch in found))))
 

@@ -1,0 +1,63 @@
+"""The spots that cover where a disc can touch a boundary, against Shapely's buffers and distances."""
+
+import numpy as np
+import pytest
+from shapely.geometry import LineString, MultiLineString, Point, Polygon, box
+from shapely.ops import unary_union
+
+from mair_plugin._geometry import geos
+from mair_plugin._geometry.outlines import outlines_of
+from mair_plugin._solvers.polygons import clearance, rims
+from mair_plugin._solvers.polygons.parts import prepare
+
+
+def ragged_lot(seed, holes):
+    """A ragged shell with holes, and two barriers."""
+    rng = np.random.default_rng(seed)
+    points = rng.uniform(30, 50, 60) * np.exp(2j * np.pi * np.arange(60) / 60)
+    posts = unary_union([Point(xy).buffer(0.5, 2) for xy in rng.uniform(-20, 20, (holes, 2))])
+    return Polygon(np.column_stack([points.real, points.imag])).difference(posts), rng.uniform(-15, 15, (2, 2, 2))
+
+
+def prepared(shape, barriers):
+    outlines = outlines_of(geos.array([shape]), (barriers, np.zeros(len(barriers), dtype=np.intp)))
+    with np.errstate(all="ignore"):
+        return outlines, prepare(outlines)
+
+
+def spots_on_map(shape, barriers, radius, tests):
+    outlines, parts = prepared(shape, barriers)
+    left = np.array([tests])
+    spots = rims.spots_of(outlines, parts, radius / parts.scale, left)
+    assert left[0] >= 0
+    return parts.origin + spots.center * parts.scale, spots.radius * parts.scale
+
+
+@pytest.mark.parametrize("holes", [2, 70])
+def test_the_distance_to_the_boundary_is_shapelys(holes):
+    shape, barriers = ragged_lot(holes, holes)
+    walls, parts = shape.boundary.union(MultiLineString(barriers.tolist())), prepared(shape, barriers)[1]
+    xy = np.random.default_rng(0).uniform(-60, 60, (200, 2))
+    point = (xy @ [1, 1j] - parts.origin) / parts.scale
+    chord = clearance.nearest(parts.chords, np.zeros(200, dtype=np.intp), point, np.full(200, np.inf))
+    found, exact = clearance.through(parts.chords, chord, point) * parts.scale, [walls.distance(Point(p)) for p in xy]
+    assert (found >= np.array(exact) - 1e-12).all() and found == pytest.approx(exact, rel=2e-5)
+
+
+@pytest.mark.parametrize("tests", [1500, 100_000])
+@pytest.mark.parametrize(("holes", "radius"), [(2, 1), (2, 9), (8, 5), (70, 2), (70, 4)])
+def test_the_spots_cover_the_rim(holes, radius, tests):
+    shape, barriers = ragged_lot(holes + radius, holes)
+    walls = [LineString(ends) for ends in barriers]
+    for ring in [shape.exterior, *shape.interiors]:
+        walls += [LineString(ends) for ends in zip(ring.coords[:-1], ring.coords[1:])]
+    rim = shape.difference(unary_union([wall.buffer(radius, 64) for wall in walls])).boundary
+    points = np.array([rim.interpolate(at).coords[0] for at in np.linspace(0, rim.length, 500)]) @ [1, 1j]
+    center, reach = spots_on_map(shape, barriers, radius, tests)
+    assert (np.abs(points[:, None] - center) - reach).min(axis=1).max() < 1e-3 * radius
+
+
+@pytest.mark.parametrize(("radius", "has_rim"), [(3.999, True), (4.001, False)])
+def test_a_corridor_has_a_rim_only_for_a_disc_that_fits(radius, has_rim):
+    shape = box(0, 0, 500, 8).union(box(100, 8, 100.1, 50))
+    assert (len(spots_on_map(shape, np.zeros((0, 2, 2)), radius, 10_000)[0]) > 0) == has_rim
