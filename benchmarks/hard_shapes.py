@@ -58,6 +58,7 @@ def speckle(scale: int) -> shapely.Geometry:
 CASES: tuple[tuple[Callable[[int], shapely.Geometry], dict[str, Any]], ...] = (
     (road, {}),
     (road, {"min_width": 8.2}),
+    (road, {"max_ratio": 2}),
     (road, {"angle": 0}),
     (river, {"max_ratio": 2}),
     (spiral, {}),

@@ -31,7 +31,7 @@ def result_rows(
 
     first, second = np.where(placed, 2 * placements.half_sides.T, np.nan)
     found.width, found.height = np.minimum(first, second), np.maximum(first, second)
-    azimuth = np.where(first >= second, 90.0, 0.0) - np.degrees(placements.theta)
+    azimuth = np.where(first >= second, 90.0, 0.0) - np.degrees(np.where(placed, placements.theta, 0))
     found.angle = np.where(placed, np.round(azimuth % 180, 11) % 180, np.nan)
     found.area = first * second
     found.perimeter = 2 * (first + second)

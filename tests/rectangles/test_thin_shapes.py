@@ -7,7 +7,7 @@ from shapely.geometry import LineString, Point, box
 from shapely.ops import unary_union
 
 import mair_plugin as mp
-from mair_plugin._solvers.polygons import room
+from mair_plugin._solvers.polygons import room, search
 from support import planted
 from support.polygon_shapes import mixed
 
@@ -24,6 +24,13 @@ def test_a_street_grid_is_proven_under_a_ratio():
     found = mp.mair(shape, max_ratio=3, max_work=60_000)
     assert found.status == "optimal" and shape.covers(found.geometry)
     assert found.area == pytest.approx(300, rel=1e-3)
+
+
+@pytest.fixture
+def unseeded(monkeypatch):
+    """Only a window can find a rectangle, so one that is wrongly dropped shows."""
+    monkeypatch.setattr(room, "seed_near", lambda *_: None)
+    monkeypatch.setattr(search, "seed", lambda *_: None)
 
 
 def road(length):
@@ -44,10 +51,9 @@ def test_a_long_road_that_ties_everywhere_is_proven_under_a_ratio(ratio):
 
 @pytest.mark.parametrize("turn", [0, 20, 45])
 @pytest.mark.parametrize("options", [{"min_width": 8.2}, {"max_ratio": 1}])
-def test_the_one_bay_of_a_road_that_is_just_wide_enough_is_found(turn, options, monkeypatch):
-    monkeypatch.setattr(room, "seed_near", lambda *_: None)  # so that only a window can find it
+def test_the_one_bay_of_a_road_that_is_just_wide_enough_is_found(turn, options, unseeded):
     bay = affinity.translate(affinity.rotate(box(-4.1001, -4.1001, 4.1001, 4.1001), turn), 1300, 60 * np.sin(6.5))
-    found = mp.mair(road(4000).union(bay), max_work=40_000, **options)
+    found = mp.mair(road(2000).union(bay), **options)
     assert found.status == "optimal" and found.area_max >= bay.area and found.area >= 0.999 * bay.area
 
 
@@ -90,3 +96,11 @@ def test_windows_agree_with_the_search_of_whole_parts(solve, options):
         cut = solve(shapes, **options)
     assert (cut.status == "optimal").all()
     assert (cut.area_max >= whole.area).all() and (whole.area_max >= cut.area).all()
+
+
+def test_a_square_that_just_fits_is_found_across_any_cut(unseeded):
+    # The disc fits only at the square's centre, which a gate across its core need not meet.
+    shapes = [box(0, 0, 10, 10).union(box(-left, 4, 0, 5)).union(box(10, 6, 30, 7)) for left in range(1, 60, 2)]
+    with planted.cut_at_once():
+        found = mp.mair(shapes, min_width=9.99)
+    assert found.area == pytest.approx(100, rel=1e-3)

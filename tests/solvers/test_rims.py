@@ -7,8 +7,12 @@ from shapely.ops import unary_union
 
 from mair_plugin._geometry import geos
 from mair_plugin._geometry.outlines import outlines_of
-from mair_plugin._solvers.polygons import clearance, rims
+from mair_plugin._solvers.polygons import clearance, cuts, rims
+from mair_plugin._solvers.polygons.best_so_far import BestSoFar
+from mair_plugin._solvers.polygons.goals import Goals
 from mair_plugin._solvers.polygons.parts import prepare
+from mair_plugin._solvers.polygons.room import Room
+from mair_plugin._solvers.polygons.space import SearchSpace
 
 
 def ragged_lot(seed, holes):
@@ -61,3 +65,14 @@ def test_the_spots_cover_the_rim(holes, radius, tests):
 def test_a_corridor_has_a_rim_only_for_a_disc_that_fits(radius, has_rim):
     shape = box(0, 0, 500, 8).union(box(100, 8, 100.1, 50))
     assert (len(spots_on_map(shape, np.zeros((0, 2, 2)), radius, 10_000)[0]) > 0) == has_rim
+
+
+def test_a_gate_far_from_the_rim_has_room_in_a_plaza_and_none_in_an_alley():
+    outlines, parts = prepared(box(0, 0, 100, 100).union(box(100, 50, 200, 51)), np.zeros((0, 2, 2)))
+    one, first = np.ones(1), np.zeros(1, dtype=np.intp)
+    goals = Goals(None, 0 * one, np.inf * one, 4 * one, np.inf * one, 1e-8 * one, True, 1e-3, np.array([10_000]))
+    with np.errstate(all="ignore"):
+        room = Room(outlines, SearchSpace(parts, goals), BestSoFar(parts, goals, 12), first)
+    gates = cuts.uncut(outlines, parts, first).whole.take(first.repeat(2))
+    gates.tail, gates.head = (np.array([[50 + 40j, 150 + 50j], [50 + 60j, 150 + 51j]]) - parts.origin) / parts.scale
+    assert room.at_gates(gates, first.repeat(2)).tolist() == [True, False]
