@@ -49,6 +49,11 @@ def test_a_long_road_that_ties_everywhere_is_proven_under_a_ratio(ratio):
     assert found.status == "optimal" and found.area == pytest.approx(64 * ratio, rel=1e-3)
 
 
+def test_a_road_is_cut_afresh_once_its_first_windows_have_found_the_tie(unseeded):
+    found = mp.mair(road(20_000), max_ratio=2, max_work=120_000)
+    assert found.status == "optimal" and found.area == pytest.approx(128, rel=1e-3)
+
+
 @pytest.mark.parametrize("turn", [0, 20, 45])
 @pytest.mark.parametrize("options", [{"min_width": 8.2}, {"max_ratio": 1}])
 def test_the_one_bay_of_a_road_that_is_just_wide_enough_is_found(turn, options, unseeded):

@@ -11,7 +11,7 @@ from mair_plugin._solvers.polygons import clearance, cuts, rims
 from mair_plugin._solvers.polygons.best_so_far import BestSoFar
 from mair_plugin._solvers.polygons.goals import Goals
 from mair_plugin._solvers.polygons.parts import prepare
-from mair_plugin._solvers.polygons.room import Room
+from mair_plugin._solvers.polygons.room import Discs
 from mair_plugin._solvers.polygons.space import SearchSpace
 
 
@@ -31,8 +31,10 @@ def prepared(shape, barriers):
 
 def spots_on_map(shape, barriers, radius, tests):
     outlines, parts = prepared(shape, barriers)
-    left = np.array([tests])
-    spots = rims.spots_of(outlines, parts, radius / parts.scale, left)
+    left, rim = np.array([tests]), rims.curves(outlines, parts, np.ones(1, dtype=bool))
+    for size in (radius / 2 / parts.scale, radius / parts.scale):
+        rim = rims.sifted(rim, parts, size, left)
+    spots = rim.spots(size)
     assert left[0] >= 0
     return parts.origin + spots.center * parts.scale, spots.radius * parts.scale
 
@@ -68,11 +70,11 @@ def test_a_corridor_has_a_rim_only_for_a_disc_that_fits(radius, has_rim):
 
 
 def test_a_gate_far_from_the_rim_has_room_in_a_plaza_and_none_in_an_alley():
-    outlines, parts = prepared(box(0, 0, 100, 100).union(box(100, 50, 200, 51)), np.zeros((0, 2, 2)))
+    outlines, parts = prepared(Point(50, 50).buffer(50).union(box(90, 50, 200, 51)), np.zeros((0, 2, 2)))
     one, first = np.ones(1), np.zeros(1, dtype=np.intp)
     goals = Goals(None, 0 * one, np.inf * one, 4 * one, np.inf * one, 1e-8 * one, True, 1e-3, np.array([10_000]))
     with np.errstate(all="ignore"):
-        room = Room(outlines, SearchSpace(parts, goals), BestSoFar(parts, goals, 12), first)
+        room = Discs(outlines, SearchSpace(parts, goals), BestSoFar(parts, goals, 12), first).room()
     gates = cuts.uncut(outlines, parts, first).whole.take(first.repeat(2))
     gates.tail, gates.head = (np.array([[50 + 40j, 150 + 50j], [50 + 60j, 150 + 51j]]) - parts.origin) / parts.scale
     assert room.at_gates(gates, first.repeat(2)).tolist() == [True, False]

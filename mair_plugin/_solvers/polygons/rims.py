@@ -1,7 +1,7 @@
 """Finds where a disc of some radius can touch a part's boundary from inside. The centres of such discs form its rim.
 
 The rim lies on the curve that runs at that radius beside each edge, and round each vertex that juts in. A stretch of
-the curve is dropped once some other edge is nearer to all of it. What is left is covered by spots.
+the curve is dropped once some other edge is nearer to all of it. No larger disc can touch the boundary there either.
 """
 
 from __future__ import annotations
@@ -31,59 +31,66 @@ class Spots:
 
 
 @dataclass
-class _Stretches:
+class Stretches:
     """Each goes from `base[0]` to `base[1]` on the boundary, or turns there from `normal[0]` to `normal[1]`."""
 
     part: np.ndarray  # (n,)
     base: np.ndarray  # (2, n)
     normal: np.ndarray  # (2, n) radians, inward
 
-    def take(self, index: np.ndarray) -> _Stretches:
-        return _Stretches(*(values.take(index, -1) for values in vars(self).values()))
+    def where(self, kept: np.ndarray) -> Stretches:
+        return Stretches(*(values.compress(kept, -1) for values in vars(self).values()))
 
-    def halves(self) -> _Stretches:
+    def halves(self) -> Stretches:
         def halved(ends: np.ndarray) -> np.ndarray:
             middle = (ends[0] + ends[1]) / 2
             return np.hstack([np.array([ends[0], middle]), np.array([middle, ends[1]])])
 
-        return _Stretches(np.tile(self.part, 2), halved(self.base), halved(self.normal))
+        return Stretches(np.tile(self.part, 2), halved(self.base), halved(self.normal))
 
-
-def joined(batches: list[Spots]) -> Spots:
-    none = Spots(np.zeros(0, dtype=complex), np.zeros(0), np.zeros(0, dtype=np.intp))
-    spots = Spots(*(np.concatenate(values) for values in zip(*(vars(batch).values() for batch in [none, *batches]))))
-    return spots.take(np.argsort(spots.owner, kind="stable"))
-
-
-def least_tests(outlines: Outlines, is_chosen: np.ndarray, features: int) -> np.ndarray:
-    """For each feature, enough to test the curves of its chosen parts once."""
-    part = np.concatenate([outlines.ring_part, outlines.barrier_part])
-    vertices = np.concatenate([ragged.sizes(outlines.ring_offsets), np.full(len(outlines.barrier_part), 2)])
-    return np.bincount(outlines.feature[part], 2 * vertices * is_chosen[part], features)
-
-
-def spots_of(outlines: Outlines, parts: Parts, radius: np.ndarray, tests_left: np.ndarray) -> Spots:
-    """For each part whose `radius` is positive. A test of a stretch is taken from its feature's `tests_left`."""
-    stretches, found = _curves(outlines, parts, radius > 0), []
-    while len(part := stretches.part):
-        base, normal, size, feature = stretches.base, stretches.normal, radius[part], parts.feature[part]
-        start, end = base + size * np.exp(1j * normal)
+    def spots(self, radius: np.ndarray) -> Spots:
+        """One round each stretch, for each part's `radius`."""
+        base, normal, size = self.base, self.normal, radius[self.part]
         middle = (base[0] + base[1]) / 2 + size * np.exp(0.5j * (normal[0] + normal[1]))
-        turn = np.abs(normal[1] - normal[0])
-        length, bulge = np.abs(base[1] - base[0]) + size * turn, size * (1 - np.cos(turn / 2))
-
-        chord = clearance.nearest(parts.chords, part, middle, size)
-        at_start, at_middle, at_end = (clearance.through(parts.chords, chord, at) for at in (start, middle, end))
-        is_dropped = np.maximum(at_start, at_end) + bulge < size - DRIFT
-        is_halved = ~is_dropped & (at_middle < size - DRIFT) & (length > _SHORTEST * size)
-        tests_left -= np.bincount(feature, minlength=len(tests_left))
-        is_halved &= (2 * np.bincount(feature, is_halved, len(tests_left)) <= tests_left)[feature]
-        found.append(Spots(middle, length / 2 + DRIFT, part).take(np.flatnonzero(~is_dropped & ~is_halved)))
-        stretches = stretches.take(np.flatnonzero(is_halved)).halves()
-    return joined(found)
+        return Spots(middle, (np.abs(base[1] - base[0]) + size * np.abs(normal[1] - normal[0])) / 2 + DRIFT, self.part)
 
 
-def _curves(outlines: Outlines, parts: Parts, is_chosen: np.ndarray) -> _Stretches:
+def joined(batches: list[Stretches]) -> Stretches:
+    """In the order of their parts."""
+    columns = [np.concatenate(values, axis=-1) for values in zip(*(vars(batch).values() for batch in batches))]
+    order = np.argsort(columns[0], kind="stable")
+    return Stretches(*(values.take(order, -1) for values in columns))
+
+
+def sifted(stretches: Stretches, parts: Parts, radius: np.ndarray, tests_left: np.ndarray) -> Stretches:
+    """What may be on the rim for each part's `radius`. Each stretch tested is taken from its feature's `tests_left`."""
+    found = []
+    while True:
+        tests = np.bincount(parts.feature[stretches.part], minlength=len(tests_left))
+        is_tested = (tests <= tests_left)[parts.feature[stretches.part]]
+        tests_left -= tests * (tests <= tests_left)
+        found.append(stretches.where(~is_tested))
+        stretches = stretches.where(is_tested)
+        if not len(stretches.part):
+            return joined(found)
+        is_dropped, is_halved = _tested(stretches, parts, radius)
+        found.append(stretches.where(~is_dropped & ~is_halved))
+        stretches = stretches.where(~is_dropped & is_halved).halves()
+
+
+def _tested(stretches: Stretches, parts: Parts, radius: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Which are wholly off the rim, and which are worth halving because their middle is."""
+    size, normal, spots = radius[stretches.part], stretches.normal, stretches.spots(radius)
+    start, end = stretches.base + size * np.exp(1j * normal)
+    bulge = size * (1 - np.cos((normal[1] - normal[0]) / 2))
+    chord = clearance.nearest(parts.chords, stretches.part, spots.center, size)
+    at_start, at_middle, at_end = (clearance.through(parts.chords, chord, at) for at in (start, spots.center, end))
+    is_long = 2 * spots.radius > _SHORTEST * size
+    return np.maximum(at_start, at_end) + bulge < size - DRIFT, is_long & (at_middle < size - DRIFT)
+
+
+def curves(outlines: Outlines, parts: Parts, is_chosen: np.ndarray) -> Stretches:
+    """The whole curve of each chosen part."""
     ring = np.flatnonzero(is_chosen[outlines.ring_part])
     vertex, offsets = ragged.take(outlines.ring_offsets, ring)
     tail, following, owner = outlines.rings[vertex], ragged.successors(offsets), ragged.owners(offsets)
@@ -104,7 +111,7 @@ def _curves(outlines: Outlines, parts: Parts, is_chosen: np.ndarray) -> _Stretch
     part, tail, head, normal, turn = (np.concatenate(values) for values in zip(edges, there, back))
     tail, head = (np.array([tail, head]) - parts.origin[part]) / parts.scale[part]
     juts = np.flatnonzero(turn)
-    return _Stretches(
+    return Stretches(
         np.concatenate([part, part[juts]]),
         np.hstack([np.array([tail, head]), np.array([head, head])[:, juts]]),
         np.hstack([np.array([normal, normal]), np.array([normal, normal + turn])[:, juts]]),

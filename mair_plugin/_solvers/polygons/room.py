@@ -10,41 +10,76 @@ import numpy as np
 from .. import ragged
 from . import clearance, rims
 from .best_so_far import BestSoFar
+from .chords import Chords
 from .confines import CORE
 from .cuts import DRIFT, Pieces, Windows
 from .parts import Outlines
 from .rims import Spots
 from .seeds import seed_near
 from .space import SearchSpace
+from .sums import times
 
 _REACH = CORE * np.sqrt(2)  # proof: in radii, from any point of a core to one that has room
 _RADIUS_MARGIN = 1e-12  # proof: share of the radius, for the rounding of its own few products
 # Speed.
 _LEAST_RADIUS = 1000 * DRIFT
-_MOST_RIMS = 4
+_SEEDINGS = 3
 _WORTH_GROWING = 1e-5  # share of the radius
 _FILLED = 1.5  # a piece is patchy unless its spots, end to end, are this many times as long as it
 
 
-class Room:
-    """Follows the pieces of some parts as they are cut, and knows the spots of each."""
+class Discs:
+    """For some parts: the disc that every rectangle still worth finding holds, and its rim. Both follow the search."""
 
     def __init__(self, outlines: Outlines, space: SearchSpace, so_far: BestSoFar, part: np.ndarray) -> None:
-        """A better rectangle makes the disc larger, so some are grown from the spots that each disc leaves."""
-        parts, tests_left = space.parts, space.goals.max_work.copy()
-        self._chords, self._count, self._radius = parts.chords, len(parts.area), np.zeros(len(parts.area))
-        self._spots = rims.joined([])
-        for _ in range(_MOST_RIMS):
-            radius, narrower = _disc(space, so_far, part)
-            has_grown = radius > self._radius * (1 + _WORTH_GROWING)
-            has_grown &= (tests_left > rims.least_tests(outlines, has_grown, len(tests_left)))[parts.feature]
-            if not len(grown := np.flatnonzero(has_grown)):
-                break
-            fresh = rims.spots_of(outlines, parts, radius * has_grown, tests_left)
-            so_far.close(grown, narrower[grown])
-            self._radius[grown] = radius[grown]
-            self._spots = rims.joined([self._spots.take(np.flatnonzero(~has_grown[self._spots.owner])), fresh])
-            seed_near(space, so_far, fresh.owner, fresh.center, radius[fresh.owner])
+        self._space, self._so_far, self._tests_left = space, so_far, space.goals.max_work.copy()
+        self._radius, self._has_disc = np.zeros(len(space.parts.area)), np.zeros(len(space.parts.area), dtype=bool)
+        self._has_disc[part] = np.maximum(*self._radii(part)) > 0
+        self._rim = rims.joined([rims.curves(outlines, space.parts, self._has_disc)])
+        # A better rectangle makes the disc larger.
+        for _ in range(_SEEDINGS):
+            spots = self.grow(part).spots(self._radius)
+            seed_near(space, so_far, spots.owner, spots.center, self._radius[spots.owner])
+        self.grow(part)
+
+    def grow(self, part: np.ndarray) -> rims.Stretches:
+        """Brings those parts' discs up to date, and returns the rims of those that grew."""
+        by_ratio, by_width = self._radii(part)
+        radius = np.where(self._has_disc[part], np.maximum(by_ratio, by_width), 0)
+        grows = (radius > np.maximum(self._radius[part] * (1 + _WORTH_GROWING), _LEAST_RADIUS)) & (radius < 1)
+        self._radius[part[grows]] = radius[grows]
+        # Narrower rectangles are no longer searched for.
+        self._so_far.close(part, np.where(grows & (by_ratio > by_width), self._so_far.needed(part), 0))
+        is_stale = np.isin(self._rim.part, part[grows])
+        fresh = rims.sifted(self._rim.where(is_stale), self._space.parts, self._radius, self._tests_left)
+        self._rim = rims.joined([self._rim.where(~is_stale), fresh])
+        return fresh
+
+    def rim_lengths(self) -> np.ndarray:
+        """By feature, in map units."""
+        parts, spots = self._space.parts, self._rim.spots(self._radius)
+        return np.bincount(
+            parts.feature[spots.owner], 2 * spots.radius * parts.scale[spots.owner], len(self._tests_left)
+        )
+
+    def room(self) -> Room:
+        spots = self._rim.where(self._radius[self._rim.part] > 0).spots(self._radius)
+        return Room(self._space.parts.chords, self._radius.copy(), spots)
+
+    def _radii(self, part: np.ndarray) -> np.ndarray:
+        """(2, n): the least that the ratio allows for the area needed, and that the width allows."""
+        parts, goals = self._space.parts, self._space.goals
+        longest = np.maximum(goals.greatest_ratio, 1 / goals.least_ratio)[parts.feature[part]]
+        by_ratio = np.sqrt(self._so_far.needed(part) / longest) / 2
+        by_width = goals.least_half_width(parts.feature[part]) / parts.scale[part]
+        return np.array([by_ratio, by_width]) * (1 - _RADIUS_MARGIN)
+
+
+class Room:
+    """Follows some parts as they are cut into pieces, and knows the spots of each. A radius of 0 rules nothing out."""
+
+    def __init__(self, chords: Chords, radius: np.ndarray, spots: Spots) -> None:
+        self._chords, self._radius, self._spots, self._count = chords, radius, spots, len(radius)
 
     def enter(self, pieces: Pieces) -> tuple[np.ndarray, np.ndarray]:
         """Goes on to pieces that were cut from the last. Says which may have room, and which are patchy."""
@@ -71,7 +106,7 @@ class Room:
         place, offsets = ragged.take(self._spots.owner.searchsorted(np.arange(self._count + 1)), source)
         spots = self._spots.take(place)
         spots.owner = box = ragged.owners(offsets)
-        local = (spots.center - center[box]) * axis.conj()[box]
+        local = times(spots.center - center[box], axis.conj()[box])
         beyond = np.maximum(np.abs([local.real, local.imag]) - [half.real[box], half.imag[box]], 0)
         return spots.take(np.flatnonzero(np.hypot(*beyond) <= spots.radius + reach[box]))
 
@@ -83,13 +118,3 @@ class Room:
         chord = clearance.nearest(self._chords, part[asked], point, radius)
         has_room[asked] = clearance.through(self._chords, chord, point) >= radius - DRIFT
         return has_room
-
-
-def _disc(space: SearchSpace, so_far: BestSoFar, part: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """By part: the radius that every rectangle still worth finding holds, or 0; and a bound on those that do not."""
-    parts, goals, (radius, narrower) = space.parts, space.goals, np.zeros((2, len(space.parts.area)))
-    feature, needed = parts.feature[part], so_far.needed(part)
-    longest = np.maximum(goals.greatest_ratio, 1 / goals.least_ratio)[feature]
-    by_ratio, by_width = np.sqrt(needed / longest) / 2, goals.least_half_width(feature) / parts.scale[part]
-    radius[part], narrower[part] = np.maximum(by_ratio, by_width), np.where(by_ratio > by_width, needed, 0)
-    return np.where((radius > _LEAST_RADIUS) & (radius < 1), radius * (1 - _RADIUS_MARGIN), 0), narrower

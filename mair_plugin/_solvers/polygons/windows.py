@@ -15,7 +15,7 @@ from .confines import BOX_ROWS, CORE, Confines
 from .cuts import Windows
 from .nodes import Nodes
 from .parts import Outlines
-from .room import Room
+from .room import Discs, Room
 from .seeds import grow_best
 from .space import SearchSpace
 
@@ -25,6 +25,7 @@ _FIRST_FEW, _MANY, _AT_ONCE = 48, 250, 1000  # windows of one feature
 _RANGES = 2  # roots in a quarter turn
 _LAST_SHARE = 0.02
 _FILL_POWER = 4
+_WORTH_RECUTTING = 0.5  # a feature is cut afresh if its first windows leave less than this share of its rim
 _SNUG = 1.5  # a piece with room in few spots is cut until it is this many times the area needed
 _MOST_GROWTH = 4  # a part is cut no further once its segments are this many times its edges, and `max_work` more
 
@@ -34,13 +35,23 @@ def windowed(
 ) -> Iterator[tuple[SearchSpace, Nodes]]:
     """Searches that together hold every rectangle of the given parts that is still worth finding."""
     so_far.close(part, np.full(len(part), _LOST_AREA))
-    windows = _windows(outlines, space, so_far, part)
-    feature = space.parts.feature[windows.part]
-    turn = _turns(windows, feature, so_far)
-    for number in np.unique(turn):
-        chosen = turn == number
-        yield _roots(space, windows.take(np.flatnonzero(chosen)), slots)
-        grow_best(space, so_far, np.intersect1d(feature[chosen], feature[turn > number]))
+    discs = Discs(outlines, space, so_far, part)
+    while len(part):
+        windows = _windows(outlines, space, so_far, part, discs.room())
+        feature, afresh = space.parts.feature[windows.part], np.zeros(len(so_far.work), dtype=bool)
+        turn = _turns(windows, feature, so_far)
+        for number in np.unique(turn):
+            chosen = (turn == number) & ~afresh[feature]
+            if not chosen.any():
+                continue
+            yield _roots(space, windows.take(np.flatnonzero(chosen)), slots)
+            waiting = np.intersect1d(feature[chosen], feature[turn > number])
+            grow_best(space, so_far, waiting)
+            if number == 0:
+                before = discs.rim_lengths()
+                discs.grow(part[np.isin(space.parts.feature[part], waiting)])
+                afresh = discs.rim_lengths() < _WORTH_RECUTTING * before
+        part = part[afresh[space.parts.feature[part]]]
 
 
 def _turns(windows: Windows, feature: np.ndarray, so_far: BestSoFar) -> np.ndarray:
@@ -62,10 +73,9 @@ def _turns(windows: Windows, feature: np.ndarray, so_far: BestSoFar) -> np.ndarr
     return np.where(is_first | (count <= _MANY), 0, 1 + by_size // _AT_ONCE + is_last)
 
 
-def _windows(outlines: Outlines, space: SearchSpace, so_far: BestSoFar, part: np.ndarray) -> Windows:
+def _windows(outlines: Outlines, space: SearchSpace, so_far: BestSoFar, part: np.ndarray, room: Room) -> Windows:
     parts, pieces, found = space.parts, cuts.uncut(outlines, space.parts, part), []
     most_segments = _MOST_GROWTH * pieces.segments_by_part(len(parts.area)) + space.goals.max_work[parts.feature]
-    room = Room(outlines, space, so_far, part)
     for _ in range(cuts.MOST_CUTS):
         checkpoint()
         part, bound = pieces.whole.part, pieces.whole.area / CORE**2
