@@ -66,7 +66,7 @@ def _trim(
     space: SearchSpace, trials: TrialRectangles, pivot: np.ndarray, contact: Contact, inside: TrialRectangles
 ) -> np.ndarray:
     """Puts the trimmed trials in `inside` where they are larger, and returns the edges that stop their sides."""
-    is_tried = contact.inside & (contact.scale < 1) & (contact.scale > _WORTH_TRIMMING)
+    is_tried = contact.inside & (contact.scale < 1 - NEGLIGIBLE) & (contact.scale > _WORTH_TRIMMING)
     if not np.count_nonzero(is_tried):
         return np.full((4, len(pivot)), NO_EDGE)
     cut, stops = trimmed(

@@ -37,6 +37,15 @@ class Nodes:
     def take(self, index: np.ndarray) -> Nodes:
         return Nodes(*[values.take(index, 0) for values in vars(self).values()])
 
+    def fanned(self, pieces: np.ndarray) -> Nodes:
+        """Each range in so many equal `pieces`. One that was to be solved at an end still is."""
+        fan, rank, count = self.take(np.arange(len(self)).repeat(pieces)), ragged.ranks(pieces), pieces.repeat(pieces)
+        width, is_last = (fan.high - fan.low) / count, rank == count - 1
+        stays = (count == 1) | ((fan.angle == fan.low) & (rank == 0)) | ((fan.angle == fan.high) & is_last)
+        fan.low, fan.high = fan.low + rank * width, np.where(is_last, fan.high, fan.low + (rank + 1) * width)
+        fan.angle = np.where(stays, fan.angle, (fan.low + fan.high) / 2)
+        return fan
+
     def widened(self, slots: int) -> Nodes:
         if slots == self.conditions.shape[1]:
             return self

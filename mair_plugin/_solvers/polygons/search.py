@@ -33,7 +33,9 @@ _BLOCK = 7200  # nodes solved at once
 _POOL = 60_000  # with more open nodes than this, later features wait
 _MOST_OPEN = 120_000  # with more than this, a feature clears its weakest nodes first
 _WIDER_SLOTS = (32, 96)  # for nodes that stall, in turn
-_LEAST_PER_ROUND = 24  # nodes of one feature
+_LEAST_PER_ROUND = 64  # nodes of one feature
+_FAN, _MOST_PIECES = 12, 4  # a feature's nodes once they are cut, and from each
+_NARROWEST_FAN = 1e-9  # quarter turns
 _MOST_PER_ROUND = 15_000
 _SLIVER_WORK = 400  # solves of a feature after which its slivers are closed, with the bounds that they have
 _DISC_SQUARE = 4  # area of the square round the unit disc: the promise of a node with no bound yet
@@ -103,7 +105,17 @@ def _search(space: SearchSpace, so_far: BestSoFar, pool: Nodes, sprawling: np.nd
         del pool  # it can be large, and the join needs as much again
         pool = nodes.join(batches or stalled[:1])
         del batches
+        if space.goals.angle is None:
+            pool = _fanned(pool, parts.feature, (quota > 0)[parts.feature] & ~parts.convex)
     return nodes.join(stalled)
+
+
+def _fanned(pool: Nodes, feature_of: np.ndarray, may_fan: np.ndarray) -> Nodes:
+    """A feature with few nodes left would halve their ranges round after round, so they are cut further at once."""
+    feature = feature_of[pool.part]
+    pieces = np.minimum(_FAN // np.bincount(feature)[feature], _MOST_PIECES)
+    is_cut = (pieces > 1) & may_fan[pool.part] & (pool.high - pool.low > _NARROWEST_FAN)
+    return pool.fanned(np.where(is_cut, pieces, 1)) if np.count_nonzero(is_cut) else pool
 
 
 def _schedule(
