@@ -16,7 +16,7 @@ from .certificate import certificate, tilt_against
 from .conditions import ALPHA, OFFSET, SHARE, VECTOR_X, VECTOR_Y
 from .rows import QUARTER
 from .simplex import Solution
-from .sums import contract
+from .sums import contract, einsum
 
 _TILT_MARGIN, _MOST_FALL = 1.000001, 0.9  # proof: above and below 1, so that no multiplier turns negative
 # Speed.
@@ -105,5 +105,5 @@ def polynomials(fields: np.ndarray, lean: np.ndarray | float) -> np.ndarray:
 
 def _control_bounds(bernstein: np.ndarray, cubics: np.ndarray, radius: np.ndarray) -> np.ndarray:
     """(controls, 2, n), for half sides scaled by the cosine of the turn."""
-    controls = np.einsum("jk,kn->jn", bernstein, cubics.reshape(4, -1))
+    controls = einsum("jk,kn->jn", bernstein, cubics.reshape(4, -1))
     return certificate(controls.reshape(len(bernstein), *cubics.shape[1:]).swapaxes(0, 1), radius)

@@ -8,7 +8,7 @@ from itertools import permutations
 import numpy as np
 
 from .conditions import OFFSET
-from .sums import paired
+from .sums import einsum, paired
 
 # Speed: a basis only suggests multipliers, and `certificate` is true of any.
 _SHAKY = 1e-4  # a smaller determinant costs digits
@@ -56,11 +56,11 @@ def optimum(basis: np.ndarray, useless: np.ndarray, leeway: float) -> Optimum:
     zero = leeway * np.minimum(sides[0], sides[1]) + _NOISE * np.maximum(sides[0], sides[1])
     least = (-zero - rates[::-1] * sides[:, None]) / rising
     weights = np.maximum(np.maximum.reduce(least, 1), sides[::-1])
-    multipliers = np.einsum("in,ijn->jn", weights, inverse[2:])
+    multipliers = einsum("in,ijn->jn", weights, inverse[2:])
     is_left = (least == weights[:, None]).astype(float)  # rows that tie share the move
-    move = (vertex - multipliers[4] / (weights + weights)) / (np.einsum("ijn,ijn->in", is_left, rising) + _TINY)
-    slacks = np.einsum("ijn,in->jn", is_left, move)
-    point = inverse[:, 4] - np.einsum("ijn,jn->in", inverse[:, :4], slacks)
+    move = (vertex - multipliers[4] / (weights + weights)) / (einsum("ijn,ijn->in", is_left, rising) + _TINY)
+    slacks = einsum("ijn,in->jn", is_left, move)
+    point = inverse[:, 4] - einsum("ijn,jn->in", inverse[:, :4], slacks)
     return Optimum(inverse, steadiness, shaky, weights, multipliers, slacks, point)
 
 
@@ -69,12 +69,12 @@ def invert(basis: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     size = basis.shape[2]
     products = basis[0:4:2, :, None] * basis[1:4:2, None]
     minors = (products - products.swapaxes(1, 2)).reshape(-1, size)
-    cofactors = np.einsum("kijn,kijn->ijn", basis.reshape(-1, size).take(_ENTRIES, 0), minors.take(_MINORS, 0))
-    determinant = np.einsum("jn,jn->n", cofactors[0], basis[0])
+    cofactors = einsum("kijn,kijn->ijn", basis.reshape(-1, size).take(_ENTRIES, 0), minors.take(_MINORS, 0))
+    determinant = einsum("jn,jn->n", cofactors[0], basis[0])
     inverse, steadiness = np.empty((4, 5, size)), np.abs(determinant)
-    np.einsum("ijn,jn->in", np.divide(cofactors, determinant, out=inverse[:, :4]), basis[OFFSET], out=inverse[:, 4])
+    einsum("ijn,jn->in", np.divide(cofactors, determinant, out=inverse[:, :4]), basis[OFFSET], out=inverse[:, 4])
     if len(shaky := paired((steadiness < _SHAKY).nonzero()[0])):
         rows, rough = basis.take(shaky, 2), inverse.take(shaky, 2)
-        error = np.einsum("ijn,in->jn", rows[:OFFSET], rough[:, 4]) - rows[OFFSET]
-        inverse[:, 4, shaky] = rough[:, 4] - np.einsum("ijn,jn->in", rough[:, :4], error)
+        error = einsum("ijn,in->jn", rows[:OFFSET], rough[:, 4]) - rows[OFFSET]
+        inverse[:, 4, shaky] = rough[:, 4] - einsum("ijn,jn->in", rough[:, :4], error)
     return inverse, steadiness, shaky

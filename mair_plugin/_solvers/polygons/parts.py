@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -48,7 +49,13 @@ class Parts:
     hull_normal: np.ndarray  # outward
     hull_length: np.ndarray
     chords: Chords
-    edges: Edges
+    ring_points: np.ndarray
+    ring_offsets: np.ndarray
+    ring_part: np.ndarray
+
+    @cached_property
+    def edges(self) -> Edges:
+        return pockets.edges_of(self.ring_points, self.ring_offsets, self.ring_part, len(self.area))
 
     def hull_facing(self, part: np.ndarray, bearing: np.ndarray) -> np.ndarray:
         """The hull edge that lies each way from the origin."""
@@ -99,7 +106,9 @@ def prepare(outlines: Outlines) -> Parts:
         hull_normal=normal[order],
         hull_length=length[order],
         chords=tree,
-        edges=pockets.edges_of(points, outlines.ring_offsets, ring_part, count),
+        ring_points=points,
+        ring_offsets=outlines.ring_offsets,
+        ring_part=ring_part,
     )
 
 

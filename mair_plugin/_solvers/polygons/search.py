@@ -47,7 +47,7 @@ def largest_rectangles(outlines: Outlines, goals: Goals) -> Placements:
         parts = prepare(outlines)
         space = SearchSpace(parts, goals)
         so_far = BestSoFar(parts, goals, _SLOTS)
-        intricate = np.diff(parts.edges.run_offsets[parts.edges.part_offsets]) > _MANY_EDGES
+        intricate = np.bincount(parts.ring_part, ragged.sizes(parts.ring_offsets), len(parts.area)) > _MANY_EDGES
         kinds = [(intricate, _INTRICATE_SLOTS), (~parts.convex & ~intricate, _SLOTS), (parts.convex, _CONVEX_SLOTS)]
         sprawling = np.zeros(len(parts.area), dtype=bool)
         for chosen, slots in kinds:

@@ -8,6 +8,7 @@ Arrays have the batch on their last axis.
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from . import bases
 from .certificate import certificate, tilt_against
 from .conditions import FIELDS, OFFSET, SIDES
 from .rows import ROUNDING, Rows
-from .sums import contract, paired
+from .sums import contract, einsum, paired
 
 # Speed: the solve only suggests multipliers, and `certificate` is true of any.
 _PRECISION = 2e-10  # of the short half side: a row that is broken by less is met
@@ -47,8 +48,14 @@ class Solution:
     basis: np.ndarray  # (4, n) numbers of rows
     rows: np.ndarray  # (FIELDS, 5, n) those rows, and the one that was to enter
     multipliers: np.ndarray  # (5, n)
-    bound: np.ndarray  # (n,) on the area; infinite where the solve failed
+    sums: np.ndarray  # (5, n) of those rows
+    radius: np.ndarray
     converged: np.ndarray  # (n,) the point meets the rows
+
+    @cached_property
+    def bound(self) -> np.ndarray:
+        """On the area; infinite where the solve failed."""
+        return certificate(self.sums, self.radius)
 
 
 def solve(rows: Rows, basis: np.ndarray, give_up: np.ndarray, room: np.ndarray | None = None) -> Solution:
@@ -74,7 +81,7 @@ def solve(rows: Rows, basis: np.ndarray, give_up: np.ndarray, room: np.ndarray |
         own, rough = held[: OFFSET + 1].take(off, 2), multipliers.take(off, 1)
         multipliers[:, off] = exact = np.maximum(rough + tilt_against(sums[:2, off], own[:2], rough)[1], 0)
         sums[:, off] = contract("imn,mn->in", own, exact)
-    return Solution(found[_POINT], chosen[:4], held, multipliers, certificate(sums, rows.radius), converged)
+    return Solution(found[_POINT], chosen[:4], held, multipliers, sums, rows.radius, converged)
 
 
 def _iterate(table: np.ndarray, chosen: np.ndarray, useless: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -112,13 +119,17 @@ def _step(
     best = bases.optimum(flat_table.take(places, 1), useless, _TIES_IN_ZERO * tie)
     point, multipliers, weights = best.point, best.multipliers, best.weights
 
-    broken = np.einsum("imn,in->mn", table[:OFFSET], point)
+    broken = einsum("imn,in->mn", table[:OFFSET], point)
     broken -= table[OFFSET]
     broken.put(places, -1)
     places = broken.argmax(0, chosen[4]) * size + column
     entering, worst, short = flat_table.take(places, 1), broken.take(places), np.minimum(point[2], point[3])
     is_met = worst <= precision * short + ROUNDING
-    rates = np.einsum("in,ijn->jn", entering[:OFFSET], best.inverse)
+    if step and not len(best.shaky) and np.count_nonzero(is_met) == size:
+        found = np.zeros((_IS_MET + 1, size))
+        found[_POINT], found[_POINT.stop : _OFFSET + 1], found[_IS_MET] = point, multipliers, short > 0.0
+        return found, ~is_met, chosen
+    rates = einsum("in,ijn->jn", entering[:OFFSET], best.inverse)
     excess = rates[4]
     excess -= entering[OFFSET]
 

@@ -2,7 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import numpy as np
+
+try:  # `np.einsum` only hands over to this, which for one feature takes a third of its time
+    einsum: Callable[..., np.ndarray] = np._core.multiarray.c_einsum  # type: ignore[attr-defined]
+except AttributeError:
+    einsum = np.einsum
 
 
 def contract(subscripts: str, *operands: np.ndarray) -> np.ndarray:
@@ -11,8 +18,8 @@ def contract(subscripts: str, *operands: np.ndarray) -> np.ndarray:
     NumPy adds in another order along contiguous memory, which a batch of one or a transposed array would be.
     """
     if operands[0].shape[-1] == 1:
-        return np.einsum(subscripts, *(operand.repeat(2, -1) for operand in operands))[..., :1].copy()
-    return np.einsum(subscripts, *operands)
+        return einsum(subscripts, *(operand.repeat(2, -1) for operand in operands))[..., :1].copy()
+    return einsum(subscripts, *operands)
 
 
 def paired(index: np.ndarray) -> np.ndarray:
@@ -22,4 +29,4 @@ def paired(index: np.ndarray) -> np.ndarray:
 
 def times(first: np.ndarray, second: np.ndarray) -> np.ndarray:
     """The product of complex arrays. With `*`, NumPy fuses other operations for other sizes and addresses."""
-    return np.einsum("...,...->...", first, second)
+    return einsum("...,...->...", first, second)
