@@ -193,7 +193,7 @@ def _goals(question: Question, outlines: Outlines, size: int, either_way: bool) 
             least = greatest = height / width
             enough = np.clip(width * height, *AREA_RANGE)
     else:
-        greatest = np.nan_to_num(question.values("max_ratio", size), nan=np.inf)
+        greatest = np.fmin(question.values("max_ratio", size), np.inf)  # infinite where it is not set
         least = question.values("min_ratio", size)
         least = np.where(least > 1, least, 1.0 if question.lengthwise else 1 / greatest)
         enough, slack = np.full(size, np.inf), size_slack(min_width, magnitude)

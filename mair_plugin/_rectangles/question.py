@@ -132,7 +132,7 @@ class Question:
     def take(self, features: np.ndarray | slice) -> Question:
         chosen: dict[str, Any] = {name: values[features] for name, values in self.varying().items()}
         cover, lines = self.cover and self.cover.take(features), self.lines and self.lines.take(features)
-        return replace(self, **chosen, cover=cover, lines=lines)
+        return replace(self, **chosen, cover=cover, lines=lines) if chosen or self.cover or self.lines else self
 
     def check_size(self, size: int) -> None:
         for name, values in self.varying().items():

@@ -21,7 +21,9 @@ def turns(first: np.ndarray, second: np.ndarray, third: np.ndarray) -> np.ndarra
     u, v = first - third, second - third
     left, right = u.real * v.imag, u.imag * v.real
     signs = np.sign(left - right)
-    doubtful = np.flatnonzero(np.abs(left - right) <= _CROSS_ERROR * (np.abs(left) + np.abs(right)) + _UNDERFLOW)
+    doubtful = (np.abs(left - right) <= _CROSS_ERROR * (np.abs(left) + np.abs(right)) + _UNDERFLOW).nonzero()[0]
+    if not len(doubtful):
+        return signs
     # A difference is 0 only if it truly is, which settles repeated points and runs along an axis.
     u, v = u[doubtful], v[doubtful]
     doubtful = doubtful[((u.real != 0) & (v.imag != 0)) | ((u.imag != 0) & (v.real != 0))]

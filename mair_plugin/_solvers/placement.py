@@ -40,5 +40,5 @@ class Placements:
         """Shaped (n, 4, 2), anticlockwise."""
         # Quarter turns must give sides that are exactly parallel to the axes.
         cos, sin = (np.where(np.abs(v) < 1e-15, 0.0, v)[:, None] for v in (np.cos(self.theta), np.sin(self.theta)))
-        along, across = np.moveaxis(_CORNER_SIGNS * self.half_sides[:, None], 2, 0)
+        along, across = (_CORNER_SIGNS * self.half_sides[:, None]).transpose(2, 0, 1)
         return self.center[:, None] + np.stack([along * cos - across * sin, along * sin + across * cos], axis=2)

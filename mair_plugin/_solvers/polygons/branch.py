@@ -17,7 +17,7 @@ _HULL_FIRST = 0.3  # a hull edge is learnt first if it is crossed by this share 
 _LOOSENING = 0.4  # of a brittle node's rows, per quarter turn of its range and unit of its long half side
 _FEW_SLOTS, _DEEP_INTRUSION = 12, 1e-3  # with more slots, passing an obstacle this deep is not a whole stall
 _TURN_SHARE = 1e-3  # of the intrusion: how far an obstacle may be moved to spare a sliver of a range
-_DEEP = 0.8  # of the area needed: multipliers that prove this much rule out more of the neighbouring angles
+_DEEP = 0.95  # of the area needed: multipliers that prove this much rule out more of the neighbouring angles
 
 
 def expand(space: SearchSpace, so_far: BestSoFar, batch: Nodes) -> list[Nodes]:

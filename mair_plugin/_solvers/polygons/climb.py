@@ -12,7 +12,7 @@ from .sums import contract
 
 # Speed.
 _LONGEST_TURN = 0.1  # quarter turns
-_OVERSHOOT = 2.5  # times the turn that would use up the headroom at the present slope
+_OVERSHOOT = 1.2  # times the turn that would use up the headroom at the present slope
 _WORTH_TURNING = 1e-6  # share of the area, unless the turn brings an edge flush
 _FLUSH = 1e-12  # a side this close to a line's direction lies along it
 _HOLDING = 1e-4  # a row with less multiplier, times the short half side, holds nothing back
