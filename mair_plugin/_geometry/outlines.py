@@ -72,7 +72,7 @@ def _rings(polygons: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray, np
     position = np.arange(len(points))
     mirrored = (offsets[:-1] + offsets[1:] - 1)[ring] - position
     order = np.where(orientation.is_anticlockwise(points, offsets)[ring], position, mirrored)
-    return points[order], offsets, polygon, np.stack([np.abs(area), error])
+    return points[order], offsets, polygon, np.array([np.abs(area), error])
 
 
 def _barriers_by_part(

@@ -25,7 +25,8 @@ def contain(shapes: np.ndarray, placements: Placements, question: Question) -> n
     least = least_sides(question, magnitude) / 2
     keep_ratio = question.min_ratio is not None or question.max_ratio is not None
     # An asked length is worth one try with no margin at all; otherwise that try would mostly be wasted.
-    is_limited = replace(question, min_width=0.0).limits_shape | (question.values("min_width", len(shapes)) > 0)
+    is_limited = question.values("min_width", len(shapes)) > 0
+    is_limited |= question.limits_shape and replace(question, min_width=0.0).limits_shape
     margin = np.where(is_limited, 0, 2 * step)
     solved = placements.half_sides.copy()
     pending = np.flatnonzero(placements.area > 0)

@@ -52,8 +52,9 @@ def take(offsets: np.ndarray, lists: np.ndarray) -> tuple[np.ndarray, np.ndarray
 def successors(offsets: np.ndarray) -> np.ndarray:
     """For each value, the position of the next one, each list being a cycle."""
     following = np.arange(1, offsets[-1] + 1)
-    filled = sizes(offsets) > 0
-    following[offsets[1:][filled] - 1] = offsets[:-1][filled]
+    starts, stops = offsets[:-1], offsets[1:]
+    filled = starts < stops
+    following[stops[filled] - 1] = starts[filled]
     return following
 
 

@@ -9,10 +9,12 @@ import numpy as np
 from . import ragged
 from .placement import Placements
 from .polygons.parts import Outlines
+from .polygons.sums import times
 
 _TOUCHING = 1e-7  # of the long half side
 _GRAZE, _GRAZE_ULPS = 1e-10, 4  # a wall may enter by this share of the long half side, and these units of rounding
 _PARALLEL = 1e-6  # radians, or more where an edge is too short for its direction to be known that well
+_AXES = np.array([[1], [1j]])
 _WORTH_GIVING = 8  # the least gain in travel, over what the long half side loses
 
 
@@ -103,8 +105,8 @@ def _separations(tail: np.ndarray, head: np.ndarray, a: np.ndarray, b: np.ndarra
     """(3, edges): the outward normals that can part an edge from the rectangle about 0, and the gap along each."""
     across, middle = _across(tail, head), (tail + head) / 2
     distance, extent = (middle * across.conj()).real, (head - tail) / 2
-    normals = np.stack([np.sign(middle.real), 1j * np.sign(middle.imag), across * np.sign(distance)])
-    return normals, np.stack(
+    normals = np.array([np.sign(middle.real), 1j * np.sign(middle.imag), across * np.sign(distance)])
+    return normals, np.array(
         [
             np.abs(middle.real) - np.abs(extent.real) - a,
             np.abs(middle.imag) - np.abs(extent.imag) - b,
@@ -116,7 +118,7 @@ def _separations(tail: np.ndarray, head: np.ndarray, a: np.ndarray, b: np.ndarra
 def _overlaps(tail: np.ndarray, head: np.ndarray, a: np.ndarray, b: np.ndarray) -> np.ndarray:
     """The share by which the rectangle about 0 must shrink to be clear of each edge."""
     across = _across(tail, head)
-    reaches = np.stack([a, b, np.abs(across.real) * a + np.abs(across.imag) * b])
+    reaches = np.array([a, b, np.abs(across.real) * a + np.abs(across.imag) * b])
     return (-_separations(tail, head, a, b)[1] / reaches).min(axis=0)
 
 
@@ -140,10 +142,10 @@ def _free_directions(
 
 def _between(normal: np.ndarray, blur: np.ndarray, feature: np.ndarray, size: int) -> np.ndarray:
     """For each feature whose normals leave half a turn open, the direction along the wall where that begins."""
-    order = np.lexsort((np.angle(normal), feature))
-    normal, blur, feature = normal[order], blur[order], feature[order]
+    order = np.lexsort((bearing := np.angle(normal), feature))
+    normal, bearing, blur, feature = normal[order], bearing[order], blur[order], feature[order]
     following = ragged.successors(ragged.offsets_of(np.bincount(feature, minlength=size)))
-    opening = np.angle(normal[following]) - np.angle(normal) + 2 * np.pi * (following <= np.arange(len(normal)))
+    opening = bearing[following] - bearing + 2 * np.pi * (following <= np.arange(len(normal)))
     free = opening > np.pi - blur - blur[following]
     direction = np.zeros(size, dtype=complex)
     direction[feature[free]] = 1j * normal[free]
@@ -154,10 +156,9 @@ def _collisions(
     tail: np.ndarray, head: np.ndarray, a: np.ndarray, b: np.ndarray, direction: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """The distances along `direction` between which the rectangle would cross each edge; in falling order if none."""
-    first, last = np.full(len(a), -np.inf), np.full(len(a), np.inf)
-    for normal in (np.ones(len(a)), np.full(len(a), 1j), _across(tail, head)):
-        ends = np.stack([(tail * normal.conj()).real, (head * normal.conj()).real])
-        reach = np.abs(normal.real) * a + np.abs(normal.imag) * b
-        times = np.stack([ends.min(axis=0) - reach, ends.max(axis=0) + reach]) / (direction * normal.conj()).real
-        first, last = np.fmax(first, times.min(axis=0)), np.fmin(last, times.max(axis=0))
-    return first, last
+    back = np.empty((3, len(a)), dtype=complex)  # turns each normal that can part them onto x
+    back[:2], back[2] = _AXES.conj(), _across(tail, head).conj()
+    start, end, speed = times(tail, back).real, times(head, back).real, times(direction, back).real
+    reach = np.abs(back.real) * a + np.abs(back.imag) * b
+    low, high = (np.minimum(start, end) - reach) / speed, (np.maximum(start, end) + reach) / speed
+    return np.fmax.reduce(np.minimum(low, high), initial=-np.inf), np.fmin.reduce(np.maximum(low, high), initial=np.inf)

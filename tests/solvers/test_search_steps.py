@@ -8,7 +8,7 @@ from shapely.ops import nearest_points
 
 from mair_plugin._geometry import geos
 from mair_plugin._geometry.outlines import outlines_of
-from mair_plugin._solvers.polygons import angles, conditions, pockets, scan, ways
+from mair_plugin._solvers.polygons import angles, conditions, nodes, pockets, scan, ways
 from mair_plugin._solvers.polygons.certificate import certificate
 from mair_plugin._solvers.polygons.parts import prepare
 from mair_plugin._solvers.polygons.trimming import trimmed
@@ -207,3 +207,15 @@ def test_a_centre_on_the_boundary_has_no_room():
 def test_a_bound_is_not_lost_to_huge_multipliers(weight):
     with np.errstate(all="ignore"):
         assert certificate(weight * np.array([[0.0], [0], [4], [4], [1]]), np.ones(1))[0] >= 4 * (1 / 8) ** 2
+
+
+def test_a_fan_leaves_no_angle_out():
+    rng = np.random.default_rng(0)
+    low, pieces = rng.uniform(-2, 2, 200), rng.integers(1, 5, 200)
+    high = low + 10 ** rng.uniform(-9, 0, 200)
+    angle = np.choose(rng.integers(3, size=200), [low, high, (low + high) / 2])
+    fan = nodes.fresh(np.arange(200), low, high, angle, np.zeros((200, 4), dtype=int)).fanned(pieces)
+    assert ((fan.low <= fan.angle) & (fan.angle <= fan.high)).all()
+    for node in range(200):
+        starts, ends = fan.low[fan.part == node], fan.high[fan.part == node]
+        assert len(starts) == pieces[node] and [*starts, high[node]] == [low[node], *ends]

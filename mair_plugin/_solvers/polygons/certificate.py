@@ -15,7 +15,7 @@ def certificate(sums: np.ndarray, radius: np.ndarray) -> np.ndarray:
     `sums` (5, ...) holds its four coefficients and its offset.
     """
     squares = np.square(sums[:2])
-    on_sides = np.maximum(sums[2:4], 0)
+    on_sides = np.maximum(sums[2:4], 0.0)
     # As a, b <= radius, a negative coefficient can be raised to 0 at that price.
     raised = on_sides - sums[2:4]
     room = np.sqrt(squares[0] + squares[1])
@@ -26,8 +26,8 @@ def certificate(sums: np.ndarray, radius: np.ndarray) -> np.ndarray:
     # Rows that cancel can get multipliers of any size, and an overflow must not pass for a proof.
     is_sound = np.isfinite(room + on_sides[0] + on_sides[1])
     most_a, most_b = room / on_sides
-    bound = np.minimum(most_a, most_b) * np.minimum(np.maximum(most_a, most_b), 4 * radius)
-    bound[room < 0] = 0
+    bound = np.minimum(most_a, most_b) * np.minimum(np.maximum(most_a, most_b), 4.0 * radius)
+    bound[room < 0.0] = 0.0
     return np.where(is_sound, np.fmin(bound, np.inf), np.inf)
 
 

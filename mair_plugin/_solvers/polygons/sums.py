@@ -12,14 +12,14 @@ except AttributeError:
     einsum = np.einsum
 
 
-def contract(subscripts: str, *operands: np.ndarray) -> np.ndarray:
+def contract(subscripts: str, first: np.ndarray, second: np.ndarray) -> np.ndarray:
     """`np.einsum` with the batch on the last axis.
 
     NumPy adds in another order along contiguous memory, which a batch of one or a transposed array would be.
     """
-    if operands[0].shape[-1] == 1:
-        return einsum(subscripts, *(operand.repeat(2, -1) for operand in operands))[..., :1].copy()
-    return einsum(subscripts, *operands)
+    if first.shape[-1] == 1:
+        return einsum(subscripts, first.repeat(2, -1), second.repeat(2, -1))[..., :1].copy()
+    return einsum(subscripts, first, second)
 
 
 def paired(index: np.ndarray) -> np.ndarray:
