@@ -24,9 +24,10 @@ def plugin(tmp_path_factory):
     """The plugin, loaded into a headless QGIS that has a profile of its own."""
     os.environ["QT_QPA_PLATFORM"] = "offscreen"
     os.environ["QGIS_CUSTOM_CONFIG_PATH"] = str(tmp_path_factory.mktemp("profile"))
-    from support.plugin import start
+    from support.plugin import start, stop
 
-    return start()
+    yield start()
+    stop()
 
 
 @pytest.fixture(scope="session")

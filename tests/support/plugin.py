@@ -11,6 +11,8 @@ import shapely.wkb
 from qgis.core import (
     NULL,
     QgsApplication,
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransform,
     QgsFeature,
     QgsGeometry,
     QgsProcessingContext,
@@ -37,6 +39,12 @@ def start():
     plugin = sys.modules["mair"].classFactory(None)
     plugin.initProcessing()
     return plugin
+
+
+def stop():
+    """Whatever is left in these caches is destroyed at exit after PROJ itself, which can crash the process."""
+    QgsCoordinateTransform.invalidateCache()
+    QgsCoordinateReferenceSystem.invalidateCache()
 
 
 def tool(name):
