@@ -76,11 +76,10 @@ class Pieces:
 def uncut(outlines: Outlines, parts: Parts, chosen: np.ndarray) -> Pieces:
     """A piece for each of the `chosen` parts, which are not convex."""
     ring = ragged.owners(outlines.ring_offsets)
-    is_shell = np.diff(outlines.ring_part, prepend=-1) > 0
     segments = Segments(
         np.concatenate([outlines.rings, outlines.barriers[:, 0]]),
         np.concatenate([outlines.rings[ragged.successors(outlines.ring_offsets)], outlines.barriers[:, 1]]),
-        np.concatenate([np.where(is_shell, 1, -1)[ring], 0 * outlines.barrier_part]),
+        np.concatenate([outlines.windings[ring], 0 * outlines.barrier_part]),
         np.concatenate([outlines.ring_part[ring], outlines.barrier_part]),
     )
     segments = segments.take(np.flatnonzero(np.isin(segments.piece, chosen)))

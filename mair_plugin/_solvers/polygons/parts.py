@@ -32,6 +32,11 @@ class Outlines:
     barriers: np.ndarray  # (k, 2) ends of further segments that no rectangle may cross
     barrier_part: np.ndarray  # (k,)
 
+    @property
+    def windings(self) -> np.ndarray:
+        """(rings,): 1 for a shell, which has its part on the left, and -1 for a hole."""
+        return np.where(np.diff(self.ring_part, prepend=-1) > 0, 1, -1)
+
 
 @dataclass
 class Parts:

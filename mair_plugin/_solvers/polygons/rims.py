@@ -94,7 +94,7 @@ def curves(outlines: Outlines, parts: Parts, is_chosen: np.ndarray) -> Stretches
     ring = np.flatnonzero(is_chosen[outlines.ring_part])
     vertex, offsets = ragged.take(outlines.ring_offsets, ring)
     tail, following, owner = outlines.rings[vertex], ragged.successors(offsets), ragged.owners(offsets)
-    inward = np.where(np.diff(outlines.ring_part, prepend=-1) > 0, 1, -1)[ring][owner]  # to the left in a shell
+    inward = outlines.windings[ring][owner]
     # From map coordinates, so that even a tiny edge keeps its true direction.
     normal = np.angle(tail[following] - tail) + inward * np.pi / 2
     bend = np.abs((normal[following] - normal + np.pi) % (2 * np.pi) - np.pi)

@@ -79,18 +79,18 @@ class Room:
     """Follows some parts as they are cut into pieces, and knows the spots of each. A radius of 0 rules nothing out."""
 
     def __init__(self, chords: Chords, radius: np.ndarray, spots: Spots) -> None:
-        self._chords, self._radius, self._spots, self._count = chords, radius, spots, len(radius)
+        self._chords, self._radius, self._spots = chords, radius, spots
 
     def enter(self, pieces: Pieces) -> tuple[np.ndarray, np.ndarray]:
         """Goes on to pieces that were cut from the last. Says which may have room, and which are patchy."""
         box = pieces.whole
-        self._spots, self._count = self._near(pieces.source, box.center, box.axis, box.half, 0 * box.area), len(pieces)
+        self._spots = self._near(pieces.source, box.center, box.axis, box.half, 0 * box.area)
         vertex = pieces.segments.tail[ragged.run_starts(pieces.segments.piece)]
         length = np.bincount(self._spots.owner, self._spots.radius, len(pieces))
         return self._has_room(box.part, vertex, self._spots), (length > 0) & (length < _FILLED * np.abs(box.half))
 
     def keep(self, kept: np.ndarray) -> None:
-        self._spots, self._count = self._spots.take(np.flatnonzero(kept[self._spots.owner])), int(kept.sum())
+        self._spots = self._spots.take(np.flatnonzero(kept[self._spots.owner]))
         self._spots.owner = (np.cumsum(kept) - 1)[self._spots.owner]
 
     def at_gates(self, gates: Windows, source: np.ndarray) -> np.ndarray:
@@ -103,9 +103,10 @@ class Room:
         self, source: np.ndarray, center: np.ndarray, axis: np.ndarray, half: np.ndarray, reach: np.ndarray
     ) -> Spots:
         """For each box, the spots of its `source` that come within `reach` of it."""
-        place, offsets = ragged.take(self._spots.owner.searchsorted(np.arange(self._count + 1)), source)
-        spots = self._spots.take(place)
-        spots.owner = box = ragged.owners(offsets)
+        first = self._spots.owner.searchsorted(source)
+        counts = self._spots.owner.searchsorted(source, "right") - first
+        spots = self._spots.take(ragged.ranges(first, counts))
+        spots.owner = box = np.arange(len(source)).repeat(counts)
         local = times(spots.center - center[box], axis.conj()[box])
         beyond = np.maximum(np.abs([local.real, local.imag]) - [half.real[box], half.imag[box]], 0)
         return spots.take(np.flatnonzero(np.hypot(*beyond) <= spots.radius + reach[box]))

@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-try:  # `np.einsum` only hands over to this, which for one feature takes a third of its time
+try:  # `np.einsum` only hands over to this, and on small arrays the handing over is a third of its time
     einsum: Callable[..., np.ndarray] = np._core.multiarray.c_einsum  # type: ignore[attr-defined]
 except AttributeError:
     einsum = np.einsum
