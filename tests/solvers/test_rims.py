@@ -54,9 +54,9 @@ def test_the_distance_to_the_boundary_is_shapelys(holes):
 @pytest.mark.parametrize(("holes", "radius"), [(2, 1), (2, 9), (8, 5), (70, 2), (70, 4)])
 def test_the_spots_cover_the_rim(holes, radius, tests):
     shape, barriers = ragged_lot(holes + radius, holes)
-    walls = [LineString(ends) for ends in barriers]
-    for ring in [shape.exterior, *shape.interiors]:
-        walls += [LineString(ends) for ends in zip(ring.coords[:-1], ring.coords[1:])]
+    # No closed lines: some versions of GEOS leave a false hole in their buffers.
+    edges = [*barriers, *zip(shape.exterior.coords[:-1], shape.exterior.coords[1:])]
+    walls = [*map(LineString, edges), *map(Polygon, shape.interiors)]
     rim = shape.difference(unary_union([wall.buffer(radius, 64) for wall in walls])).boundary
     points = np.array([rim.interpolate(at).coords[0] for at in np.linspace(0, rim.length, 500)]) @ [1, 1j]
     center, reach = spots_on_map(shape, barriers, radius, tests)
