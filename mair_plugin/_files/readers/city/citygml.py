@@ -16,7 +16,8 @@ from xml.parsers import expat
 from ...errors import CommandError
 from ...local import head
 from .gml_faces import Links, faces_of
-from .model import CityObject, Face, Model, Part
+from .levels import Face, Part
+from .model import CityObject, Model, is_kind
 
 _MARK = re.compile(rb"<(\w+:)?CityModel[\s>/]|opengis\.net/citygml/building/")
 _HEAD_BYTES, _BLOCK_BYTES = 1 << 14, 1 << 18
@@ -40,14 +41,20 @@ class CityGml(Model):
     _missing: set[str] = field(default_factory=set)
 
     def objects(self, kind: str) -> Iterator[CityObject]:
-        names = (kind.casefold(), kind.casefold() + "part")
-        for element in self._elements(lambda tag, parent, _: parent in _MEMBERS and tag.casefold() in names):
+        def is_wanted(tag: str, parent: str, _: str | None) -> bool:
+            return parent in _MEMBERS and (is_kind(tag, kind) or is_kind(tag, f"{kind}Part"))
+
+        for element in self._elements(is_wanted):
             links = Links(element, self._shared, self._missing)
-            family = [element]
-            for parent in family:  # which grows
+            family: list[tuple[Element, tuple[int, ...]]] = [(element, ())]
+            seen = {element}
+            for position, (parent, above) in enumerate(family):  # which grows
                 held = (links.contents(child) for child in parent if _PART.fullmatch(child.tag))
-                family += [part for parts in held for part in parts or () if part not in family]
-            yield CityObject(element.get("id"), [Part(_attributes(part), _levels(part, links)) for part in family])
+                found = [part for contents in held for part in contents or () if part not in seen]
+                seen.update(found)
+                family += [(part, (*above, position)) for part in found]
+            parts = [Part(_attributes(part), _levels(part, links), above) for part, above in family]
+            yield CityObject(element.get("id"), parts)
 
     def mend_links(self) -> bool:
         if self._missing:

@@ -13,7 +13,8 @@ import numpy as np
 from ...._geometry.clean import MAX_VERTICES
 from ...errors import CommandError
 from ..json_stream import BadJson, JsonStream
-from .model import CityObject, Face, Model, Part, placed
+from .levels import Face, Part
+from .model import CityObject, Model, is_kind, placed
 
 _MARK = re.compile(rb'"type"\s*:\s*"CityJSON|"CityObjects"\s*:')
 _LONG_MEMBER = re.compile(rb'"(vertices|appearance|geometry-templates)"\s*:\s*[\[{]')  # which may come before the mark
@@ -61,16 +62,22 @@ class CityJson(Model):
                 children[parent].append(name)
         owners = (name for name, member in members.items() if _type_of(member) != "cityobjectgroup")
         owned = {child for name in owners for child in children[name]}
-        for name in (name for name in members if name not in owned):
-            found = str(members[name].get("type")).strip().removesuffix("Part")  # one whose owner was cut away
-            self.types.add(found)
-            if found.casefold() != kind.casefold():
+        for name, member in members.items():
+            if name in owned and not is_kind(_type_of(member), kind):  # an extension's group may own whole buildings
                 continue
-            family = [name]
-            for parent in family:  # which grows; installations and rooms are no part of the hull
-                parts = (child for child in children[parent] if _type_of(members.get(child)).endswith("part"))
-                family += [child for child in dict.fromkeys(parts) if child not in family]
-            yield CityObject(name, [document.part(members[member]) for member in family])
+            found = str(member.get("type")).strip().removesuffix("Part")  # one whose owner was cut away
+            self.types.add(found)
+            if not is_kind(found, kind):
+                continue
+            family: list[tuple[str, tuple[int, ...]]] = [(name, ())]
+            seen = {name}
+            for position, (parent, above) in enumerate(family):  # which grows
+                for child in children[parent]:
+                    # Installations and rooms are no part of the hull.
+                    if child not in seen and _type_of(members.get(child)).endswith("part"):
+                        seen.add(child)
+                        family.append((child, (*above, position)))
+            yield CityObject(name, [document.part(members[each], above) for each, above in family])
 
 
 def _type_of(member: Any) -> str:
@@ -87,7 +94,7 @@ class _Document:
         if transform := header.get("transform"):
             self._vertices = self._vertices * _points([transform["scale"]]) + _points([transform["translate"]])
 
-    def part(self, member: dict[str, Any]) -> Part:
+    def part(self, member: dict[str, Any], owners: tuple[int, ...]) -> Part:
         by_level = defaultdict(list)
         for geometry in member.get("geometry") or ():
             shape = self._template(geometry) or geometry
@@ -97,7 +104,7 @@ class _Document:
         attributes = dict(member.get("attributes") or {})
         if member.get("address"):
             attributes.setdefault("address", member["address"])
-        return Part(attributes, levels)
+        return Part(attributes, levels, owners)
 
     def _template(self, geometry: dict[str, Any]) -> dict[str, Any] | None:
         is_instance = _type_of(geometry) == "geometryinstance"

@@ -6,7 +6,8 @@ from xml.etree.ElementTree import Element  # nosec B405: only the type
 
 import numpy as np
 
-from .model import Face, placed
+from .levels import Face
+from .model import placed
 
 _FACES = ("Polygon", "PolygonPatch", "Triangle", "Rectangle")
 _OUTER, _INNER = ("exterior", "outerBoundaryIs"), ("interior", "innerBoundaryIs")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice
@@ -16,16 +16,15 @@ import pyarrow as pa
 
 from ...._geometry import geos
 from ...._terms.fields import free_names
-from ...errors import CommandError
+from ...errors import CommandError, warn
 from ...layer import Chunk, Layer
 from ...local import scratch_folder
 from ...wkb import UNREADABLE, from_faces
 from ..json_columns import column_of, field_of, kind_of
 from ..request import Request
+from .levels import Face, Part, best_level, faces_of_parts, level_of
 from .reference import Reference
 
-Face = list[np.ndarray]  # its outer ring and its holes, each shaped (points, 3) and closed or not
-MakeFaces = Callable[[], list[Face]]
 BUILDING = "Building"
 # Types that cover the ground and have no inside, or only gather others.
 _NO_SOLIDS = (
@@ -34,14 +33,6 @@ _NO_SOLIDS = (
 )
 _DAMAGE = (ValueError, TypeError, LookupError, AttributeError, OverflowError, RecursionError)
 _CHUNK_BYTES = 8_000_000
-
-
-@dataclass
-class Part:
-    """An object without its parts, or one of those."""
-
-    attributes: dict[str, Any]
-    levels: dict[float, MakeFaces]  # only the chosen level is worked out
 
 
 @dataclass
@@ -60,12 +51,17 @@ class Model:
     crs_name: str | None = None
 
     def objects(self, kind: str) -> Iterator[CityObject]:
-        """Those of one type, in any letter case."""
+        """Those for whose type `is_kind` holds."""
         raise NotImplementedError
 
     def mend_links(self) -> bool:
         """Whether reading again would now find geometry that was missing."""
         return False
+
+
+def is_kind(type_name: str, kind: str) -> bool:
+    """An extension names its type after the one that it refines: `+NoiseBuilding` is a Building."""
+    return type_name.casefold().endswith(kind.casefold())
 
 
 def open_city(model: Model, request: Request) -> Layer:
@@ -79,6 +75,9 @@ def open_city(model: Model, request: Request) -> Layer:
     if model.mend_links():
         rows = _Rows(model, rows.kind)
     rows.check_usable()
+    unread = sorted(name for name in model.types if name.startswith("+") and not is_kind(name, rows.kind))
+    if unread and not request.layer:
+        warn(f"{request.path} also holds {', '.join(unread)}. To read such a type, name it with {request.layer_flag}.")
     return Layer(request.path, rows.kind, rows.reference.crs, rows.schema(), rows.read, has_levels=True)
 
 
@@ -104,8 +103,8 @@ class _Rows:
                 for name, value in attributes.items():
                     self._kinds[name].add(kind_of(value))
                 self._levels.update(level for part in found.parts for level in part.levels)
-                level, makers = _chosen_level(found.parts, self._request.lod)
-                wkb = self._wkb(makers, level or 0)
+                level = level_of(found.parts, self._request.lod)
+                wkb = self._wkb(found.parts, level or 0)
                 stream.write(json.dumps([len(wkb), found.identifier, level, attributes]).encode() + b"\n" + wkb)
 
     @cached_property
@@ -121,7 +120,7 @@ class _Rows:
         levels = ", ".join(f"{level:g}" for level in sorted(self._levels))
         if not self._levels:
             reason = f"no {self.kind} has surfaces"
-        elif lod is not None and _best(self._levels, lod) is None:
+        elif lod is not None and best_level(self._levels, lod) is None:
             reason = f"no {self.kind} has the level of detail {lod:g}; there is {levels}"
         elif self._has_faces:
             reason = f"every {self.kind} is a footprint. To solve those as polygons, give --lod {max(self._levels):g}"
@@ -148,26 +147,20 @@ class _Rows:
                 columns = [column_of([row[at] for row, _ in batch], column) for at, column in enumerate(schema)]
                 yield Chunk(pa.table(columns, schema=schema), geos.array(wkb for _, wkb in batch))
 
-    def _wkb(self, makers: list[MakeFaces], level: float) -> bytes:
+    def _wkb(self, parts: list[Part], level: float) -> bytes:
         """Empty without faces. A building with a damaged part is damaged, since the rest would prove a false bound."""
         try:
-            faces = [face for make in makers for face in map(_closed, make()) if face]
+            faces = faces_of_parts(parts, self._request.lod)
         except _DAMAGE:
             return UNREADABLE
         if not faces:
             return b""
         points = np.concatenate([face[0] for face in faces])
         self._has_faces = True
-        self._has_height |= bool(np.ptp(points[:, 2]) > 0) and level >= 1
+        self._has_height |= bool((points[:, 2] != points[0, 2]).any()) and level >= 1
         if self.reference.is_north_first(points[0]):
             faces = [[ring[:, [1, 0, 2]] for ring in face] for face in faces]
         return from_faces(faces)
-
-
-def _closed(face: Face) -> Face:
-    """Without rings that have no area for want of points; empty if the outer one is such."""
-    rings = [ring if ring[:1].tolist() == ring[-1:].tolist() else np.concatenate([ring, ring[:1]]) for ring in face]
-    return [ring for ring in rings if len(ring) >= 4] if rings and len(rings[0]) >= 4 else []
 
 
 def _attributes(parts: list[Part]) -> dict[str, Any]:
@@ -176,24 +169,3 @@ def _attributes(parts: list[Part]) -> dict[str, Any]:
     first = others[0] if others else {}
     shared = {name: value for name, value in first.items() if all(other.get(name) == value for other in others)}
     return {**own, **{name: value for name, value in shared.items() if name not in own}}
-
-
-def _best(levels: Collection[float], wanted: float | None) -> float | None:
-    """The highest; a whole number that is not there itself stands for its refinements, as 2 does for 2.2."""
-    if wanted in levels:
-        return wanted
-    return max((level for level in levels if wanted is None or level // 1 == wanted), default=None)
-
-
-def _chosen_level(parts: list[Part], wanted: float | None) -> tuple[float | None, list[MakeFaces]]:
-    """The whole object's coarser shape would cover its parts' finer ones. A part that has no finer keeps its own."""
-    bests = [_best(part.levels, wanted) for part in parts]
-    top = max((level for level in bests if level is not None), default=None)
-    if top is None:
-        return None, []
-    lowest = top if bests[0] == top else min(top, 1)
-    return top, [
-        part.levels[level]
-        for index, (part, level) in enumerate(zip(parts, bests))
-        if level is not None and level >= (lowest if index else top)
-    ]
