@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import OrderedDict
-from collections.abc import Generator, Mapping
+from collections.abc import Generator, Iterator, Mapping
 from hashlib import sha256
 from threading import Lock
 from typing import Any, NamedTuple
@@ -77,6 +77,12 @@ class _OneGeometry(Source, Block):
 
     def values(self, field: Any) -> np.ndarray:
         raise KeyError(field)
+
+    def attributes(self) -> Iterator[list[Any]]:
+        return iter(())
+
+    def take(self, features: np.ndarray, is_null: np.ndarray) -> Block:
+        return self
 
     def brought_over(self, shapes: np.ndarray, other: Any) -> np.ndarray:
         return shapes

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Generator, Iterable
+from collections.abc import Generator, Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -39,6 +39,16 @@ class FeatureBlock(Block):
     def values(self, field: Any) -> np.ndarray:
         cells = (feature[field] for feature in self.features)
         return _objects((None if cell == NULL else cell for cell in cells), len(self.features))
+
+    def attributes(self) -> Iterator[list[Any]]:
+        for cells in zip(*(feature.attributes() for feature in self.features)):
+            yield [None if cell == NULL else cell for cell in cells]
+
+    def take(self, features: np.ndarray, is_null: np.ndarray) -> FeatureBlock:
+        copies = [QgsFeature(self.features[row]) for row in features.tolist()]
+        for row, field in np.argwhere(is_null).tolist():
+            copies[row].setAttribute(field, NULL)
+        return FeatureBlock(copies, self._context)
 
     def _value(self, feature: QgsFeature, key: Any) -> Any:
         if not isinstance(key, QgsProperty):

@@ -6,12 +6,13 @@ from contextlib import closing
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from qgis.core import QgsFields, QgsWkbTypes
+from qgis.core import QgsField, QgsFieldConstraints, QgsFields, QgsProcessingException, QgsWkbTypes
 
+from ..mair_plugin._runs.collecting import CannotCollect
 from ..mair_plugin._runs.jobs import Job, Piece, check, prepare
 from ..mair_plugin._runs.plans import Cancelled, Drawn, Plan
 from ..mair_plugin._terms.option import spell
-from .messages import library_warnings, refusals, without_effect
+from .messages import library_warnings, refusals, sentence, without_effect
 from .run import Run
 from .source import FeatureSource
 from .table_look import METRES, map_unit
@@ -57,7 +58,10 @@ def prepared(algorithm: LayerAlgorithm, run: Run) -> tuple[FeatureSource, Job]:
 def kept_fields(plan: Plan, fields: QgsFields) -> QgsFields:
     kept = QgsFields()
     for name in fields.names() if plan.kept is None else plan.kept:
-        kept.append(fields.field(name))
+        field = QgsField(fields.field(name))
+        if plan.collect_by is not None:  # any field can then be NULL
+            field.setConstraints(QgsFieldConstraints())
+        kept.append(field)
     return kept
 
 
@@ -69,6 +73,8 @@ def stream(algorithm: LayerAlgorithm, run: Run) -> None:
         if algorithm.is_in_place:
             copy_input(run, "OUTPUT")
         raise
+    except CannotCollect as error:
+        raise QgsProcessingException(sentence(error, run.label)) from None
     if algorithm.is_in_place and (lost := run.summary.total - run.summary.solved):
         run.feedback.pushWarning(f"Features that now have no geometry: {lost:,}. Undo brings them back.")
 
@@ -78,7 +84,7 @@ def _write_results(algorithm: LayerAlgorithm, run: Run, source: FeatureSource, j
     kept = kept_fields(plan, fields)
     positions = [fields.indexOf(name) for name in kept.names()]
     run.length_unit = METRES if job.ground.is_in_metres else map_unit(run.source.sourceCrs())
-    added, repeats = algorithm.output_fields(plan.fields), algorithm.repeats or plan.rows_per_feature > 1
+    added, repeats = algorithm.output_fields(plan.fields), algorithm.repeats or not plan.keeps_key
     output = Output(run, "OUTPUT", _WKB_TYPES[plan.drawn], added, algorithm.style, kept, repeats)
     watchers = algorithm.further_outputs(run)
 

@@ -26,7 +26,7 @@ def gaps_of_solids(blobs: list[bytes], upright: bool) -> np.ndarray:
 
 def gaps_of_rows(table: np.ndarray) -> np.ndarray:
     groups = Groups(ask_boxes(dimensions=list("abcdef"[: table.shape[1]])), Kind.TABLE, Ground())
-    groups.add(read_wkb([]), list(table.T), [None] * len(table))
+    groups.add(read_wkb([]), list(table.T), np.zeros(len(table), dtype=np.intp))
     return groups.solve().values["gap"]
 
 

@@ -20,6 +20,8 @@ class Mvair(LayerAlgorithm):
         "3D features (solids made of faces, multipatches, 3D multipoints) get one box each, with the input's "
         "attributes and the fields below. Wings, courtyards, dormers and arches are respected. Where the faces do not "
         "close, inside is what lies between a floor and a roof, and note says so.",
+        "Where a building has a row for each wall, roof or part, group by the field that names the building. Its rows "
+        "are then one solid, and its box has the attributes on which they agree.",
         "Boxes keep to the map's axes unless you let them turn. For buildings you will mostly want them to turn.",
         "Points or rows get one box in the convex hull of each group, or of all of them. Its dimensions are the "
         "points' coordinates and the numeric fields you choose, and each gets a field for "

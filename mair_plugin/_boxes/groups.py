@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
@@ -27,24 +26,18 @@ class Groups:
     """Collects a layer's rows chunk by chunk, keeping only their numbers, and then solves every group."""
 
     def __init__(self, question: BoxQuestion, kind: Kind, ground: Ground) -> None:
-        self.keys: list[Any] = []  # each group's value, in order of first appearance
+        self._count = 0  # of groups
         self.axes = "xy" if kind is Kind.POINTS else ""  # the coordinates that are dimensions
         self._question, self._surface = question, ground.surface if self.axes else None
         self._height_unit = ground.height_unit
-        self._numbers: dict[str, int] = {}
         self._values = [np.empty((0, 3 * bool(self.axes) + len(question.dimensions)))]
         self._groups = [np.empty(0, dtype=np.intp)]
         self._levels = np.empty(0)  # the first two values of z
         self._check_dimensions()
 
-    def add(self, read: Shapes, columns: Sequence[np.ndarray], keys: Sequence[Any]) -> np.ndarray:
-        """Some rows: their geometries, each dimension field's values (NaN for NULL), and their groups' values.
-
-        Returns the positions of the rows that start new groups.
-        """
-        known = len(self.keys)
-        groups = np.array([self._number_of(key) for key in keys], dtype=np.intp)
-        numbers, firsts = np.unique(groups, return_index=True)
+    def add(self, read: Shapes, columns: Sequence[np.ndarray], groups: np.ndarray) -> None:
+        """Some rows: their geometries, each dimension field's values (NaN for NULL), and their groups' numbers."""
+        self._count = max(self._count, int(groups.max(initial=-1)) + 1)
         values = np.array(columns, dtype=float).reshape(len(columns), len(groups)).T
         if self.axes:
             meshes = meshes_of(read.inner)
@@ -58,28 +51,27 @@ class Groups:
                 self._check_dimensions()
         self._values.append(values)
         self._groups.append(groups)
-        return firsts[numbers >= known]
 
     def fields(self) -> Sequence[Field]:
         """The output's, known once all the rows are in."""
-        if self._question.solid and self.keys and self.axes != "xyz":
+        if self._question.solid and self._count and self.axes != "xyz":
             raise OptionError("`solid` needs 3D features or 3D points, and these points have no varying Z")
         return group_fields(self.axes, self._question.dimensions)
 
     def describe(self) -> str:
         """What is about to be solved, for the log."""
         group = self._question.group
-        boxes = f"One box for each value of {group} ({len(self.keys):,})" if group else "One box for all the rows"
+        boxes = f"One box for each value of {group} ({self._count:,})" if group else "One box for all the rows"
         return f"{boxes}, in the dimensions {', '.join(self._names)}."
 
     def solve(self) -> BoxRows:
-        """A row for each of `keys`."""
+        """A row for each group."""
         values, groups = np.concatenate(self._values), np.concatenate(self._groups)
         if self.axes == "xy":
             values = np.delete(values, 2, axis=1)
-        rows = blank_rows(self.fields(), len(self.keys))
+        rows = blank_rows(self.fields(), self._count)
         usable = (np.abs(values) <= LARGEST_VALUE).all(1)
-        counts = rows.values["points"] = np.bincount(groups[usable], minlength=len(self.keys))
+        counts = rows.values["points"] = np.bincount(groups[usable], minlength=self._count)
         dimension = values.shape[1]
         rows.refuse(counts <= dimension, EMPTY, f"{dimension} dimensions need at least {dimension + 1} points")
         usable_rows = np.flatnonzero(usable)[np.argsort(groups[usable], kind="stable")]
@@ -88,7 +80,7 @@ class Groups:
             numbers = enough[start : start + _GROUPS_AT_ONCE]
             positions, own_offsets = ragged.take(offsets, numbers)
             self._solve_some(numbers, values[usable_rows[positions]], own_offsets, rows)
-        left_out = np.bincount(groups[~usable], minlength=len(self.keys)).tolist()
+        left_out = np.bincount(groups[~usable], minlength=self._count).tolist()
         notes = [f"{count:,} left out for a missing or unusable value" if count else "" for count in left_out]
         rows.add_notes(slice(None), notes)
         return rows
@@ -96,14 +88,6 @@ class Groups:
     @property
     def _names(self) -> list[str]:
         return [*self.axes, *self._question.dimensions]
-
-    def _number_of(self, key: Any) -> int:
-        key = key.strip() if isinstance(key, str) else key  # spaces around a value are a slip of typing
-        # By repr, so that NULL, NaN, dates and lists each group as they read.
-        number = self._numbers.setdefault(repr(key), len(self.keys))
-        if number == len(self.keys):
-            self.keys.append(key)
-        return number
 
     def _check_dimensions(self) -> None:
         names = self._names

@@ -39,7 +39,11 @@ BOX_OPTIONS = table(
         holds_numbers=True,
     ),
     Option(
-        "group", "Group by", "For points or rows: one box for each value of this field.", Topic.BOXES, takes=Takes.FIELD
+        "group",
+        "Group by",
+        "One box for each value of this field. The 3D faces or solids that share a value are taken as one solid.",
+        Topic.BOXES,
+        takes=Takes.FIELD,
     ),
     _flag(
         "fields_only",

@@ -46,7 +46,7 @@ class Plot:
             return
         features = piece.block.geometries[piece.chunk].read().inner
         for kept, shapes, owners in (
-            (self._features, features, np.arange(piece.size)),
+            (self._features, features, np.arange(len(features))),
             (self._results, piece.rows.geometry, piece.rows.feature - piece.chunk.start),
         ):
             kept.append((shapes, self._rows + owners))
@@ -54,7 +54,7 @@ class Plot:
         if SIDE_FIELD in piece.rows.values:
             self._sides.append(piece.rows.values[SIDE_FIELD])
         self._views += views_of(features, piece.rows, self._rows + 1, MOST_VIEWS - len(self._views))
-        self._rows += piece.size
+        self._rows += len(features)
 
     def save(self, file: Path, name: str, is_lonlat: bool) -> None:
         from matplotlib.figure import Figure

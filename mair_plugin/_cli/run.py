@@ -159,6 +159,8 @@ def _content(arguments: Namespace, layer: Layer, plan: Plan, pieces: Iterator[Pi
     names = stored_names(kept, [field.name for field in added], output)
     positions = list(range(len(kept))) if plan.kept is None else [layer.schema.names.index(name) for name in kept]
     fields = [field.with_name(name) for field, name in zip([*map(layer.schema.field, positions), *added], names)]
+    if plan.collect_by is not None:
+        fields = [field.with_nullable(True) for field in fields]
     schema = pa.schema(fields, layer.schema.metadata)
 
     def batches() -> Iterator[tuple[pa.Table, np.ndarray]]:
@@ -175,7 +177,7 @@ def _content(arguments: Namespace, layer: Layer, plan: Plan, pieces: Iterator[Pi
         batches=batches(),
         crs=None if layer.crs is None or plan.drawn is Drawn.NOTHING else read_crs(layer.crs),
         geometry_type=_GDAL_TYPES[plan.drawn],
-        key=layer.key if plan.rows_per_feature == 1 and layer.key in kept else None,
+        key=layer.key if plan.keeps_key and layer.key in kept else None,
         zones=layer.zones,
         escape_formulas=not arguments.raw_text,
     )

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Generator
+from collections.abc import Generator, Iterator
 from contextlib import closing
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
 
 from .._files.errors import CommandError, warn
 from .._files.layer import Chunk, Layer
@@ -19,15 +21,15 @@ _BLOCK_FEATURES = 8000
 
 
 class FileBlock(Block):
-    def __init__(self, chunk: Chunk, start: int, key: str | None) -> None:
-        self.chunk, self._start, self._key = chunk, start, key
+    def __init__(self, chunk: Chunk, positions: np.ndarray, key: str | None) -> None:
+        self.chunk, self._positions, self._key = chunk, positions, key
         self.geometries = Geometries(chunk.wkb, is_wkb=True)
 
     def ids(self) -> np.ndarray:
         """As GDAL and QGIS number features: by the file's key, or else from 0."""
         if self._key in self.chunk.attributes.schema.names:
             return self.chunk.attributes[self._key].to_numpy()
-        return self._start + np.arange(len(self.geometries))
+        return self._positions
 
     def numbers(self, key: Any) -> np.ndarray:
         return self.chunk.numbers(key)
@@ -37,6 +39,18 @@ class FileBlock(Block):
         for row, value in enumerate(self.chunk.attributes[field].to_pylist()):  # a cell may be a list
             values[row] = value
         return values
+
+    def attributes(self) -> Iterator[list[Any]]:
+        for column in self.chunk.attributes.columns:
+            is_date = pa.types.is_date(column.type) or pa.types.is_timestamp(column.type)
+            # Python's own dates end at the years 1 and 9999.
+            yield (column.cast(f"int{column.type.bit_width}") if is_date else column).to_pylist()
+
+    def take(self, features: np.ndarray, is_null: np.ndarray) -> FileBlock:
+        table = self.chunk.attributes
+        columns = [column.take(pa.array(features, mask=mask)) for column, mask in zip(table.columns, is_null.T)]
+        chunk = replace(self.chunk, attributes=pa.table(columns, table.column_names), wkb=self.chunk.wkb[features])
+        return FileBlock(chunk, self._positions[features], None)
 
 
 class FileSource(Source):
@@ -56,7 +70,7 @@ class FileSource(Source):
         chunks: Any = self.layer.chunks(size or _BLOCK_FEATURES)
         with closing(chunks):
             for chunk in chunks:
-                yield FileBlock(chunk, start, self.layer.key)
+                yield FileBlock(chunk, start + np.arange(len(chunk.wkb)), self.layer.key)
                 start += len(chunk.wkb)
 
     def find_field(self, name: Any) -> str | None:

@@ -36,7 +36,8 @@ def inscribe_boxes(
     - `hull`: solve a solid that is not convex in its convex hull. The box may then stick out.
     - `solid`: give each box as six faces with Z, instead of its footprint.
     - `dimensions`: numeric columns that a box over points or rows spans as well as the points' coordinates.
-    - `group`: one box for each value of this column.
+    - `group`: one box for each value of this column. 3D faces or solids that share a value are one solid, which has
+      the index label of its first row, and NULL in each column in which its rows differ.
     - `fields_only`: leave the points' coordinates out of the dimensions.
 
     The other options are those of `inscribe`.

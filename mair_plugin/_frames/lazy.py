@@ -14,6 +14,7 @@ from .._runs.jobs import Job
 from .._runs.layers import Block
 from .._terms.option import Option, spell
 from .._terms.options import GROUND_OPTIONS
+from .regrouping import with_whole_groups
 from .source import FrameSource, as_frame
 from .tables import solved_frame
 
@@ -58,9 +59,10 @@ class LazySource(FrameSource):
         starts = np.cumsum([0, *(self._lengths.get(number, 0) for number in range(self.lazy.npartitions))])
         # One key in the graph, so that a second layer goes to each worker once and is indexed once.
         shared = dask.delayed(_Shared(job, own_ground, starts), traverse=False)
-        found = self.lazy.map_partitions(_solve_partition, shared, meta=solved_frame(job, self.frame))
+        lazy = self.lazy if job.plan.collect_by is None else with_whole_groups(self.lazy, job.plan.collect_by)
+        found = lazy.map_partitions(_solve_partition, shared, meta=solved_frame(job, self.frame))
         if job.plan.kept is None:  # each result then lies inside its feature
-            found.spatial_partitions = self.lazy.spatial_partitions
+            found.spatial_partitions = lazy.spatial_partitions
         return found
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Generator
+from collections.abc import Generator, Iterator
 from typing import Any
 
 import geopandas as gpd
@@ -23,20 +23,48 @@ def as_frame(frame: Any) -> gpd.GeoDataFrame:
     return frame
 
 
+def cells_of(column: pd.Series) -> np.ndarray:
+    """As Python objects; None for NULL."""
+    return np.where(column.isna(), np.array(None), column.to_numpy(dtype=object))
+
+
+def with_nulls(frame: gpd.GeoDataFrame, is_null: np.ndarray) -> gpd.GeoDataFrame:
+    """A copy without the marked attributes. Its types can hold NULL whether or not one is marked, as Dask needs."""
+    frame = frame.copy()
+    for position, mask in zip(_attribute_positions(frame), is_null.T):
+        column = frame.iloc[:, position]
+        is_exact = isinstance(column.dtype, np.dtype) and column.dtype.kind in "iub"
+        cells = pd.array(column.to_numpy()) if is_exact else column.array
+        kept = cells.take(np.where(mask, -1, np.arange(len(mask))), allow_fill=True)
+        frame.isetitem(position, pd.Series(kept, frame.index, cells.dtype if is_exact else column.dtype))
+    return frame
+
+
+def _attribute_positions(frame: gpd.GeoDataFrame) -> list[int]:
+    """Names may repeat."""
+    geometry = np.arange(frame.shape[1])[frame.columns.get_loc(frame.geometry.name)]
+    return np.setdiff1d(np.arange(frame.shape[1]), geometry).tolist()
+
+
 class FrameBlock(Block):
-    def __init__(self, frame: gpd.GeoDataFrame, rows: slice) -> None:
-        self._frame, self._rows = frame, rows
-        self.geometries = Geometries(np.asarray(frame.geometry.array[rows], dtype=object), is_wkb=False)
+    def __init__(self, frame: gpd.GeoDataFrame, positions: np.ndarray) -> None:
+        self.frame, self._positions = frame, positions  # its own rows, and where they are in the source
+        self.geometries = Geometries(np.asarray(frame.geometry.array, dtype=object), is_wkb=False)
 
     def ids(self) -> np.ndarray:
-        return self._frame.index[self._rows].to_numpy()
+        return self.frame.index.to_numpy()
 
     def numbers(self, key: Any) -> np.ndarray:
-        return key[self._rows] if isinstance(key, np.ndarray) else _floats(self._frame[key].iloc[self._rows])
+        return key[self._positions] if isinstance(key, np.ndarray) else _floats(self.frame[key])
 
     def values(self, field: Any) -> np.ndarray:
-        column = self._frame[field].iloc[self._rows]
-        return np.where(column.isna(), np.array(None), column.to_numpy(dtype=object))
+        return cells_of(self.frame[field])
+
+    def attributes(self) -> Iterator[np.ndarray]:
+        return (cells_of(self.frame.iloc[:, position]) for position in _attribute_positions(self.frame))
+
+    def take(self, features: np.ndarray, is_null: np.ndarray) -> FrameBlock:
+        return FrameBlock(with_nulls(self.frame.take(features), is_null), self._positions[features])
 
 
 class FrameSource(Source):
@@ -53,7 +81,8 @@ class FrameSource(Source):
     def blocks(self, size: int | None = None) -> Generator[Block, None, None]:
         size = size or max(self.count, 1)
         for start in range(0, self.count, size):
-            yield FrameBlock(self.frame, slice(start, start + size))
+            rows = self.frame if size >= self.count else self.frame.iloc[start : start + size]
+            yield FrameBlock(rows, start + np.arange(len(rows)))
 
     def find_field(self, name: Any) -> Any:
         return name if name in self.frame.columns else None

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import shapely
 from shapely.errors import ShapelyError
-from shapely.geometry import LineString, MultiLineString, MultiPolygon, Point, Polygon
+from shapely.geometry import GeometryCollection, LineString, MultiLineString, MultiPolygon, Point, Polygon
 from shapely.ops import unary_union
 
 from .._solvers import ragged
@@ -59,15 +59,21 @@ def multilines(parts: np.ndarray, owner: np.ndarray, size: int) -> np.ndarray:
     return _collected(MultiLineString, parts, owner, size)
 
 
+def collections(parts: np.ndarray, owner: np.ndarray, size: int) -> np.ndarray:
+    """As `multipolygons`, of any parts, which may overlap."""
+    return _collected(GeometryCollection, parts, owner, size)
+
+
 def _collected(kind: Any, parts: np.ndarray, owner: np.ndarray, size: int) -> np.ndarray:
     offsets = ragged.offsets_of(np.bincount(owner, minlength=size))
     shapes = np.full(size, None, dtype=object)
     shapes[owner] = parts
     is_several = np.diff(offsets) > 1
     if geos.VECTORISED and is_several.any():
-        collect = shapely.multipolygons if kind is MultiPolygon else shapely.multilinestrings
+        collect = getattr(shapely, f"{kind.__name__.lower()}s")
         return collect(parts[is_several[owner]], indices=owner[is_several[owner]], out=shapes)
     for row in np.flatnonzero(is_several):
+        checkpoint()
         shapes[row] = kind(list(parts[offsets[row] : offsets[row + 1]]))
     return shapes
 

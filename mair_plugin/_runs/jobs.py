@@ -14,6 +14,7 @@ from .._geometry import geos
 from .._ground.ground import check_ground
 from .._terms.options import GROUND_OPTIONS
 from .chunks import Chunker
+from .collecting import CollectedLayer, collected
 from .layers import Block, Column, Geometries, Ground, Source
 from .parallel import map_in_order
 from .plans import FEATURE_ID, Drawn, Plan, Rows, Task, Tool
@@ -30,7 +31,8 @@ class Piece:
 
     @property
     def size(self) -> int:
-        return self.chunk.stop - self.chunk.start
+        """How many of the layer's rows it settles."""
+        return self.block.geometries[self.chunk].count_rows()
 
 
 @dataclass(frozen=True)
@@ -57,6 +59,14 @@ class Job:
 
         `start` is the position of the source's first feature, where it is only a part of the layer.
         """
+        if self.plan.collect_by is None:
+            yield from self._pieces(source, jobs, seconds, start)
+            return
+        with collected(source, self.plan.collect_by) as features:
+            self._advice.update(features.advice)
+            yield from self._pieces(features, jobs, seconds, start)
+
+    def _pieces(self, source: Source | CollectedLayer, jobs: int, seconds: float | None, start: int) -> Iterator[Piece]:
         jobs = 1 if self.plan.in_one_process else max(1, min(jobs, source.count))
         chunker = Chunker(source.count, jobs, seconds, self.plan.rows_per_feature)
         waiting: deque[tuple[Block, slice]] = deque()  # attributes stay in this process

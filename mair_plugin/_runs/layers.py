@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Generator
+from collections.abc import Generator, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -18,6 +18,7 @@ from .._terms.options import OPTIONS
 
 __all__ = [
     "SCAN_FEATURES",
+    "WKB_BYTES_PER_VERTEX",
     "Block",
     "Column",
     "Geometries",
@@ -29,7 +30,7 @@ __all__ = [
 ]
 
 SCAN_FEATURES = 500  # a block for a quick look
-_WKB_BYTES_PER_VERTEX = 16
+WKB_BYTES_PER_VERTEX = 16
 
 
 @dataclass(frozen=True)
@@ -41,11 +42,18 @@ class Geometries:
         return len(self.items)
 
     def __getitem__(self, features: slice) -> Geometries:
-        return Geometries(self.items[features], self.is_wkb)
+        return type(self)(self.items[features], self.is_wkb)
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Geometries cross between processes as WKB, several times as fast as they would one by one."""
-        return (Geometries, (self.items, True)) if self.is_wkb else (_from_wkb, (geos.to_wkb(self.items, 3),))
+        return (type(self), (self.items, True)) if self.is_wkb else (_from_wkb, (self.wkb(),))
+
+    def wkb(self) -> np.ndarray:
+        return self.items if self.is_wkb else geos.to_wkb(self.items, 3)
+
+    def count_rows(self) -> int:
+        """Of the layer, that these features were made of."""
+        return len(self)
 
     def read(self, tolerance: float = OPTIONS["tolerance"].default) -> Shapes:
         return read_wkb(self.items, tolerance) if self.is_wkb else plain_shapes(self.items)
@@ -54,7 +62,7 @@ class Geometries:
         """About how many each has."""
         if not self.is_wkb:
             return geos.count_vertices(self.items)
-        return np.array([len(blob or b"") for blob in self.items], dtype=np.int64) // _WKB_BYTES_PER_VERTEX
+        return np.array([len(blob or b"") for blob in self.items], dtype=np.int64) // WKB_BYTES_PER_VERTEX
 
 
 def _from_wkb(blobs: np.ndarray) -> Geometries:
@@ -84,6 +92,14 @@ class Block(ABC):
     @abstractmethod
     def values(self, field: Any) -> np.ndarray:
         """A field as Python objects; None for NULL."""
+
+    @abstractmethod
+    def attributes(self) -> Iterator[Sequence[Any] | np.ndarray]:
+        """Each field in turn, in any form in which its cells can be compared."""
+
+    @abstractmethod
+    def take(self, features: np.ndarray, is_null: np.ndarray) -> Block:
+        """A copy of some features, without the attributes that `is_null` marks. Its shape is (features, fields)."""
 
 
 class Source(ABC):

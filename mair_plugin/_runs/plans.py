@@ -65,11 +65,19 @@ class Plan:
     drawn: Drawn
     kept: Sequence[str] | None = None  # the input's fields that each row carries; None for all
     key: Any = None  # a field of the input, or FEATURE_ID, whose values `solve` needs
-    rows_per_feature: int = 1  # about the most. Above 1, the input's primary key is no longer one
+    # A field of the input. The rows that share a value of it reach `solve` as one feature, which has all their
+    # geometries, and NULL for each attribute in which they differ.
+    collect_by: Any = None
+    rows_per_feature: int = 1  # about the most
     in_one_process: bool = False
     follows_scale: bool = False  # it measures by `Ground.scale`, so a projection's distortion needs no warning
     warnings: Sequence[str] = ()  # these and `remarks` may mark options, as errors do
     remarks: Sequence[str] = ()
+
+    @property
+    def keeps_key(self) -> bool:
+        """Whether the input's primary key can be the output's too."""
+        return self.rows_per_feature == 1 and self.collect_by is None
 
 
 @dataclass(frozen=True)

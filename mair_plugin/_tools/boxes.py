@@ -34,7 +34,8 @@ def plan(question: BoxQuestion, source: Source, ground: Ground) -> Plan:
         )
         found = rectangles.plan(flat, source, ground)
     elif kind is Kind.SOLIDS:
-        found = Plan(partial(_solve_solids, question), SOLID_FIELDS, drawn)
+        remarks = [] if question.group is None else [f"The rows that share a value of {question.group} are one solid."]
+        found = Plan(partial(_solve_solids, question), SOLID_FIELDS, drawn, collect_by=question.group, remarks=remarks)
     else:
         found = _plan_groups(Groups(question, kind, ground), question, source, drawn)
     return replace(found, warnings=warnings)
@@ -49,13 +50,18 @@ def _solve_solids(question: BoxQuestion, task: Task) -> Rows:
 
 def _plan_groups(groups: Groups, question: BoxQuestion, source: Source, drawn: Drawn) -> Plan:
     """Groups need the whole layer. Each box then comes out with the first feature of its group."""
-    firsts, start = [np.empty(0, dtype=np.intp)], 0
+    from .._runs.grouping import Grouping, first_rows
+
+    grouping, firsts, start = Grouping(), [np.empty(0, dtype=np.intp)], 0
     is_numeric = np.zeros(len(question.dimensions), dtype=bool)
     for block in source.blocks():
         size, columns = len(block.geometries), [block.numbers(name) for name in question.dimensions]
         is_numeric |= np.array([np.isfinite(column).any() for column in columns], dtype=bool)
-        keys = [None] * size if question.group is None else list(block.values(question.group))
-        firsts.append(start + groups.add(block.geometries.read(), columns, keys))
+        known = len(grouping)
+        numbers = grouping.numbers_of([None] * size if question.group is None else block.values(question.group))
+        groups.add(block.geometries.read(), columns, numbers)
+        first = first_rows(numbers)
+        firsts.append(start + first[numbers[first] >= known])
         start += size
     if start and not is_numeric.all():
         raise ValueError(f"the field {question.dimensions[is_numeric.argmin()]!r} of {source.name} holds no numbers")

@@ -10,6 +10,7 @@ from mair_plugin._boxes.kinds import Kind
 from mair_plugin._boxes.options import ask_boxes
 from mair_plugin._geometry.reading import read_wkb
 from mair_plugin._ground.ground import Ground, read_ground
+from mair_plugin._runs.grouping import Grouping, first_rows
 from mair_plugin._terms.option import OptionError
 from support.boxes import best_volume, sticks_out, vertices, wkb
 
@@ -19,12 +20,13 @@ def solve(table, keys=None, shapes=None, names=None, ground=None, chunk=100_000,
     question = ask_boxes(dimensions=names or list("abcdefg"[: table.shape[1]]), **options)
     groups = Groups(question, Kind.TABLE if shapes is None else Kind.POINTS, ground or Ground())
     keys = [None] * len(table) if keys is None else keys
+    numbers = Grouping().numbers_of(keys)
     for start in range(0, len(table), chunk):
         some = slice(start, start + chunk)
-        groups.add(read_wkb(map(wkb, (shapes or [])[some])), list(table[some].T), keys[some])
+        groups.add(read_wkb(map(wkb, (shapes or [])[some])), list(table[some].T), numbers[some])
     rows = groups.solve()
     assert list(rows.values) == [field.name for field in rows.fields]
-    return {**rows.values, "geometry": rows.geometry, "key": groups.keys}
+    return {**rows.values, "geometry": rows.geometry, "key": [keys[row] for row in first_rows(numbers)]}
 
 
 def corners(found, dimension):

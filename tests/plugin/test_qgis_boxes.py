@@ -14,6 +14,7 @@ from test_qgis_process import qgis_process  # noqa: F401
 from examples.sample_houses import houses
 from support.boxes import gable_faces, solid, vertices
 from support.plugin import Log, column, make_layer, run, save
+from support.surfaces import VOLUMES, rows_of_faces
 
 pytestmark = pytest.mark.usefixtures("plugin")
 
@@ -100,6 +101,20 @@ def test_groups_keep_their_value_and_null_is_one():
     assert (found["site"], found["points"]) == (["a", None], [8, 8])
     assert found["depth_max"] == pytest.approx([15, 30])
     assert [shape.area for shape in found.shapes] == pytest.approx([8, 32])
+
+
+@pytest.mark.parametrize("ending", ["gpkg", "shp"])
+def test_rows_of_faces_are_collected_into_solids(ending, tmp_path):
+    columns, polygons = rows_of_faces(turn=25)
+    columns["building"][-1] = "stray"  # one row, which keeps its key, beside groups that have none
+    source = save(make_layer(polygons, "PolygonZ", **columns), tmp_path / "in.gpkg")
+    found = run("mvair", source, GROUP="building", UPRIGHT=True, OUTPUT=str(tmp_path / f"out.{ending}"))
+    assert found["building"] == [*VOLUMES, "stray"]
+    assert found["volume"][:3] == pytest.approx(list(VOLUMES.values()), rel=1.1e-3)
+    assert (found["year"], found["face"]) == ([1900, 1901, 1902, 1901], [None, None, None, 7])
+    assert found["roof"] == ["tiles", None, None, None]
+    assert (found.results["SOLVED_COUNT"], found.results["UNSOLVED_COUNT"]) == (3, 1)
+    assert any('give "Group by" the field' in warning for warning in run("mvair", source).log.warnings)
 
 
 def test_fields_alone_give_a_table(tmp_path):
