@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from test_city import block, building, citygml, cityjson, corners, polygons, read, solid, within
 
-from support.command import here, mair, solved  # noqa: F401
+from support.command import here, mair, refusal, solved  # noqa: F401
 
 pytestmark = pytest.mark.usefixtures("here")
 
@@ -92,6 +92,13 @@ def test_buildings_of_an_ade_are_read_with_the_others():
     path = Path(citygml(solid(polygons(PORCH)), solid(polygons(HALL, "g"))))
     path.write_text(path.read_text().replace("b:Building", "gen:NoiseBuilding", 2))
     assert solved(path, "--box")["volume"].tolist() == pytest.approx([120, 1800])
+    path.write_text(path.read_text().replace("NoiseBuilding", "Shed"))
+    assert "also holds Shed" in mair(path, "out.gpkg", "--box").err
+
+
+def test_a_scale_that_is_no_number_is_refused():
+    name = cityjson({"a": building(block())}, HALL, transform={"scale": [None, 1, 1], "translate": [0, 0, 0]})
+    assert "transform are missing or malformed" in refusal(name, "out.gpkg", "--box")
 
 
 @pytest.mark.parametrize("z", [float("nan"), float("inf"), None, 1e300])

@@ -92,7 +92,10 @@ class _Document:
         self._templates = header.get("geometry-templates") or {}
         self._vertices = _points(document.pop("vertices"))
         if transform := header.get("transform"):
-            self._vertices = self._vertices * _points([transform["scale"]]) + _points([transform["translate"]])
+            scale, shift = both = _points([transform["scale"], transform["translate"]])
+            if not np.isfinite(both).all():
+                raise ValueError("the transform is not made of numbers")
+            self._vertices = self._vertices * scale + shift
 
     def part(self, member: dict[str, Any], owners: tuple[int, ...]) -> Part:
         by_level = defaultdict(list)

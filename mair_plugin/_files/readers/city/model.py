@@ -31,6 +31,10 @@ _NO_SOLIDS = (
     *("CityObjectGroup", "LandUse", "PlantCover", "ReliefFeature", "TINRelief", "WaterBody"),
     *("Railway", "Road", "Square", "Track", "TransportationComplex", "TransportSquare", "Waterway"),
 )
+_STANDARD_TYPES = (
+    *(BUILDING, "Bridge", "Tunnel", "OtherConstruction", "CityFurniture", "SolitaryVegetationObject"),
+    *("GenericCityObject", "GenericOccupiedSpace", "Appearance", *_NO_SOLIDS),
+)
 _DAMAGE = (ValueError, TypeError, LookupError, AttributeError, OverflowError, RecursionError)
 _CHUNK_BYTES = 8_000_000
 
@@ -75,7 +79,8 @@ def open_city(model: Model, request: Request) -> Layer:
     if model.mend_links():
         rows = _Rows(model, rows.kind)
     rows.check_usable()
-    unread = sorted(name for name in model.types if name.startswith("+") and not is_kind(name, rows.kind))
+    # A type that no standard names may well be a building.
+    unread = sorted(name for name in model.types - set(_STANDARD_TYPES) if not is_kind(name, rows.kind))
     if unread and not request.layer:
         warn(f"{request.path} also holds {', '.join(unread)}. To read such a type, name it with {request.layer_flag}.")
     return Layer(request.path, rows.kind, rows.reference.crs, rows.schema(), rows.read, has_levels=True)
