@@ -13,13 +13,14 @@ from benchmarks.measuring import print_header, print_machine, print_row, timed  
 import argparse
 from collections.abc import Callable
 from functools import partial
+from itertools import product
 
 import numpy as np
 from shapely.geometry import Polygon
 
 import mair_plugin as mp
 
-SOLVERS = ("barrier", "geometric", "auto")
+SOLVERS = ("barrier", "geometric", "simplex", "auto")
 SIZES = (10, 30, 100, 300, 1_000, 3_000, 10_000, 30_000, 100_000, 300_000, 1_000_000)
 QUESTIONS: dict[str, Callable[..., mp.Rectangles]] = {
     "Fixed direction": partial(mp.maair_fdir, angle=30),
@@ -28,7 +29,7 @@ QUESTIONS: dict[str, Callable[..., mp.Rectangles]] = {
 
 
 def oval(vertices: int, seed: int) -> Polygon:
-    """A turned egg shape with unevenly spaced vertices, so that no symmetry helps either solver."""
+    """A turned egg shape with unevenly spaced vertices, so that no symmetry helps any solver."""
     rng = np.random.default_rng(seed)
     t = 2 * np.pi * (np.arange(vertices) + rng.uniform(0, 0.8, vertices)) / vertices
     # Convex while the second term is under a quarter of the first.
@@ -48,6 +49,9 @@ def milliseconds(solve: partial[mp.Rectangles], batches: list[list[Polygon]], re
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--most", type=int, default=SIZES[-1], help="vertices of the largest polygon")
+    parser.add_argument(
+        "--most-barrier", type=int, default=10_000, help="the same for the barrier, which is slow there"
+    )
     parser.add_argument("--layer", type=int, default=300_000, help="vertices of a whole layer")
     parser.add_argument("--repeats", type=int, default=3, help="the quickest counts")
     arguments = parser.parse_args()
@@ -57,12 +61,14 @@ def main() -> None:
         print_header(f"{title}: ms a polygon", ["vertices", *columns])
         for vertices in (size for size in SIZES if size <= arguments.most):
             layer = [oval(vertices, seed) for seed in range(int(np.clip(arguments.layer // vertices, 3, 1000)))]
-            cells = [
-                milliseconds(partial(question, solver=solver), batches, arguments.repeats)
-                for batches in ([[shape] for shape in layer[:3]], [layer])
-                for solver in SOLVERS
-            ]
-            print_row([f"{vertices:,}", *(f"{float(f'{cell:.3g}'):,g}" for cell in cells)])
+            cells = [f"{vertices:,}"]
+            for batches, solver in product(([[shape] for shape in layer[:3]], [layer]), SOLVERS):
+                if solver == "barrier" and vertices > arguments.most_barrier:
+                    cells.append("-")
+                else:
+                    cost = milliseconds(partial(question, solver=solver), batches, arguments.repeats)
+                    cells.append(f"{float(f'{cost:.3g}'):,g}")
+            print_row(cells)
 
 
 if __name__ == "__main__":

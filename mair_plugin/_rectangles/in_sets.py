@@ -14,6 +14,7 @@ from .._solvers.sets.angles import Intervals, search_angles
 from .._solvers.sets.body import Body
 from .._solvers.sets.directed import Proportions
 from .._solvers.sets.plane import outline, pull_inside
+from .._solvers.sets.plane_bodies import PlaneBodies
 from .._terms.fields import INVALID
 from .._terms.options import OPTIONS
 from . import results
@@ -21,7 +22,7 @@ from .around import cover_of
 from .limits import least_sides, report_limits, size_slack
 from .placed_rows import result_rows
 from .planar import indexed
-from .question import Question
+from .question import AREA_RANGE, Question
 from .results import Rectangles
 from .set_sandwich import keeps_distances, solve_between_polygons, with_parallel_angle
 
@@ -71,7 +72,7 @@ def _solve_curved(body: Body, question: Question, size: int) -> Rectangles:
         placed = _solve_geometric(body, theta, needed, question)
     else:
         placed = search_angles(
-            body,
+            PlaneBodies.copies_of(body, size),
             _intervals(question, theta, size),
             _proportions(question, shortest, slack, 2 * np.ptp(rings.outer, axis=0).sum()),
             needed,
@@ -83,7 +84,9 @@ def _solve_curved(body: Body, question: Question, size: int) -> Rectangles:
     placed.half_sides[placed.area < needed] = np.nan
     placed.bound[placed.bound < needed] = 0
     if question.is_fit:
-        _cut_to_size(placed, question.area(size), min_area)
+        area = question.area(size)
+        placed.bound[area <= AREA_RANGE[0]] = np.inf  # raised into the range, so a larger size was ruled out
+        _cut_to_size(placed, area, min_area)
     pull_inside(body, placed)
     too_short = np.sort(2 * placed.half_sides) < least_sides(question, np.full(size, magnitude))
     placed.half_sides[too_short.any(axis=1)] = np.nan
@@ -121,10 +124,6 @@ def _proportions(question: Question, shortest: np.ndarray, slack: np.ndarray, lo
 def _intervals(question: Question, theta: np.ndarray | None, size: int) -> Intervals:
     """Where the first side may point. Once the sides differ, that takes half a turn and not a quarter."""
     if theta is not None:
-        turns = np.array([0, np.pi / 2] if question.limits_sides and not question.lengthwise else [0])
-        middle = (theta[:, None] - turns).ravel()
-        return Intervals(np.arange(size).repeat(len(turns)), middle, np.zeros(len(middle)))
-    count = min(_FIRST_INTERVALS, question.max_work)
-    step = (np.pi if question.limits_shape else np.pi / 2) / count
-    middle = np.tile(np.arange(count) * step, size)
-    return Intervals(np.arange(size).repeat(count), middle, np.full(len(middle), step / 2))
+        return Intervals.at(theta, np.full(size, 2 if question.limits_sides and not question.lengthwise else 1))
+    period, count = np.pi if question.limits_shape else np.pi / 2, min(_FIRST_INTERVALS, question.max_work)
+    return Intervals.covering(np.zeros(size), np.full(size, period), np.full(size, count))

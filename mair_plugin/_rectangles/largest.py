@@ -17,6 +17,7 @@ from .._solvers.polygons.best_so_far import ROUNDING_ULPS, SEARCH_SHARE
 from .._solvers.polygons.goals import Goals
 from .._solvers.polygons.parts import Outlines
 from .._solvers.polygons.search import largest_rectangles
+from .._solvers.sets.polygons import solve_by_barrier, suits_barrier
 from .._solvers.sliding import centred
 from .._terms.fields import NO_FIT
 from .containment import contain
@@ -32,7 +33,7 @@ _FEATURE_WEIGHT = 20  # what a feature costs beside its vertices, in vertices
 _SQUARE_WORK = 500  # solves, and at most half of max_work, to find a place for a size that is square to its feature
 _LEAST_GIVE, _MOST_GIVE = 0.005, 0.25  # of the tolerance: by how much a rectangle may shrink to be centred
 _GIVE_OF_ROOM = 0.02  # the same for the room round a size, as a plain share
-_DENTS_SHARE = 0.01  # of the tolerance: the geometric solver may take a polygon with such dents as its hull
+_DENTS_SHARE = 0.01  # of the tolerance: a convex solver may take a polygon with such dents as its hull
 
 
 def largest(shapes: np.ndarray, question: Question) -> Rectangles:
@@ -93,36 +94,49 @@ def _with_budget(question: Question, budget: Any) -> Question:
 
 def _place_batch(shapes: np.ndarray, question: Question, barriers: Barriers | None) -> Placements:
     outlines = outlines_of(shapes, barriers)
-    geometric = _for_geometric(outlines, question)
-    if not geometric.any():
+    convex = _for_convex_solver(outlines, question)
+    if not convex.any():
         return _search(outlines, question, len(shapes))
 
     placements = Placements.none(len(shapes))
-    vertices, offsets = ragged.take(outlines.hull_offsets, np.flatnonzero(geometric[outlines.feature]))
-    hulls = outlines.hull[vertices]
-    angle = _quarter_turns(question, len(shapes))
-    theta = None if angle is None else angle[geometric] * np.pi / 2
-    points = np.column_stack([hulls.real, hulls.imag])
-    budget = np.maximum(_budget(question, len(shapes))[geometric], 1)
-    placements.put(geometric, solve_convex(points, offsets, theta, SEARCH_SHARE * question.tolerance, budget))
+    placements.put(convex, _solve_convex(outlines, question, convex))
     if not question.is_pack:
         placements = centred(outlines, placements)
-    rest = np.flatnonzero(~geometric)
+    rest = np.flatnonzero(~convex)
     if len(rest):
         outlines = outlines_of(shapes[rest], _barriers_of(barriers, rest, len(shapes)))
         placements.put(rest, _search(outlines, question.take(rest), len(rest)))
     return placements
 
 
-def _for_geometric(outlines: Outlines, question: Question) -> np.ndarray:
-    """Which features are one convex polygon that the geometric solver should take."""
-    chosen = np.full(len(outlines.feature), question.solver != "barrier" and not question.limits_shape)
-    if question.solver == "geometric":
-        chosen &= dented_share(outlines) < _DENTS_SHARE * question.tolerance
+def _for_convex_solver(outlines: Outlines, question: Question) -> np.ndarray:
+    """Which features are one convex polygon that the barrier or the geometric solver should take."""
+    if question.solver == "barrier":
+        needs_search = question.is_fit or bool(np.any(question.min_width)) or question.cover is not None
     else:
+        needs_search = question.solver == "simplex" or question.limits_shape
+    chosen = np.full(len(outlines.feature), not needs_search)
+    if question.solver == "auto":
         chosen[outlines.ring_part] = False
         chosen &= prefers_geometric(np.diff(outlines.hull_offsets), question.angle is not None)
+    elif not needs_search:
+        chosen &= dented_share(outlines) < _DENTS_SHARE * question.tolerance
+    if question.solver == "barrier":
+        chosen &= suits_barrier(outlines.hull, outlines.hull_offsets, outlines.area, question.tolerance)
     return (np.bincount(outlines.feature) == 1) & (np.bincount(outlines.feature, chosen) == 1)
+
+
+def _solve_convex(outlines: Outlines, question: Question, chosen: np.ndarray) -> Placements:
+    """A row for each chosen feature, from its hull."""
+    parts = np.flatnonzero(chosen[outlines.feature])
+    vertices, offsets = ragged.take(outlines.hull_offsets, parts)
+    hulls, question = outlines.hull[vertices], question.take(np.flatnonzero(chosen))
+    goals = _goals(question, np.maximum.reduceat(np.abs(hulls), offsets[:-1]))
+    if question.solver == "barrier":
+        return solve_by_barrier(hulls, offsets, outlines.area[parts], goals)
+    theta = None if goals.angle is None else goals.angle * np.pi / 2
+    points = np.column_stack([hulls.real, hulls.imag])
+    return solve_convex(points, offsets, theta, SEARCH_SHARE * goals.tolerance, np.maximum(goals.max_work, 1))
 
 
 def _barriers_of(barriers: Barriers | None, features: np.ndarray, size: int) -> Barriers | None:
@@ -135,7 +149,9 @@ def _barriers_of(barriers: Barriers | None, features: np.ndarray, size: int) -> 
 
 
 def _search(outlines: Outlines, question: Question, size: int, either_way: bool = False) -> Placements:
-    goals = _goals(question, outlines, size, either_way)
+    magnitude = np.zeros(size)
+    np.maximum.at(magnitude, outlines.feature, np.maximum.reduceat(np.abs(outlines.hull), outlines.hull_offsets[:-1]))
+    goals = _goals(question, magnitude, either_way)
     placements = largest_rectangles(outlines, goals)
     if not question.is_pack:  # where room is to be left for more, the middle is the worst place
         placements = centred(outlines, placements, _leeway(goals, placements), _give(goals, placements))
@@ -179,10 +195,10 @@ def _quarter_turns(question: Question, size: int) -> np.ndarray | None:
     return None if question.angle is None else 1 - question.values("angle", size) % 180 / 90
 
 
-def _goals(question: Question, outlines: Outlines, size: int, either_way: bool) -> Goals:
+def _goals(question: Question, magnitude: np.ndarray, either_way: bool = False) -> Goals:
+    """`magnitude` is that of each feature's coordinates."""
+    size = len(magnitude)
     min_width = question.values("min_width", size)
-    magnitude = np.zeros(size)
-    np.maximum.at(magnitude, outlines.feature, np.maximum.reduceat(np.abs(outlines.hull), outlines.hull_offsets[:-1]))
     if question.is_fit:
         sides = np.stack([question.values("width", size), question.values("height", size)])
         # The search scales both sides alike, so it gets the long side's slack, and the short side is given the rest.

@@ -191,4 +191,5 @@ def _check_together(question: Question) -> None:
     if question.around is not None and question.is_pack:
         raise OptionError("`around` is for one rectangle a feature, so `count` must be 1")
     if question.solver == "geometric" and question.limits_shape:
-        raise OptionError("`solver` must be auto or barrier with a size, ratio or width, `lengthwise` or `around`")
+        limits = "a size, ratio or width, `lengthwise` or `around`"
+        raise OptionError(f"`solver` must be auto, barrier or simplex with {limits}")

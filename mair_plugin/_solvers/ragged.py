@@ -65,6 +65,12 @@ def argmax(values: np.ndarray, offsets: np.ndarray) -> np.ndarray:
     return hits[hits.searchsorted(starts)]
 
 
+def padded_sizes(counts: np.ndarray) -> np.ndarray:
+    """Each size rounded up to one of a few. It depends on that list alone, so no result depends on its batch."""
+    grain = 2 ** np.maximum(2, np.log2(np.maximum(counts, 1)).astype(np.intp) - 1)
+    return np.maximum(-(-counts // grain), 1) * grain
+
+
 def batches(weights: np.ndarray, limit: float) -> list[slice]:
     """Consecutive runs of items that each weigh about `limit`, or at most one item more."""
     starts = run_starts((np.cumsum(weights) - weights) // limit).tolist()

@@ -14,7 +14,7 @@ LONGEST_EDGE = "longest_edge"
 ALL = "all"
 LAYOUTS = FREE, ROWS, GRID = ("free", "rows", "grid")
 SIDE_SETBACKS = ("front_setback", "rear_setback", "side_setback", "corner_setback")  # in the order of SIDES
-SOLVERS = ("auto", "barrier", "geometric")
+SOLVERS = ("auto", "barrier", "geometric", "simplex")
 
 
 def distance(name: str, label: str, help: str, topic: Topic, default: float | None = 0.0, **more: Any) -> Option:

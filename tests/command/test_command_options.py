@@ -47,6 +47,8 @@ def test_every_flag_is_in_the_help_and_the_manual():
     [
         (["--angle", "0"], [200, 220, 240]),
         (["--angle", "longest_edge", "--solver", "geometric"], [200, 220, 240]),
+        (["--solver", "barrier"], [200, 220, 240]),
+        (["--solver", "simplex"], [200, 220, 240]),
         (["--angle", "-45", "--max-ratio", "1"], [50, 60.5, 72]),
         (["--setback", "MARGIN"], [18 * 8, 16 * 7, np.nan]),
         (["--setback", "text"], [17 * 7, np.nan, np.nan]),

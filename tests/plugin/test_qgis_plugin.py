@@ -36,7 +36,7 @@ def test_names_that_saved_models_rely_on():
     for name, parameters in RELEASED.items():
         assert {parameter.name() for parameter in tool(name).parameterDefinitions()} >= parameters
         assert {output.name() for output in tool(name).outputDefinitions()} >= {"SOLVED_COUNT", "UNSOLVED_COUNT"}
-    assert tool("mair").parameterDefinition("SOLVER").options()[:3] == ["auto", "barrier", "geometric"]
+    assert tool("mair").parameterDefinition("SOLVER").options()[:4] == ["auto", "barrier", "geometric", "simplex"]
 
 
 def test_every_tool_is_described_and_has_a_short_dialog(plugin):

@@ -120,7 +120,7 @@ def test_the_log_names_exclusions_that_are_ignored():
     assert "finite" in outcome.log.warnings[0]
 
 
-@pytest.mark.parametrize("solver", range(3))
+@pytest.mark.parametrize("solver", range(4))
 def test_each_solver_finds_half_a_triangle(solver):
     assert run("mair", make_layer(["POLYGON ((0 0, 9 1, 2 7, 0 0))"]), SOLVER=solver)["area"] == near([15.25])
 

@@ -96,7 +96,7 @@ def test_it_is_centred_in_a_strip_that_narrows_by_rounding_if_its_limits_allow()
     assert mp.mair(strip(1e-4), max_ratio=1, min_area=35.9996).geometry.area >= 35.9996
 
 
-@pytest.mark.parametrize("solver", ["barrier", "geometric"])
+@pytest.mark.parametrize("solver", ["barrier", "geometric", "simplex"])
 def test_it_slides_along_slanting_walls_too(solver):
     band = with_vertices(Polygon([(0, 0), (4, 0), (34, 30), (30, 30)]), 7)
     found = mp.maair(band, solver=solver)

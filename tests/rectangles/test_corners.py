@@ -21,7 +21,7 @@ from support.convex_shapes import (
 TRIANGLE = Polygon([(0, 0), (8, 0), (0, 6)])
 TIGHT = 1e-8
 CLOSE = 1e-3  # an area within 1e-8 of a smooth peak places the rectangle to about the square root of that
-both_solvers = pytest.mark.parametrize("solver", ["barrier", "geometric"])
+each_solver = pytest.mark.parametrize("solver", ["barrier", "geometric", "simplex"])
 
 
 def ring(*corners):
@@ -113,7 +113,7 @@ def case_of(kinds, is_square):
     return None
 
 
-@both_solvers
+@each_solver
 def test_every_optimum_is_one_of_the_three_cases_and_each_occurs(solver):
     rings = [*sample(scattered, 150), *sample(on_grid, 30), *sample(centrally_symmetric, 30)]
     assert {case_of(kinds, is_square) for _, kinds, is_square in optima(rings, solver)} == {1, 2, 3}
@@ -126,7 +126,7 @@ def test_a_fixed_direction_need_not_be_one_of_the_cases_nor_unique():
     assert parallelogram.buffer(1e-9).covers(affinity.translate(found.geometry, 3, 3))
 
 
-@both_solvers
+@each_solver
 def test_central_symmetry_centres_the_rectangle(solver):
     for corners, _, _ in optima([*sample(centrally_symmetric, 60), *sample(doubly_symmetric, 20)], solver):
         assert corners.mean(0) == pytest.approx([0, 0], abs=CLOSE)
@@ -152,14 +152,14 @@ def check_axial_theorem(corners, kinds, is_square):
     return angle
 
 
-@both_solvers
+@each_solver
 def test_axial_symmetry(solver):
     rings = [*sample(axially_symmetric, 100), *map(regular, range(3, 12))]
     angles = [check_axial_theorem(*optimum) for optimum in optima(rings, solver)]
     assert any(angle is not None for angle in angles)
 
 
-@both_solvers
+@each_solver
 def test_two_axes_of_symmetry(solver):
     for corners, kinds, is_square in optima(sample(doubly_symmetric, 60, seed=1), solver):
         check_axial_theorem(corners, kinds, is_square)
@@ -167,7 +167,7 @@ def test_two_axes_of_symmetry(solver):
         assert (kinds[::2] != "interior").all() or (kinds[1::2] != "interior").all()
 
 
-@both_solvers
+@each_solver
 def test_both_ends_of_the_range_for_a_diagonal_on_the_axis(solver):
     rhombus = hull([[1.1, 0], [0, 1], [-1.1, 0], [0, -1]])
     square, oblong = optima([rhombus, regular(6)], solver)

@@ -5,7 +5,7 @@ import pytest
 from shapely.geometry import Polygon
 
 import mair_plugin as mp
-from support.convex_shapes import FAMILIES, regular, sample, turned
+from support.convex_shapes import regular
 
 TURN = np.array([[0.8, -0.6], [0.6, 0.8]])
 
@@ -18,20 +18,6 @@ def cut_ellipse():
 def assert_agree(first, second):
     assert np.all(np.asarray(first.status) == "optimal") and np.all(np.asarray(second.status) == "optimal")
     assert np.all(first.area <= second.area_max) and np.all(second.area <= first.area_max)
-
-
-@pytest.mark.parametrize("angle", [None, 0, 30])
-@pytest.mark.parametrize("size", [(20, 20), (1000, 0.01)])
-def test_polygons_agree_with_the_barrier(angle, size):
-    rings = [ring for family in FAMILIES for ring in sample(family, 8, seed=11)]
-    rings = [turned(ring * size, np.pi / 6 * k) + np.array([497_000, 5_182_000]) for k, ring in enumerate(rings)]
-    shapes = [Polygon(ring[:: (-1) ** k]) for k, ring in enumerate(rings)]
-    barrier, geometric = (
-        mp.mair(shapes, solver=solver) if angle is None else mp.maair_fdir(shapes, angle, solver=solver)
-        for solver in ("barrier", "geometric")
-    )
-    assert_agree(barrier, geometric)
-    assert all(shape.covers(rectangle) for shape, rectangle in zip(shapes, geometric.geometry))
 
 
 def test_a_spent_budget_is_a_limit():

@@ -50,7 +50,7 @@ def test_half_of_a_sliver():
 @pytest.mark.parametrize("quarter_segments", [79, 5000])
 @pytest.mark.parametrize("solve", [mp.mair, mp.maair])
 def test_the_square_in_a_disc(solve, quarter_segments):
-    found = solve(Point(3, 4).buffer(1, quarter_segments), tolerance=3e-4, solver="barrier")
+    found = solve(Point(3, 4).buffer(1, quarter_segments), tolerance=3e-4, solver="simplex")
     assert (found.status, found.area) == ("optimal", pytest.approx(2, rel=3e-4))
 
 

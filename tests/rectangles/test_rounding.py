@@ -26,7 +26,7 @@ def test_a_crack_is_not_a_corner():
         assert mp.mair(CRACKED, solver=solver).area == pytest.approx(40 * 19.6)
 
 
-@pytest.mark.parametrize("solver", ["barrier", "geometric"])
+@pytest.mark.parametrize("solver", ["barrier", "geometric", "simplex"])
 @pytest.mark.parametrize(
     "ring", [[(0, 0), (3, 1), (0.9, 0.3)], [(512003, 4812019.5), (512014, 4812045.5), (512006.3, 4812027.3)]]
 )

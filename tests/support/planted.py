@@ -308,7 +308,8 @@ def batch(seed, count, max_work):
     kinds = [rng.choice(group) for chance, group in OPTIONS if rng.random() < chance]
     if geometric in kinds and (lengthwise in kinds or around in kinds):
         kinds.remove(geometric)
-    shared = {"tolerance": rng.choice([1e-2, 1e-3, 1e-6]), "max_work": max_work}
+    solver = "barrier" if seed % 3 == 0 else "auto"
+    shared = {"tolerance": rng.choice([1e-2, 1e-3, 1e-6]), "max_work": max_work, "solver": solver}
     cases = []
     while len(cases) < count:
         case = draw(rng)

@@ -1,4 +1,4 @@
-"""The search over angles in a 2D body: bisect the intervals that could still beat the best rectangle."""
+"""The search over angles in 2D bodies: bisect the intervals that could still beat the best rectangle."""
 
 from __future__ import annotations
 
@@ -6,18 +6,21 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .. import ragged
 from ..placement import Placements
-from .body import Body
 from .directed import RECTANGLE, Directed, Proportions, area_bound, solve_directed
-from .plane import OWN_NOISE, boundary_noise
+from .peaks import close_in
+from .plane_bodies import PlaneBodies
 
 # Speed.
 _ROWS_AT_ONCE = 1 << 17
 _TIGHT = 1e-9  # tolerance of a single solve; tight solves cost few more steps, and their multipliers prove more
 _CLEAR_OF_NOISE = 100  # a solve that aims at the rounding error itself takes very many steps
 _SEARCH_SHARE = 0.99  # of the tolerance
+_LEAST_SHARE = 0.1  # of the tolerance, however much of it rounding the corners will take
 _NARROWEST = 1e-15  # radians
-_POLISH_ROUNDS = 8
+_SETTLED = 4  # tolerances of a single solve: a polish cannot see a smaller gain
+_SLOPE_STEP = 1e-4  # of a bracket of angles
 
 
 @dataclass(frozen=True)
@@ -28,62 +31,103 @@ class Intervals:
     middle: np.ndarray
     spread: np.ndarray
 
+    @classmethod
+    def at(cls, theta: np.ndarray, count: np.ndarray) -> Intervals:
+        """Each question's own angle and, where its `count` is 2, the one across it."""
+        owner = np.arange(len(theta)).repeat(count)
+        return cls(owner, theta[owner] - ragged.ranks(count) * np.pi / 2, np.zeros(len(owner)))
+
+    @classmethod
+    def covering(cls, first: np.ndarray, period: np.ndarray, count: np.ndarray) -> Intervals:
+        """Each question's `period` in `count` equal parts, of which one has its middle at `first`."""
+        owner, step = np.arange(len(first)).repeat(count), (period / count).repeat(count)
+        return cls(owner, first[owner] + ragged.ranks(count) * step, step / 2)
+
 
 def search_angles(
-    body: Body,
+    bodies: PlaneBodies,
     intervals: Intervals,
     proportions: Proportions,
     needed: np.ndarray,
     enough: np.ndarray,
     tolerance: float,
-    max_work: int,
+    max_work: np.ndarray | int,
     corners: np.ndarray = RECTANGLE,
 ) -> Placements:
-    """The largest rectangle for each question, over its intervals.
+    """The largest rectangle for each question, in its own body and over its own intervals.
 
     Whether the area `needed` can be had is always settled, and the search ends as soon as it has `enough`.
     """
-    size, growth = len(needed), boundary_noise(body) + OWN_NOISE
+    size, growth = len(needed), bodies.growth
     best = Placements(np.full((size, 2), np.nan), np.full((size, 2), np.nan), np.full(size, np.nan), np.zeros(size))
     # Nothing finer than the rounding of the set's own coordinates can be proven.
-    tight = max(_TIGHT, growth / 4, min(_CLEAR_OF_NOISE * growth, tolerance / _CLEAR_OF_NOISE))
-    tolerance = max(tolerance, min(4 * growth, 0.5))
+    tight = np.maximum(
+        np.maximum(_TIGHT, growth / 4), np.minimum(_CLEAR_OF_NOISE * growth, tolerance / _CLEAR_OF_NOISE)
+    )
+    provable = np.maximum(tolerance, np.minimum(4 * growth, 0.5))
     owner, middle, spread = intervals.owner, intervals.middle, intervals.spread
-    inherited, work, best_spread = np.full(len(owner), np.inf), np.zeros(size), np.zeros(size)
+    inherited, best_spread = bodies.area[owner], np.zeros(size)
+
+    def solve(owner: np.ndarray, theta: np.ndarray) -> Directed:
+        return _solve(bodies, corners, owner, theta, proportions, tight)
+
     while len(owner):
-        asked = proportions.take(owner)
-        found = _solve(body, corners, middle, asked, tight)
+        asked, found = proportions.take(owner), solve(owner, middle)
         winners = _keep_best(best, found, owner, middle)
         best_spread[owner[winners]] = spread[winners]
-        at_middle, *at_ends = (area_bound(found, middle + side * spread, asked, growth) for side in (0, -1, 1))
+        at_middle, *at_ends = (area_bound(found, middle + side * spread, asked, growth[owner]) for side in (0, -1, 1))
         bound = np.minimum(inherited, np.maximum(*at_ends))
 
         area = _areas(best.half_sides)
-        goal = np.where(
-            area >= enough, np.inf, np.where(area >= needed, area / (1 - _SEARCH_SHARE * tolerance), needed)
-        )
+        lost = np.nan_to_num(bodies.inset / best.half_sides.min(axis=1))
+        allowed_gap = np.maximum(_SEARCH_SHARE * provable - lost, _LEAST_SHARE * provable)
+        goal = np.where(area >= enough, np.inf, np.where(area >= needed, area / (1 - allowed_gap), needed))
         # Halving cannot help an interval whose bound is already that of its middle.
-        is_open = (bound > goal[owner]) & (bound > at_middle * (1 + tight / 2)) & (spread > _NARROWEST)
-        work += np.bincount(owner, minlength=size)
-        is_open &= (work + 2 * np.bincount(owner[is_open], minlength=size) <= max_work)[owner]
+        is_open = (bound > goal[owner]) & (bound > at_middle * (1 + tight[owner] / 2)) & (spread > _NARROWEST)
+        best.work += np.bincount(owner, minlength=size)
+        is_open &= (best.work + 2 * np.bincount(owner[is_open], minlength=size) <= max_work)[owner]
         np.maximum.at(best.bound, owner[~is_open], bound[~is_open])
         owner, inherited, spread = (values[is_open].repeat(2) for values in (owner, bound, spread / 2))
         middle = middle[is_open].repeat(2) + spread * np.tile([-1, 1], len(spread) // 2)
 
+    # Turn to the peak, so that a known answer comes back to many digits and not just within the tolerance.
     area = _areas(best.half_sides)
-    rough = np.flatnonzero((best_spread > 0) & (area < enough) & (work < max_work))
+    may_gain = (best_spread > 0) & (area < enough) & (best.bound > np.maximum(area * (1 + _SETTLED * tight), needed))
+    rough = np.flatnonzero(may_gain & (best.work < max_work))
+
+    def log_area_and_slope(which: np.ndarray, theta: np.ndarray, width: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        owner = rough[which]
+        found = solve(owner, theta)
+        _keep_best(best, found, owner, theta)
+        return np.log(found.half_sides).sum(1), _log_slope(found, theta, proportions.take(owner), _SLOPE_STEP * width)
+
     if len(rough):
-        _polish(body, corners, best, rough, 2 * best_spread[rough], proportions, tight)
+        close_in(log_area_and_slope, best.theta[rough], 2 * best_spread[rough], _SETTLED * tight[rough])
     return best
 
 
-def _solve(body: Body, corners: np.ndarray, theta: np.ndarray, proportions: Proportions, tolerance: float) -> Directed:
-    at_once = max(1, _ROWS_AT_ONCE // (len(body.limits) + 16 * len(body.curves)))
-    parts = [slice(first, first + at_once) for first in range(0, len(theta), at_once)]
-    found = [
-        vars(solve_directed(body, corners, theta[part], proportions.take(part), tolerance)).values() for part in parts
-    ]
+def _solve(
+    bodies: PlaneBodies,
+    corners: np.ndarray,
+    owner: np.ndarray,
+    theta: np.ndarray,
+    proportions: Proportions,
+    tolerance: np.ndarray,
+) -> Directed:
+    at_once, found = max(1, _ROWS_AT_ONCE // (bodies.poles.shape[1] + 16 * len(bodies.curves))), []
+    for first in range(0, len(theta), at_once):
+        some, angles = owner[first : first + at_once], theta[first : first + at_once]
+        solved = solve_directed(bodies.take(some), corners, angles, proportions.take(some), tolerance[some])
+        found.append(vars(solved).values())
     return Directed(*(np.concatenate(arrays) for arrays in zip(*found)))
+
+
+def _log_slope(found: Directed, theta: np.ndarray, proportions: Proportions, step: np.ndarray) -> np.ndarray:
+    """Of the largest area against the angle, from the bound that touches it at `theta`. NaN where there is none."""
+    before, after = (area_bound(found, theta + side * step, proportions, np.zeros(len(theta))) for side in (-1, 1))
+    with np.errstate(divide="ignore", invalid="ignore"):
+        slope = np.log(after / before) / (2 * step)
+    return np.where(np.isfinite(slope), slope, np.nan)
 
 
 def _areas(half_sides: np.ndarray) -> np.ndarray:
@@ -99,21 +143,3 @@ def _keep_best(best: Placements, found: Directed, owner: np.ndarray, theta: np.n
     best.center[owner[winners]], best.half_sides[owner[winners]] = found.center[winners], found.half_sides[winners]
     best.theta[owner[winners]] = theta[winners]
     return winners
-
-
-def _polish(
-    body: Body,
-    corners: np.ndarray,
-    best: Placements,
-    questions: np.ndarray,
-    spread: np.ndarray,
-    proportions: Proportions,
-    tolerance: float,
-) -> None:
-    """Zoom in on the best angle, so that a known answer comes back to many digits and not just within tolerance."""
-    steps = np.array([-4, -3, -2, -1, 1, 2, 3, 4]) / 5
-    owner = questions.repeat(len(steps))
-    for _ in range(_POLISH_ROUNDS):
-        theta = (best.theta[questions, None] + spread[:, None] * steps).ravel()
-        _keep_best(best, _solve(body, corners, theta, proportions.take(owner), tolerance), owner, theta)
-        spread = spread / 5

@@ -52,6 +52,8 @@ class _Batch:
     index: np.ndarray  # (n,) position among all the problems
     rows: np.ndarray
     limits: np.ndarray
+    tolerance: np.ndarray
+    reach: np.ndarray  # (n, unknowns)
     log_cutoff: np.ndarray
     unknowns: np.ndarray
     slacks: np.ndarray  # always positive
@@ -75,7 +77,7 @@ def maximise(
     factors: int,
     start: np.ndarray,
     reach: float | np.ndarray,
-    tolerance: float,
+    tolerance: float | np.ndarray,
     *,
     bends: Sequence[Bend] = (),
     least_slack: float | np.ndarray = 0.0,
@@ -96,6 +98,8 @@ def maximise(
         index=np.arange(size),
         rows=rows,
         limits=limits,
+        tolerance=np.full(size, tolerance),
+        reach=np.broadcast_to(reach, start.shape),
         log_cutoff=np.full(size, log_cutoff),
         unknowns=start,
         slacks=slacks,
@@ -116,12 +120,12 @@ def maximise(
             checkpoint()
             if bends:
                 _linearise(batch, bends)
-            batch.log_bound = np.fmin(batch.log_bound, _log_bound(batch, factors, reach))
+            batch.log_bound = np.fmin(batch.log_bound, _log_bound(batch, factors))
             log_product = np.log(batch.slacks[:, :factors]).sum(1)
             better = (log_product > batch.log_best) & (batch.slacks >= batch.excess).all(1)
             batch.best = np.where(better[:, None], batch.unknowns, batch.best)
             batch.log_best = np.where(better, log_product, batch.log_best)
-            done = batch.log_best >= np.minimum(batch.log_bound - tolerance, log_enough)
+            done = batch.log_best >= np.minimum(batch.log_bound - batch.tolerance, log_enough)
             done |= (batch.log_bound <= batch.log_cutoff) | (batch.patience * batch.progress == 0)
             done |= iteration == MAX_ITERATIONS
             if done.any():
@@ -130,7 +134,7 @@ def maximise(
                 if done.all():
                     break
                 batch, bends = batch.take(~done), [bend.take(~done) for bend in bends]
-            _advance(batch, bends, factors, tolerance)
+            _advance(batch, bends, factors)
     return found
 
 
@@ -168,20 +172,20 @@ def _linearise(batch: _Batch, bends: Sequence[Bend]) -> None:
         batch.tangent_limits[:, bend.where] = reached + batch.slacks[:, bend.where]
 
 
-def _log_bound(batch: _Batch, factors: int, reach: float | np.ndarray) -> np.ndarray:
+def _log_bound(batch: _Batch, factors: int) -> np.ndarray:
     """The certificate, true at every iterate.
 
     Every feasible point satisfies the tangent rows. Summed with the multipliers they say that the weighted sum of
     the factors is at most `total`, and the mean of positive numbers is at least their geometric mean.
     """
     imbalance = (batch.multipliers[:, None] @ batch.tangents)[:, 0]
-    total = (batch.multipliers * batch.tangent_limits).sum(1) + (np.abs(imbalance) * reach).sum(1)
+    total = (batch.multipliers * batch.tangent_limits).sum(1) + (np.abs(imbalance) * batch.reach).sum(1)
     total[np.isneginf(total)] = np.inf  # an overflow must not pass for a proof
     return factors * np.log(np.maximum(total, 0) / factors) - np.log(batch.multipliers[:, :factors]).sum(1)
 
 
-def _advance(batch: _Batch, bends: Sequence[Bend], factors: int, tolerance: float) -> None:
-    step, slack_change, dual_change, target = _direction(batch, _newton_solver(batch, bends), factors, tolerance)
+def _advance(batch: _Batch, bends: Sequence[Bend], factors: int) -> None:
+    step, slack_change, dual_change, target = _direction(batch, _newton_solver(batch, bends), factors)
     length, dual_length = _step_length(slack_change), _step_length(dual_change)
     stuck = ~np.isfinite(length + dual_length + step.sum(1))
     if stuck.any():
@@ -222,7 +226,7 @@ def _newton_solver(batch: _Batch, bends: Sequence[Bend]) -> Callable[[np.ndarray
 
 
 def _direction(
-    batch: _Batch, solve: Callable[[np.ndarray], np.ndarray], factors: int, tolerance: float
+    batch: _Batch, solve: Callable[[np.ndarray], np.ndarray], factors: int
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
     """Mehrotra's predictor and corrector: the step, the relative changes of slacks and multipliers, and the target.
 
@@ -243,13 +247,13 @@ def _direction(
     length = np.minimum(_step_length(slack_change), _step_length(dual_change))[:, None]
     predicted = products * (1 + length * slack_change) * (1 + length * dual_change)
     now = products[:, factors:].sum(1)
-    batch.patience = batch.patience - (now < tolerance / 2)
+    batch.patience = batch.patience - (now < batch.tolerance / 2)
     # After a short step, aim nearer to the central path.
     centring = np.maximum(predicted[:, factors:].sum(1) / now, 1 - batch.progress) ** 3
     # Far from the path the products understate what is left to gain, and a target that is too low jams.
     left = np.maximum(slack_change[:, :factors].sum(1), (batch.multipliers * batch.excess).sum(1))
     left = np.maximum(now, np.minimum(left, 1))
-    target = np.maximum(np.minimum(centring, 1) * left, 0.1 * tolerance) / (slacks.shape[1] - factors)
+    target = np.maximum(np.minimum(centring, 1) * left, 0.1 * batch.tolerance) / (slacks.shape[1] - factors)
     targets += target[:, None] - length * products * slack_change * dual_change
     np.maximum(targets[:, :factors], 0.25, out=targets[:, :factors])
     return (*newton(targets), target)

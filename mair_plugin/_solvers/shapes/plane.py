@@ -8,6 +8,7 @@ from ..sets import barrier
 from ..sets.angles import Intervals, search_angles
 from ..sets.body import Body
 from ..sets.directed import RECTANGLE, RHOMBUS, Proportions, side_axes
+from ..sets.plane_bodies import PlaneBodies
 from .kinds import Kind, Shape, largest
 from .tangents import face_poles
 
@@ -28,7 +29,8 @@ def by_one_direction(body: Body, kind: Kind, tolerance: float, max_work: int) ->
     ratios = (1.0, 1.0) if kind.right_angles and kind.equal_edges else (0.0, np.inf)
     proportions = Proportions(*np.array([*ratios, 0, 0])[:, None])
     corners = RECTANGLE if kind.right_angles else RHOMBUS
-    found = search_angles(body, intervals, proportions, np.zeros(1), np.full(1, np.inf), tolerance, max_work, corners)
+    bodies = PlaneBodies.copies_of(body, 1)
+    found = search_angles(bodies, intervals, proportions, np.zeros(1), np.full(1, np.inf), tolerance, max_work, corners)
     edges, size = side_axes(found.theta)[0].T * found.half_sides[0], found.bound[0] / 4
     if not kind.right_angles:
         edges, size = edges @ [[0.5, 0.5], [-0.5, 0.5]], size / 2
