@@ -66,8 +66,10 @@ def _examine(shape: np.ndarray, repair: bool) -> tuple[Any, str, str]:
         return None, INVALID, "invalid polygon, with a vertex too far from the rest for it to be repaired"
     merged = _polygonal([_mend(polygon) if faults else polygon for polygon in polygons])
     # Every valid polygon has some area, though its sum may cancel to nothing.
-    if merged.is_empty or not merged.envelope.area > MIN_AREA:
+    if merged.is_empty:
         return None, EMPTY, "the polygon has no area"
+    if not merged.envelope.area > MIN_AREA:
+        return None, EMPTY, f"the polygon has no area above the limit of {MIN_AREA:g}"
     if faults:
         reason = faults[0].split("[")[0].strip().lower()
         if not repair:

@@ -9,8 +9,7 @@ import numpy as np
 from .._solvers.sets.body import Body, unit
 from .._solvers.sets.box import check_dimension, largest_box
 from .._solvers.shapes.kinds import Kind
-from .._solvers.turning.polytope import turn_box
-from .._terms.fields import LIMIT, OPTIMAL
+from .._solvers.turning.polytope import can_turn_in, turn_box
 from .._terms.options import OPTIONS
 from .convex_set import ConvexSet, body_of, inequalities_of
 from .proof import checked_effort, proof_of
@@ -76,7 +75,7 @@ def mvir(
         raise ValueError(f"upright must be True or False, not {upright!r}")
     tolerance, max_work = checked_effort(tolerance, max_work)
     inequalities = inequalities_of(convex_set)
-    if inequalities.dimension == 3 and not inequalities.curves:
+    if inequalities.dimension == 3 and not inequalities.curves and can_turn_in(body_of(convex_set)):
         return _in_3d_polytope(body_of(convex_set), bool(upright), tolerance, max_work)
     kind = Kind(right_angles=True, upright=bool(upright))
     found, proof = solve_shape(convex_set, kind, tolerance, max_work)
@@ -88,9 +87,9 @@ def mvir(
 
 def _in_3d_polytope(body: Body, upright: bool, tolerance: float, max_work: int | None) -> TurnedBox:
     found = turn_box(body.normals, body.limits, body.center, upright, tolerance, max_work)
-    sides = 2 * found.half_sides[0]
-    growth = 1 + body.rounding_share(found.center[0], found.center)  # the half-spaces themselves are rounded
-    volume, volume_max = float(sides.prod()), float(found.bound[0]) * growth**3
-    gap = 1 - volume / volume_max
-    status = OPTIMAL if gap <= tolerance else LIMIT
-    return TurnedBox(found.center[0], sides, found.rotation[0], volume, volume_max, gap, status)
+    share = body.rounding_share(found.center, found.center[None])  # the half-spaces themselves are rounded
+    sides = 2 * found.half_sides
+    with np.errstate(divide="ignore"):
+        log_volume = np.log(sides).sum()
+    proof = proof_of(log_volume, found.log_bound + 3 * np.log1p(share), tolerance)
+    return TurnedBox(found.center, sides, found.rotation, *proof)

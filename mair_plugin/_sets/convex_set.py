@@ -2,14 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from .._solvers.sets.body import Body, Inequalities
 from .._solvers.sets.curves import Curve, Quadratic, Smooth, quadratic_of
-from .._solvers.sets.enclosure import enclosed_body
+from .._solvers.sets.enclosure import OUT_OF_RANGE, enclosed_body
+
+if TYPE_CHECKING:
+    from shapely.geometry import MultiPolygon, Polygon
+
+_FAR_LIMIT = 1e300  # a half-space that is further from the origin holds all of a set in range, or none of it
 
 
 class ConvexSet:
@@ -22,9 +29,13 @@ class ConvexSet:
     [True, False]
     """
 
+    _doubt: np.ndarray | float = 0.0  # as for `Body`
+
     def __init__(self, inequalities: Inequalities | None = None) -> None:
         if not isinstance(inequalities, Inequalities):
-            raise TypeError("make a ConvexSet with halfspaces, ellipsoid, quadratic, hull or from_function")
+            raise TypeError(
+                "make a ConvexSet with halfspaces, ellipsoid, quadratic, hull, from_polygon or from_function"
+            )
         self._inequalities = inequalities
         self._body: Body | None = None
 
@@ -35,7 +46,9 @@ class ConvexSet:
         limits = _sized("b", b, (len(normals),))
         # Scaling by powers of two is exact, and keeps products of the rows from overflowing.
         _, powers = np.frexp(np.abs(normals).max(1))
-        return cls(Inequalities(np.ldexp(normals, -powers[:, None]), np.ldexp(limits, -powers), ()))
+        with np.errstate(over="ignore"):
+            limits = np.clip(np.ldexp(limits, -powers), -_FAR_LIMIT, _FAR_LIMIT)
+        return cls(Inequalities(np.ldexp(normals, -powers[:, None]), limits, ()))
 
     @classmethod
     def ellipsoid(cls, center: Any, semi_axes: Any, rotation: Any = None) -> ConvexSet:
@@ -52,7 +65,9 @@ class ConvexSet:
             if not np.allclose(axes.T @ axes, inverse, atol=1e-3):
                 raise ValueError("the columns of rotation must be perpendicular and of length 1")
             inverse = np.linalg.inv(axes)
-        return cls._of_curve(Quadratic(inverse / lengths[:, None], np.zeros_like(anchor), -1.0, anchor), len(anchor))
+        with _refusing_overflow():
+            factor = inverse / lengths[:, None]
+        return cls._of_curve(Quadratic(factor, np.zeros_like(anchor), -1.0, anchor), len(anchor))
 
     @classmethod
     def quadratic(cls, A: Any, b: Any, c: Any) -> ConvexSet:
@@ -60,17 +75,36 @@ class ConvexSet:
         matrix = _numbers("A", A, 2)
         matrix = _sized("A", matrix, (len(matrix), len(matrix)))
         linear, constant = _sized("b", b, (len(matrix),)), float(_sized("c", c, (1,))[0])
-        matrix = (matrix + matrix.T) / 2
-        if not matrix.any():
-            return cls.halfspaces(2 * linear, -constant)
-        return cls._of_curve(quadratic_of(matrix, linear, constant), len(matrix))
+        with _refusing_overflow():
+            matrix = np.where(matrix == matrix.T, matrix, matrix / 2 + matrix.T / 2)
+            if not matrix.any():
+                return cls.halfspaces(2 * linear, -constant)
+            return cls._of_curve(quadratic_of(matrix, linear, constant), len(matrix))
 
     @classmethod
     def hull(cls, points: Any) -> ConvexSet:
         """The convex hull of points shaped (n, d)."""
         from .._solvers.sets.hull import hull_rows
 
-        return cls.halfspaces(*hull_rows(_numbers("points", points, 2)))
+        with _refusing_overflow():
+            return cls.halfspaces(*hull_rows(_numbers("points", points, 2)))
+
+    @classmethod
+    def from_polygon(cls, polygon: Polygon | MultiPolygon) -> ConvexSet:
+        """A convex Shapely polygon, as a half-space for each edge. Any other raises a ValueError that says why.
+
+        What is found in the set is inside the polygon, and its bound holds for the polygon.
+
+        >>> from shapely.geometry import Polygon
+        >>> ConvexSet.from_polygon(Polygon([(0, 0), (8, 0), (0, 4)]))
+        <ConvexSet in 2D: 3 linear, 0 curved>
+        """
+        from .from_polygon import half_spaces
+
+        normals, limits, doubt = half_spaces(polygon)
+        made = cls.halfspaces(normals, limits)
+        made._doubt = doubt
+        return made
 
     @classmethod
     def from_function(
@@ -104,7 +138,8 @@ class ConvexSet:
         points = np.asarray(points, dtype=float)
         if points.shape[-1:] != (self.dimension,):
             raise ValueError(f"mismatched dimensions: points of shape {points.shape} and a {self.dimension}D set")
-        return (self._inequalities.slacks(points) >= 0).all(-1)
+        with np.errstate(over="ignore", invalid="ignore"):  # a point that overflows a curve is outside it
+            return (self._inequalities.slacks(points) >= 0).all(-1)
 
     def __and__(self, other: ConvexSet) -> ConvexSet:
         if not isinstance(other, ConvexSet):
@@ -113,7 +148,9 @@ class ConvexSet:
             raise ValueError(f"mismatched dimensions: a {self.dimension}D set and a {other.dimension}D set")
         first, second = self._inequalities, other._inequalities
         normals, limits = np.vstack([first.normals, second.normals]), np.append(first.limits, second.limits)
-        return ConvexSet(Inequalities(normals, limits, first.curves + second.curves))
+        both = ConvexSet(Inequalities(normals, limits, first.curves + second.curves))
+        both._doubt = np.maximum(self._doubt, other._doubt)
+        return both
 
     def __repr__(self) -> str:
         parts = self._inequalities
@@ -132,8 +169,17 @@ def body_of(convex_set: Any, dimension: int | None = None) -> Body:
     if dimension not in (None, inequalities.dimension):
         raise ValueError(f"mismatched dimensions: this needs a {dimension}D set, not a {inequalities.dimension}D one")
     if convex_set._body is None:
-        convex_set._body = enclosed_body(inequalities)
+        convex_set._body = replace(enclosed_body(inequalities), doubt=convex_set._doubt)
     return convex_set._body
+
+
+@contextmanager
+def _refusing_overflow() -> Iterator[None]:
+    try:
+        with np.errstate(over="raise"):
+            yield
+    except (FloatingPointError, OverflowError):
+        raise ValueError(OUT_OF_RANGE) from None
 
 
 def _numbers(name: str, values: Any, axes: int) -> np.ndarray:

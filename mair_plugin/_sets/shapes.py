@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -22,7 +22,6 @@ _KINDS = {
     "simplex": Kind(is_simplex=True),
 }
 _IN_2D = {"parallelogram": "parallelotope", "square": "cube", "triangle": "simplex"}
-_DENTS = (0, 1, 16)  # how deep a convex polygon's may be, in last digits of its coordinates
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,9 +52,9 @@ def inscribe_shape(
     """The largest "parallelotope", "rhombus" (equal edges), "cube" or "simplex" in a convex set of 2 to 8 dimensions.
 
     In 2D "parallelogram", "square" and "triangle" are the same, a convex Shapely polygon will do for the set, and the
-    answer is proven to the tolerance. Above that it is the best of several climbs, and the status is "limit" unless a
-    bound meets it: the shape is inside and `volume_max` is still true. `max_work` counts solves in 2D, and climbs
-    above.
+    answer is proven to the tolerance. So is a cube in 3D. Otherwise it is the best of several climbs, and the status is
+    "limit" unless a bound meets it: the shape is inside and `volume_max` is still true. `max_work` counts solves in
+    2D, and climbs above; for a cube in 3D it counts both.
 
     >>> found = inscribe_shape(ConvexSet.hull([[0, 0], [2, 0], [2, 1], [0, 1]]), "rhombus")
     >>> found.status, round(found.volume, 3)
@@ -63,12 +62,16 @@ def inscribe_shape(
     """
     if not isinstance(shape, str) or shape not in {*_KINDS, *_IN_2D}:
         raise ValueError(f"shape must be one of {', '.join([*_KINDS, *_IN_2D])}, not {shape!r}")
-    convex_set, growth = (convex_set, 1.0) if isinstance(convex_set, ConvexSet) else _set_in(convex_set)
+    if not isinstance(convex_set, ConvexSet):
+        if getattr(convex_set, "geom_type", None) not in ("Polygon", "MultiPolygon"):
+            given = type(convex_set).__name__
+            raise ValueError(f"convex_set must be a ConvexSet or a convex Shapely polygon, not {given}")
+        convex_set = ConvexSet.from_polygon(convex_set)
     dimension = convex_set.dimension
     if shape in _IN_2D and dimension != 2:
         raise ValueError(f"mismatched dimensions: a {shape} needs a 2D set; in {dimension}D ask for a {_IN_2D[shape]}")
     kind = _KINDS[_IN_2D.get(shape, shape)]
-    found, proof = solve_shape(convex_set, kind, *checked_effort(tolerance, max_work), growth)
+    found, proof = solve_shape(convex_set, kind, *checked_effort(tolerance, max_work))
     vertices = kind.vertices(found)
     if dimension == 2:
         vertices = vertices if kind.is_simplex else vertices[[0, 1, 3, 2]]
@@ -76,10 +79,7 @@ def inscribe_shape(
     return InscribedShape(vertices, *proof)
 
 
-def solve_shape(
-    convex_set: ConvexSet, kind: Kind, tolerance: float, max_work: int | None, growth: float = 1.0
-) -> tuple[Shape, Proof]:
-    """The bound is for the set grown by the factor `growth`."""
+def solve_shape(convex_set: ConvexSet, kind: Kind, tolerance: float, max_work: int | None) -> tuple[Shape, Proof]:
     dimension = convex_set.dimension
     if not 2 <= dimension <= MAX_DIMENSION:
         raise ValueError(
@@ -87,28 +87,4 @@ def solve_shape(
         )
     found, log_bound = largest_shape(body_of(convex_set), kind, tolerance, max_work)
     log_unit = kind.log_volume(dimension)
-    return found, proof_of(found.log_size + log_unit, log_bound + log_unit + dimension * np.log(growth), tolerance)
-
-
-def _set_in(polygon: Any) -> tuple[ConvexSet, float]:
-    """A set inside a convex polygon, and the factor by which it must grow to hold it.
-
-    Rounding dents a straight side, so the set is the polygon's hull, shrunk if need be by a few last digits.
-    """
-    from shapely.geometry import MultiPolygon, Polygon
-
-    if not isinstance(polygon, (Polygon, MultiPolygon)):
-        raise ValueError(f"convex_set must be a ConvexSet or a convex Shapely polygon, not {type(polygon).__name__}")
-    if polygon.is_empty:
-        raise ValueError("the polygon is empty")
-    if not polygon.is_valid:
-        raise ValueError("the polygon is invalid: it is flat, crosses itself, or has coordinates that are not finite")
-    ring = np.array(polygon.convex_hull.exterior.coords)[:-1, :2]
-    center = np.nan_to_num(np.array(polygon.centroid.coords)[0, :2], posinf=0, neginf=0)  # it can overflow
-    for digits in _DENTS:
-        # The centroid is at least a third of `area / length` from every side.
-        share = 3 * digits * np.spacing(np.abs(ring).max()) * polygon.length / polygon.area
-        shrunk = ring + share * (center - ring)
-        if share < 0.5 and polygon.covers(Polygon(shrunk)):
-            return ConvexSet.hull(shrunk), 1 / (1 - share)
-    raise ValueError("the polygon is not convex: it has a dent, a hole or several parts")
+    return found, proof_of(found.log_size + log_unit, log_bound + log_unit, tolerance)

@@ -1,5 +1,7 @@
 import numpy as np
 import pytest
+from scipy.optimize import linprog
+from scipy.spatial import ConvexHull
 from scipy.spatial.transform import Rotation
 
 import mair_plugin as mp
@@ -118,6 +120,50 @@ def test_a_cell_s_bound_holds_at_every_rotation_in_it(upright):
     exact = 8 * np.minimum(1e-3 / 3 / sums, 1).prod(2)
     assert (exact <= bounds).all()
     assert np.median(bounds[:, 0] / exact.max(1)) < 1.2
+
+
+def test_a_cell_s_bound_holds_for_a_cube_at_every_rotation_in_it():
+    generator, signs, size = np.random.default_rng(2), cells.corner_signs(False), 3000
+    weighted = generator.normal(size=(size, 3, 3)) * generator.random((size, 3, 1)) ** 3
+    centers, half_widths = generator.uniform(-0.4, 0.4, (size, 1, 3)), 0.2 * generator.random((size, 1)) ** 2
+    bounds = bound.volume_bounds(weighted, np.ones(size), centers, half_widths, signs, equal_sides=True)
+    vectors = centers + half_widths[..., None] * np.vstack([signs, generator.uniform(-1, 1, (30, 3))])
+    turns = Rotation.from_quat(np.c_[vectors.reshape(-1, 3), np.ones(vectors[..., 0].size)]).as_matrix()
+    exact = (2 / np.abs(weighted[:, None] @ turns.reshape(size, -1, 3, 3)).sum((2, 3))) ** 3
+    assert (exact <= bounds).all()
+    assert np.median(bounds[:, 0] / exact.max(1)) < 1.2
+
+
+@pytest.mark.parametrize(
+    ("points", "edge"),
+    [
+        (np.vstack([np.eye(3), -np.eye(3)]), 2 * 2**0.5 - 2),  # an octahedron
+        (CUBE[CUBE.prod(1) > 0], 8**0.5 / (1 + 2 / 3**0.5 + 1.5**0.5)),  # a tetrahedron, with a face on its face
+    ],
+)
+def test_a_cube_is_proven_in_regular_solids(points, edge):
+    cube = mp.inscribe_shape(mp.ConvexSet.hull(points @ TILT.T + 5), "cube")
+    assert cube.status == "optimal"
+    assert edge**3 * 0.999 <= cube.volume <= edge**3 <= cube.volume_max
+
+
+def largest_cube_at(points, rotation):
+    planes = ConvexHull(points).equations
+    rows = np.column_stack([planes[:, :3], np.abs(planes[:, :3] @ rotation).sum(1) / 2])
+    return linprog([0, 0, 0, -1], rows, -planes[:, 3], bounds=(None, None)).x[3] ** 3
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_no_sampled_rotation_beats_a_cube_s_bound(seed):
+    points = cloud(seed)
+    cube, early = (mp.inscribe_shape(mp.ConvexSet.hull(points), "cube", max_work=work) for work in (None, 1))
+    edges = (cube.vertices[[1, 2, 4]] - cube.vertices[0]).T / cube.volume ** (1 / 3)
+    np.testing.assert_allclose(edges.T @ edges, np.eye(3), atol=1e-9)
+    assert sticks_out(cube.vertices, points) <= 0
+    assert (cube.status, early.status) == ("optimal", "limit")
+    near = Rotation.from_rotvec(np.random.default_rng(seed).normal(size=(30, 3)) * 0.03).as_matrix()
+    samples = [*Rotation.random(60, random_state=seed).as_matrix(), *(edges @ near)]
+    assert max(largest_cube_at(points, rotation) for rotation in samples) <= cube.volume_max <= early.volume_max
 
 
 def test_the_search_can_be_cancelled():

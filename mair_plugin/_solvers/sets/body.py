@@ -72,6 +72,10 @@ class Body(Inequalities):
     center: np.ndarray  # (d,) well inside
     axes: np.ndarray  # (d, d)
     radius: float
+    doubt: np.ndarray | float = 0.0  # how far, along each coordinate, the half-spaces may be from the ones meant
+
+    def row_noise(self, magnitudes: np.ndarray) -> np.ndarray:
+        return super().row_noise(magnitudes) + (np.abs(self.normals) * self.doubt).sum(1)
 
     @property
     def spans(self) -> np.ndarray:

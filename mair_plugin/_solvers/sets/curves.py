@@ -65,7 +65,7 @@ class Quadratic:
         square = np.square(directions @ self.factor.T).sum(-1)
         rise = (self.gradients(origins) * directions).sum(-1)
         depth = np.maximum(-self.values(origins), 0)
-        root = np.sqrt(rise**2 + 4 * square * depth)
+        root = np.hypot(rise, 2 * np.sqrt(square) * np.sqrt(depth))  # their squares can overflow
         with np.errstate(divide="ignore", invalid="ignore"):
             return np.fmin(beyond, np.where(rise > 0, 2 * depth / (root + rise), (root - rise) / (2 * square)))
 
@@ -85,9 +85,11 @@ def quadratic_of(matrix: np.ndarray, linear: np.ndarray, constant: float) -> Qua
     sizes, axes = sizes[kept], axes[:, kept]
     factor, anchor = np.zeros((len(sizes), len(matrix))), np.zeros(len(matrix))
     factor[:, used] = np.sqrt(sizes)[:, None] * axes.T * scale[used]
-    anchor[used] = -axes @ (axes.T @ (linear[used] / scale[used]) / sizes) / scale[used]
-    # Where the slope outweighs the curvature, the centre is far from the part of the set that matters.
-    if not np.isfinite(anchor).all() or abs(anchor @ linear) > 4 * abs(constant):
+    with np.errstate(over="ignore", invalid="ignore"):
+        anchor[used] = -axes @ (axes.T @ (linear[used] / scale[used]) / sizes) / scale[used]
+        # Where the slope outweighs the curvature, the centre is far from the part of the set that matters.
+        is_far = not np.isfinite(anchor).all() or abs(anchor @ linear) / 4 > abs(constant)
+    if is_far:
         return Quadratic(factor, 2 * linear, constant, np.zeros(len(matrix)), doubt)
     return Quadratic(factor, *_expanded_about(anchor, matrix, linear, constant), anchor, doubt)
 

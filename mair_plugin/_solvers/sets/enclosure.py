@@ -8,10 +8,14 @@ import numpy as np
 
 from ..interrupt import checkpoint
 from .body import Body, Inequalities, unit
-from .curves import Quadratic, Smooth
+from .curves import FARTHEST, Quadratic, Smooth
 from .interior import EMPTY, interior_point
+from .linear import inverse
 
-UNBOUNDED = "the set is unbounded"
+# Proof: between these lengths, squares and their inverses neither overflow nor underflow.
+SMALLEST, LARGEST = 1e-150, 1e150
+OUT_OF_RANGE = f"the set is too large or too small: the limits on its lengths are about {SMALLEST:g} and {LARGEST:g}"
+UNBOUNDED = f"the set is unbounded, or beyond the limit of about {LARGEST:g} ({FARTHEST:g} with from_function)"
 _NOT_CONVEX = "the set is not convex, or gradient is not the derivative of value"
 _RADIUS_MARGIN = 1.1  # proof
 # Speed.
@@ -24,8 +28,16 @@ class _Escape(Exception):
 
 
 def enclosed_body(shape: Inequalities) -> Body:
-    """Raises ValueError for a set that is empty, flat, unbounded or seen not to be convex."""
-    shape = _without_constants(shape)
+    """Raises ValueError for a set that is empty, flat, unbounded, out of range or seen not to be convex."""
+    with np.errstate(all="ignore"):  # only a set that is refused overflows
+        body = _surveyed(_without_constants(shape))
+        is_in_range = np.abs(body.axes).max() < LARGEST and np.abs(inverse(body.axes)).max() < 1 / SMALLEST
+    if not is_in_range:
+        raise ValueError(OUT_OF_RANGE)
+    return body
+
+
+def _surveyed(shape: Inequalities) -> Body:
     inside = interior_point(shape)
     if any(isinstance(curve, Smooth) for curve in shape.curves):
         return _enclose_functions(shape, inside)
@@ -55,7 +67,7 @@ def _enclose(shape: Inequalities, point: np.ndarray) -> Body:
     for _ in range(_NEWTON_STEPS if count else 0):
         checkpoint()
         slacks = shape.slacks(point)
-        if not (slacks > 0).all() or np.abs(point).max() > 1e140:
+        if not (slacks > 0).all() or np.abs(point).max() > LARGEST:
             break
         bent = slacks[len(shape.limits) :]
         slopes = np.vstack([shape.normals, *(curve.gradients(point) for curve in shape.curves)]) / slacks[:, None]
@@ -108,7 +120,7 @@ def _enclose_functions(shape: Inequalities, start: np.ndarray) -> Body:
     directions, enclosures, first_extent = spread, 0, None
     for _ in range(60):
         lengths, normals = shape.shoot(point, directions)
-        if not np.isfinite(lengths).all() or np.abs(point).max() > 1e100:
+        if not np.isfinite(lengths).all() or np.abs(point).max() > FARTHEST:
             break
         hits = point + lengths[:, None] * directions
         first_extent = np.ptp(hits, axis=0) if first_extent is None else first_extent

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .. import ragged
 from . import barrier
 
 _ENTRIES_AT_ONCE = 1 << 18  # speed: keeps a batch's arrays small enough for the cache, and memory flat
@@ -21,11 +22,11 @@ class Boxes:
 
 def _box_rows(normals: np.ndarray, extents: np.ndarray, limits: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Rows in the unknowns (centre, half sides): first the half sides as factors, then the half-spaces."""
-    size, count, dimension = normals.shape
-    rows, padded = np.zeros((size, dimension + count, 2 * dimension)), np.zeros((size, dimension + count))
-    rows[:, :dimension, dimension:] = -np.eye(dimension)
-    rows[:, dimension:, :dimension], rows[:, dimension:, dimension:] = normals, extents
-    padded[:, dimension:] = limits
+    (size, count, dimension), sides = normals.shape, extents.shape[2]
+    rows, padded = np.zeros((size, sides + count, dimension + sides)), np.zeros((size, sides + count))
+    rows[:, :sides, dimension:] = -np.eye(sides)
+    rows[:, sides:, :dimension], rows[:, sides:, dimension:] = normals, extents
+    padded[:, sides:] = limits
     return rows, padded
 
 
@@ -33,14 +34,14 @@ def largest_boxes(
     normals: np.ndarray,
     limits: np.ndarray,
     tolerance: float,
-    extents: np.ndarray | None = None,
+    equal_sides: bool = False,
     cutoff: np.ndarray | None = None,
     reach: float = 1.0,
 ) -> Boxes:
-    """Maximise the volume subject to `normals @ center + extents @ half_sides <= limits`.
+    """Maximise the volume subject to `normals @ center + abs(normals) @ half_sides <= limits`.
 
-    `normals` and `extents` (by default `abs(normals)`) are (n, m, d), and `limits` is (n, m). Pad with zero normals
-    and limit 1. No centre coordinate or half side can exceed `reach`. A solve ends once its bound is below `cutoff`.
+    `normals` is (n, m, d), and `limits` is (n, m). Pad with zero normals and limit 1. No centre coordinate or half
+    side can exceed `reach`. A solve ends once its bound is below `cutoff`.
     """
     size, count, dimension = normals.shape
     found = Boxes(np.empty((size, dimension)), np.empty((size, dimension)), np.empty(size), np.empty((size, count)))
@@ -49,8 +50,8 @@ def largest_boxes(
     at_once = max(1, _ENTRIES_AT_ONCE // (2 * dimension * (count + dimension)))
     for first in range(0, size, at_once):
         part = slice(first, first + at_once)
-        spans = np.abs(normals[part]) if extents is None else extents[part]
-        solved = _solve(normals[part], spans, limits[part], tolerance, log_cutoff[part], reach)
+        extents = np.abs(normals[part]).sum(2, keepdims=True) if equal_sides else np.abs(normals[part])
+        solved = _solve(normals[part], extents, limits[part], tolerance, log_cutoff[part], reach)
         for name, values in vars(solved).items():
             getattr(found, name)[part] = values
     return found
@@ -68,18 +69,15 @@ def largest_boxes_ragged(
     counts, dimension = np.diff(offsets), normals.shape[1]
     shape = (len(counts), dimension)
     found = Boxes(np.empty(shape), np.empty(shape), np.empty(len(counts)), np.empty(len(limits)))
-    # A polytope's padding depends on its own row count alone, so its result does not depend on the batch.
-    grain = 2 ** np.maximum(2, np.log2(np.maximum(counts, 1)).astype(int) - 1)
-    padded = np.maximum(-(-counts // grain), 1) * grain
+    padded = ragged.padded_sizes(counts)
     for count in np.unique(padded):
         chosen = np.flatnonzero(padded == count)
         real = np.arange(count) < counts[chosen, None]
         source = (offsets[chosen, None] + np.arange(count))[real]
         some_normals, some_limits = np.zeros((*real.shape, dimension)), np.ones(real.shape)
         some_normals[real], some_limits[real] = normals[source], limits[source]
-        solved = largest_boxes(
-            some_normals, some_limits, tolerance, None, None if cutoff is None else cutoff[chosen], reach
-        )
+        own_cutoff = None if cutoff is None else cutoff[chosen]
+        solved = largest_boxes(some_normals, some_limits, tolerance, cutoff=own_cutoff, reach=reach)
         found.center[chosen], found.half_sides[chosen] = solved.center, solved.half_sides
         found.bound[chosen], found.multipliers[source] = solved.bound, solved.multipliers[real]
     return found
@@ -94,25 +92,27 @@ def touching_scale(clearances: np.ndarray, spans: np.ndarray) -> np.ndarray:
 def _solve(
     normals: np.ndarray, extents: np.ndarray, limits: np.ndarray, tolerance: float, log_cutoff: np.ndarray, reach: float
 ) -> Boxes:
-    size, _, dimension = normals.shape
+    """`extents` has a column for each half side that is free: all of them, or a cube's one."""
+    (size, _, dimension), sides = normals.shape, extents.shape[2]
+    power = dimension // sides  # of their product, in the volume
     spans = extents.sum(2)
     cube = np.minimum(touching_scale(limits, spans), reach)
     # Start from a cube about the origin where there is room for one, and otherwise from outside.
     is_roomy = cube > 1e-7 * reach
-    start = np.zeros((size, 2 * dimension))
+    start = np.zeros((size, dimension + sides))
     start[:, dimension:] = np.where(is_roomy, cube / 2, reach / 4)[:, None]
-    least_slack = np.pad(np.where(is_roomy[:, None], 0, reach / 4 * spans + 1e-9), ((0, 0), (dimension, 0)))
+    least_slack = np.pad(np.where(is_roomy[:, None], 0, reach / 4 * spans + 1e-9), ((0, 0), (sides, 0)))
     solution = barrier.maximise(
         *_box_rows(normals, extents, limits),
-        dimension,
+        sides,
         start,
         reach,
-        tolerance,
+        tolerance / power,
         least_slack=least_slack,
-        log_cutoff=log_cutoff,
+        log_cutoff=log_cutoff / power,
     )
-    center, half_sides = np.split(solution.best, 2, axis=1)
+    center, half_sides = np.split(solution.best, [dimension], axis=1)
     scale = touching_scale(limits - (normals @ center[..., None])[..., 0], (extents @ half_sides[..., None])[..., 0])
     half_sides = half_sides * np.where((scale > 0) & (half_sides > 0).all(1), scale, np.nan)[:, None]
-    bound = np.exp(solution.log_bound) * 2.0**dimension * (1 + 1e-13)
-    return Boxes(center, half_sides, bound, solution.multipliers[:, dimension:])
+    bound = np.exp(power * solution.log_bound) * 2.0**dimension * (1 + 1e-13)
+    return Boxes(center, half_sides.repeat(power, axis=1), bound, solution.multipliers[:, sides:])

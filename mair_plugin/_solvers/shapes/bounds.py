@@ -13,6 +13,7 @@ from ..interrupt import checkpoint
 from ..sets import barrier
 from ..sets.body import Body
 from ..sets.curves import Quadratic
+from ..sets.enclosure import LARGEST
 from ..sets.linear import inverse, log_determinant
 from .ellipsoids import outer_ellipsoid
 from .kinds import Kind, Shape
@@ -42,6 +43,8 @@ def by_own_ellipsoids(body: Body, kind: Kind) -> Iterator[tuple[Shape, float]]:
     for curve in body.curves:
         if isinstance(curve, Quadratic) and len(curve.factor) == body.dimension:
             axes = inverse(curve.factor)
+            if not np.abs(axes).max() < LARGEST:  # far larger than any body
+                continue
             shift = axes.T @ curve.slope / 2
             yield in_ellipsoid(kind, curve.anchor - axes @ shift, axes * np.sqrt(shift @ shift - curve.constant))
 

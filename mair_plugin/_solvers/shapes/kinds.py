@@ -13,6 +13,9 @@ from ..sets.body import Body, unit
 from ..sets.box import corner_signs
 from ..sets.linear import log_determinant
 
+_RIGHT_ANGLE = 1e-14  # proof: the largest cosine that counts as one
+_MOST_PASSES = 24  # speed: each gains 16 digits
+
 
 class Shape(NamedTuple):
     """Its vertices are `center + edges @ corner`, for the corners of its kind."""
@@ -61,23 +64,39 @@ class Kind:
         if self.upright:
             edges[..., -1, :-1] = edges[..., :-1, -1] = 0
         for k in range(dimension - 1 if self.right_angles else 0):
-            edge, later = edges[..., k : k + 1], edges[..., k + 1 :]
+            edge, later = edges[..., k : k + 1] / _units(edges[..., k : k + 1]), edges[..., k + 1 :]
             later -= edge * ((edge * later).sum(-2, keepdims=True) / (edge * edge).sum(-2, keepdims=True))
         if self.equal_edges:
-            lengths = np.sqrt((edges * edges).sum(-2, keepdims=True))
-            edges *= np.exp(np.log(lengths).mean(-1, keepdims=True)) / lengths
+            units = _units(edges)
+            lengths = units * np.sqrt(np.square(edges / units).sum(-2, keepdims=True))
+            edges = edges / lengths * np.exp(np.log(lengths).mean(-1, keepdims=True))
         return edges
 
     def touching(self, body: Body, shape: Shape) -> Shape:
         """The shape, conformed and scaled about its centre until it touches. NaN if the centre is outside."""
         if not (shape.log_size > -np.inf and (body.slacks(shape.center) > 0).all()):
             return Shape(shape.center, shape.edges * np.nan)
-        # Longest first, so that squaring a corner turns the shorter edge. Twice, as once leaves rounding error.
+        # Longest first, so that squaring a corner turns the shorter edge.
         order = np.arange(len(shape.center))
         turning = order[: (len(order) - self.upright) * self.right_angles]
         order[turning] = np.argsort(-np.linalg.norm(shape.edges[:, turning], axis=0), kind="stable")
-        edges = self.conformed(self.conformed(shape.edges[:, order]))
-        return Shape(shape.center, edges * body.shoot(shape.center, self.corners(len(order)) @ edges.T)[0].min())
+        edges = self.conformed(shape.edges[:, order])
+        for _ in range(_MOST_PASSES):  # each leaves rounding error, which in a very thin body can outweigh an edge
+            edges = self.conformed(edges)
+            if not self.right_angles or _is_square(edges):
+                reach = body.shoot(shape.center, self.corners(len(order)) @ edges.T)[0].min()
+                return Shape(shape.center, edges * reach)
+        return Shape(shape.center, edges * np.nan)
+
+
+def _is_square(edges: np.ndarray) -> bool:
+    directions = unit(edges.T)
+    return bool(np.abs(directions @ directions.T - np.eye(len(edges))).max() < _RIGHT_ANGLE)
+
+
+def _units(edges: np.ndarray) -> np.ndarray:
+    """A power of two near each edge's length. In it, neither the edge's square nor a complex step underflows."""
+    return np.ldexp(1.0, np.frexp(np.abs(edges.real).max(-2, keepdims=True))[1])
 
 
 def largest(*shapes: Shape) -> Shape:

@@ -8,10 +8,10 @@ from itertools import chain, islice
 
 import numpy as np
 
-from ..sets.body import Body
+from ..sets.body import Body, unit
 from ..sets.interior import FLAT
 from ..sets.linear import inverse
-from ..turning.polytope import turn_box
+from ..turning.polytope import can_turn_in, turn_box, turn_cube
 from . import bounds, plane
 from .climb import climbed, settled, starts
 from .ellipsoids import at_origin, inner_ellipsoid
@@ -91,13 +91,16 @@ def _in_space(progress: _Progress, max_work: int | None) -> Iterator[tuple[Shape
     for index in highest:
         yield climbed(body, kind, peaks[index], gain), np.inf
 
-    if body.dimension == 3 and kind.right_angles and not kind.equal_edges:
+    if body.dimension == 3 and kind.right_angles and can_turn_in(body):
         touched = tangent_poles(body, kind.vertices(progress.best) @ inverse(body.axes).T)
         outer = _with_faces(body, np.vstack([around.poles, touched]))
-        work = max_work or _default_work(outer)
-        box = turn_box(outer.normals, outer.limits, body.center, kind.upright, progress.tolerance / 2, work)
-        found = kind.touching(body, Shape(box.center[0], box.rotation[0] * box.half_sides[0]))
-        yield climbed(body, kind, found, gain), np.log(box.bound[0] / 8)
+        effort = progress.tolerance / 2, max_work or _default_work(outer)
+        if kind.equal_edges:
+            box = turn_cube(outer.normals, outer.limits, body.center, unit(progress.best.edges.T).T, *effort)
+        else:
+            box = turn_box(outer.normals, outer.limits, body.center, kind.upright, *effort)
+        found = kind.touching(body, Shape(box.center, box.rotation * box.half_sides))
+        yield climbed(body, kind, found, gain), box.log_bound - kind.log_volume(3)
 
 
 def _default_work(body: Body) -> int:

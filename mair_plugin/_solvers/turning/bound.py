@@ -3,7 +3,7 @@
 For multipliers `l >= 0`, a box with axes `r_k` and half sides `h_k` inside the polytope has `sum_k A_k h_k <= D`,
 where `A_k = sum_i l_i |n_i . r_k|`, and `D` does not depend on the rotation. With any signs in place of the absolute
 values, `A_k >= v_k . r_k`. That is bounded below by a concave function of the Rodrigues vector, so the least product
-of the three over a cell is at one of its corners.
+of the three over a cell is at one of its corners. A cube has `h sum_k A_k <= D`, and the least sum is at a corner too.
 """
 
 from __future__ import annotations
@@ -22,7 +22,12 @@ def room(normals: np.ndarray, limits: np.ndarray, multipliers: np.ndarray) -> np
 
 
 def volume_bounds(
-    weighted: np.ndarray, space: np.ndarray, centers: np.ndarray, half_widths: np.ndarray, signs: np.ndarray
+    weighted: np.ndarray,
+    space: np.ndarray,
+    centers: np.ndarray,
+    half_widths: np.ndarray,
+    signs: np.ndarray,
+    equal_sides: bool = False,
 ) -> np.ndarray:
     """Bounds (n, m) for m cells to each of n solves.
 
@@ -34,9 +39,19 @@ def volume_bounds(
     corners = cells.seen_from(centers[:, :, None], centers[:, :, None] + half_widths[..., None, None] * signs)
     least = _least_sums(np.moveaxis(pulls, (2, 3), (0, 1)), np.ascontiguousarray(np.moveaxis(corners, (3, 2), (0, 1))))
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-        joint = (2 * space[:, None] / 3) ** 3 / least.prod(0).min(0)
-        bounds = np.fmin(joint, _capped_volume(least.min(1), space[:, None]))
+        bounds = (_cube_volume if equal_sides else _box_volume)(least, space[:, None])
     return np.where(bounds > 0, bounds * _ROUNDING, np.inf)  # a failed solve proves nothing
+
+
+def _box_volume(least: np.ndarray, space: np.ndarray) -> np.ndarray:
+    least = np.maximum(least, 0)
+    joint = (2 * space / 3) ** 3 / least.prod(0).min(0)
+    return np.fmin(joint, _capped_volume(least.min(1), space))
+
+
+def _cube_volume(least: np.ndarray, space: np.ndarray) -> np.ndarray:
+    """A negative term stays in the sum: raised to 0, it would no longer be concave."""
+    return (2 * space / np.maximum(least.sum(0).min(0), 0)) ** 3
 
 
 def _least_sums(pulls: np.ndarray, corners: np.ndarray) -> np.ndarray:
@@ -54,7 +69,7 @@ def _least_sums(pulls: np.ndarray, corners: np.ndarray) -> np.ndarray:
         twist = np.abs(corners[k]).max(0) * np.hypot(pulls[k, i], pulls[k, j]) * np.sqrt(across)
         change = 2 * (pulls[k, i] * corners[j] - pulls[k, j] * corners[i] - pulls[k, k] * across - twist)
         sums.append(pulls[k, k] + np.minimum(change, change / largest_divisor))
-    return np.maximum(sums, 0)
+    return np.array(sums)
 
 
 def _capped_volume(sums: np.ndarray, space: np.ndarray) -> np.ndarray:

@@ -11,9 +11,11 @@ from .polytopes import Polytopes, TurnedBoxes, no_boxes
 TIGHT = 1e-9  # speed: the tolerance of a last solve, so that round answers come out round
 
 
-def solve_at(polytopes: Polytopes, rotation: np.ndarray, tolerance: float) -> tuple[TurnedBoxes, np.ndarray]:
+def solve_at(
+    polytopes: Polytopes, rotation: np.ndarray, tolerance: float, equal_sides: bool = False
+) -> tuple[TurnedBoxes, np.ndarray]:
     """A box in each polytope, with its bound at that rotation only, and the multipliers (n, rows)."""
-    found = largest_boxes(*polytopes.turned(rotation), tolerance)
+    found = largest_boxes(*polytopes.turned(rotation), tolerance, equal_sides)
     center = (rotation @ found.center[..., None])[..., 0]
     return TurnedBoxes(center, found.half_sides, rotation, found.bound), found.multipliers
 

@@ -1,11 +1,15 @@
-"""The largest turned box in one polytope of any size and position: seed, refine, search, refine."""
+"""The largest turned box or cube in one polytope of any size and position."""
 
 from __future__ import annotations
+
+from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial import ConvexHull
 
 from ..interrupt import checkpoint
+from ..sets.body import Body
+from ..sets.linear import inverse
 from .fixed import TIGHT, solve_at, tightened
 from .polytopes import Polytopes, TurnedBoxes
 from .refine import refined_rotation
@@ -13,11 +17,25 @@ from .search import search
 from .seeds import free_seeds, upright_seeds
 
 _BALL_MARGIN, _VOLUME_MARGIN = 1e-6, 1e-9  # proof: shares that cover the rounding of the vertices
+_LOG_MARGIN = 1e-12  # proof: the rounding of a volume's logarithm
+_MOST_ELONGATED = 1e14  # proof: beyond it a volume in the ball can underflow, and no box is found there anyway
 # Speed.
 _DEFAULT_WORK = 200_000  # solves
 _DEFAULT_ROW_WORK = 10_000_000  # solves times faces
 _REFINED_SEEDS = 4
 _REFINE_ROUNDS = 4
+
+
+class PlacedBox(NamedTuple):
+    center: np.ndarray  # (3,)
+    half_sides: np.ndarray  # (3,)
+    rotation: np.ndarray  # (3, 3)
+    log_bound: float  # the volume itself can overflow
+
+
+def can_turn_in(body: Body) -> bool:
+    """Whether a 3D body is thick enough for this search, which puts it in the unit ball without stretching it."""
+    return bool(np.abs(body.axes).max() * np.abs(inverse(body.axes)).max() < _MOST_ELONGATED)
 
 
 def turn_box(
@@ -27,8 +45,8 @@ def turn_box(
     upright: bool,
     tolerance: float,
     max_work: int | None = None,
-) -> TurnedBoxes:
-    """One row, for the bounded polytope `normals @ x <= limits`, which has `inside` strictly inside."""
+) -> PlacedBox:
+    """Seed, refine, search and refine, in the bounded polytope `normals @ x <= limits`, which holds `inside`."""
     polytope, origin, scale, volume = _in_unit_ball(normals, limits, inside)
     if max_work is None:
         max_work = int(np.clip(_DEFAULT_ROW_WORK // polytope.limits.size, 256, _DEFAULT_WORK))
@@ -36,8 +54,22 @@ def turn_box(
     if best.volume[0] < volume * (1 - tolerance):  # else the polytope is itself a box, or nearly
         best = _refined(polytope, search(polytope, best, upright, tolerance, max_work), upright)
     best = tightened(polytope, best._replace(bound=np.minimum(best.bound, volume)))
-    placed = TurnedBoxes(origin + scale * best.center, scale * best.half_sides, best.rotation, scale**3 * best.bound)
-    return _kept_inside(placed, normals, limits)
+    return _kept_inside(_in_place(best, origin, scale), normals, limits)
+
+
+def turn_cube(
+    normals: np.ndarray, limits: np.ndarray, inside: np.ndarray, rotation: np.ndarray, tolerance: float, max_work: int
+) -> PlacedBox:
+    """As `turn_box`, but the search starts from the given rotation, and refining is left to the caller."""
+    polytope, origin, scale, _ = _in_unit_ball(normals, limits, inside)
+    seeded, _ = solve_at(polytope, rotation[None], TIGHT, equal_sides=True)
+    best = search(polytope, seeded, False, tolerance, max_work, equal_sides=True)
+    return _kept_inside(_in_place(best, origin, scale), normals, limits)
+
+
+def _in_place(box: TurnedBoxes, origin: np.ndarray, scale: float) -> PlacedBox:
+    log_bound = float(np.log(box.bound[0]) + 3 * np.log(scale)) + _LOG_MARGIN
+    return PlacedBox(origin + scale * box.center[0], scale * box.half_sides[0], box.rotation[0], log_bound)
 
 
 def _in_unit_ball(
@@ -91,11 +123,11 @@ def _refined(polytope: Polytopes, box: TurnedBoxes, upright: bool) -> TurnedBoxe
     return box
 
 
-def _kept_inside(box: TurnedBoxes, normals: np.ndarray, limits: np.ndarray) -> TurnedBoxes:
+def _kept_inside(box: PlacedBox, normals: np.ndarray, limits: np.ndarray) -> PlacedBox:
     """Shrunk by what it takes for the corners to meet the given rows after rounding."""
-    center, half_sides = box.center[0], box.half_sides[0]
+    center, half_sides = box.center, box.half_sides
     rounding = 8 * np.finfo(float).eps * (np.abs(normals) @ (np.abs(center) + half_sides.sum()) + np.abs(limits))
-    extents = np.abs(normals @ box.rotation[0]) @ half_sides
+    extents = np.abs(normals @ box.rotation) @ half_sides
     facing = extents > 0
     share = ((limits - normals @ center - rounding)[facing] / extents[facing]).min(initial=1)
     return box._replace(half_sides=box.half_sides * max(share, 0))

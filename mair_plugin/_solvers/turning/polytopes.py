@@ -7,6 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .. import ragged
+
 _ROWS_AT_ONCE = 60_000  # speed: summed over a batch: keeps the solver's arrays in the cache
 
 
@@ -64,8 +66,7 @@ def no_boxes(size: int, dimension: int) -> TurnedBoxes:
 def bucketed(planes: Sequence[np.ndarray]) -> Iterator[tuple[np.ndarray, Polytopes]]:
     """Group polytopes, each given as rows (normal, limit), by a padded row count that depends on it alone."""
     counts = np.array([len(rows) for rows in planes], dtype=np.intp)
-    steps = 2 ** np.maximum(np.log2(np.maximum(counts, 1)).astype(np.intp) - 1, 2)
-    padded = -(-counts // steps) * steps
+    padded = ragged.padded_sizes(counts)
     for size in np.unique(padded):
         members = np.flatnonzero(padded == size)
         rows = np.tile([0.0, 0, 0, 1], (len(members), size, 1))

@@ -26,7 +26,9 @@ class _Cells(NamedTuple):
         return _Cells(*(column[which] for column in self))
 
 
-def search(polytopes: Polytopes, seeded: TurnedBoxes, upright: bool, tolerance: float, max_work: int) -> TurnedBoxes:
+def search(
+    polytopes: Polytopes, seeded: TurnedBoxes, upright: bool, tolerance: float, max_work: int, equal_sides: bool = False
+) -> TurnedBoxes:
     """Improve on the seeded boxes until the bound is within `tolerance`, or `max_work` solves each are spent."""
     size = len(polytopes.limits)
     signs = cells.corner_signs(upright)
@@ -47,9 +49,9 @@ def search(polytopes: Polytopes, seeded: TurnedBoxes, upright: bool, tolerance: 
             parents = chosen.take(batch)
             owned = polytopes.take(parents.owner)
             rotation = base[parents.owner] @ cells.rotations(parents.center)
-            found, multipliers = solve_at(owned, rotation, _SOLVE_SHARE * tolerance)
+            found, multipliers = solve_at(owned, rotation, _SOLVE_SHARE * tolerance, equal_sides)
             best.keep_larger(parents.owner, found)
-            children.append(_children(parents, owned.turned(base[parents.owner]), multipliers, signs))
+            children.append(_children(parents, owned.turned(base[parents.owner]), multipliers, signs, equal_sides))
         waiting = _Cells(*map(np.concatenate, zip(*children)))
     return best._replace(bound=np.maximum(closed, best.volume))
 
@@ -73,11 +75,14 @@ def _most_promising(waiting: _Cells, allowance: np.ndarray) -> tuple[_Cells, _Ce
     return waiting.take(now), waiting.take(~now)
 
 
-def _children(parents: _Cells, polytopes: Polytopes, multipliers: np.ndarray, signs: np.ndarray) -> _Cells:
+def _children(
+    parents: _Cells, polytopes: Polytopes, multipliers: np.ndarray, signs: np.ndarray, equal_sides: bool
+) -> _Cells:
     """Split each cell, and bound the parts by the multipliers of the solve at its centre."""
     centers, half_widths = cells.split(parents.center, parents.half_width, signs)
-    weighted = multipliers[..., None] * polytopes.normals
-    bounds = bound.volume_bounds(weighted, bound.room(*polytopes, multipliers), centers, half_widths, signs)
+    with np.errstate(over="ignore", invalid="ignore"):  # the multipliers of a failed solve give no bound
+        weighted, space = multipliers[..., None] * polytopes.normals, bound.room(*polytopes, multipliers)
+        bounds = bound.volume_bounds(weighted, space, centers, half_widths, signs, equal_sides)
     owners = np.repeat(parents.owner[:, None], len(signs), axis=1)
     children = _Cells(owners, centers, half_widths, np.minimum(bounds, parents.bound[:, None]))
     return children.take(cells.meets_zone(centers, half_widths))
