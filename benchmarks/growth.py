@@ -50,7 +50,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--most", type=int, default=SIZES[-1], help="vertices of the largest polygon")
     parser.add_argument(
-        "--most-barrier", type=int, default=10_000, help="the same for the barrier, which is slow there"
+        "--most-barrier", type=int, default=100_000, help="the same for the barrier, which is slow there"
     )
     parser.add_argument("--layer", type=int, default=300_000, help="vertices of a whole layer")
     parser.add_argument("--repeats", type=int, default=3, help="the quickest counts")

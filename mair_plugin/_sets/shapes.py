@@ -63,7 +63,9 @@ def inscribe_shape(
     if not isinstance(shape, str) or shape not in {*_KINDS, *_IN_2D}:
         raise ValueError(f"shape must be one of {', '.join([*_KINDS, *_IN_2D])}, not {shape!r}")
     if not isinstance(convex_set, ConvexSet):
-        if getattr(convex_set, "geom_type", None) not in ("Polygon", "MultiPolygon"):
+        from shapely.geometry import MultiPolygon, Polygon
+
+        if not isinstance(convex_set, (Polygon, MultiPolygon)):
             given = type(convex_set).__name__
             raise ValueError(f"convex_set must be a ConvexSet or a convex Shapely polygon, not {given}")
         convex_set = ConvexSet.from_polygon(convex_set)

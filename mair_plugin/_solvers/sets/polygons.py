@@ -30,8 +30,8 @@ _FIRST_INTERVALS = 8  # to a quarter turn
 
 def suits_barrier(rings: np.ndarray, offsets: np.ndarray, area: np.ndarray, tolerance: float) -> np.ndarray:
     """Which rings are thick enough for the rounding of their half-spaces to leave most of the tolerance."""
-    perimeter = np.add.reduceat(np.abs(_edges(rings, offsets)), offsets[:-1])
-    thickness, digit = area / perimeter, np.spacing(np.maximum.reduceat(np.abs(rings), offsets[:-1]))
+    perimeter = np.add.reduceat(_lengths(_edges(rings, offsets)), offsets[:-1])
+    thickness, digit = area / perimeter, np.spacing(np.maximum.reduceat(_lengths(rings), offsets[:-1]))
     most_elongated = min(_ROUNDING_SHARE * tolerance / _LINE_ERROR, _MOST_ELONGATED)
     return (perimeter < most_elongated * thickness) & (thickness > _LEAST_THICKNESS * digit)
 
@@ -40,7 +40,7 @@ def solve_by_barrier(rings: np.ndarray, offsets: np.ndarray, area: np.ndarray, g
     """The largest rectangle in each ring that `suits_barrier`. Of the goals' limits, only ratios are honoured."""
     found, padded = Placements.none(len(area)), ragged.padded_sizes(ragged.sizes(offsets))
     edges = _edges(rings, offsets)
-    longest_edge = np.angle(edges[ragged.argmax(np.abs(edges), offsets)])
+    longest_edge = np.angle(edges[ragged.argmax(_lengths(edges), offsets)])
     to_beat = np.broadcast_to(goals.to_beat, len(area))
     for width in np.unique(padded):
         chosen = np.flatnonzero(padded == width)
@@ -63,12 +63,17 @@ def _edges(rings: np.ndarray, offsets: np.ndarray) -> np.ndarray:
     return rings[ragged.successors(offsets)] - rings
 
 
+def _lengths(points: np.ndarray) -> np.ndarray:
+    """In NumPy 1.20, the last digit of a complex `abs` depends on the size of the batch."""
+    return np.hypot(points.real, points.imag)
+
+
 def _half_space_form(rings: np.ndarray, offsets: np.ndarray, area: np.ndarray, width: int) -> PlaneBodies:
     """A row for each edge, padded to `width` rows."""
     ring, starts = ragged.owners(offsets), offsets[:-1]
     center = _centroids(rings, offsets)
     spokes, edges = rings - center[ring], _edges(rings, offsets)
-    _, power = np.frexp(np.abs(edges))  # scaling by it is exact, and a subnormal edge has no accurate length
+    _, power = np.frexp(_lengths(edges))  # scaling by it is exact, and a subnormal edge has no accurate length
     normals = np.ldexp(np.column_stack([edges.imag, -edges.real]), -power[:, None])
     normals /= np.hypot(*normals.T)[:, None]
     distance = normals[:, 0] * spokes.real + normals[:, 1] * spokes.imag
@@ -76,7 +81,7 @@ def _half_space_form(rings: np.ndarray, offsets: np.ndarray, area: np.ndarray, w
     poles[ring, ragged.places(ring)] = normals / distance[:, None]
 
     axes, radius = _enclosing_axes(spokes, offsets)
-    furthest, nearest = np.maximum.reduceat(np.abs(spokes), starts), np.minimum.reduceat(distance, starts)
+    furthest, nearest = np.maximum.reduceat(_lengths(spokes), starts), np.minimum.reduceat(distance, starts)
     return PlaneBodies(
         center=np.column_stack([center.real, center.imag]),
         poles=poles,
@@ -84,7 +89,7 @@ def _half_space_form(rings: np.ndarray, offsets: np.ndarray, area: np.ndarray, w
         radius=radius,
         growth=_LINE_ERROR * furthest / nearest + OWN_NOISE,
         area=area,
-        inset=ROUNDING_ULPS * np.spacing(np.abs(center) + furthest),
+        inset=ROUNDING_ULPS * np.spacing(_lengths(center) + furthest),
     )
 
 
@@ -101,8 +106,8 @@ def _centroids(rings: np.ndarray, offsets: np.ndarray) -> np.ndarray:
 def _enclosing_axes(spokes: np.ndarray, offsets: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Axes along and across each ring's longest spoke, each as long as the ring reaches, and the radius in them."""
     ring, starts = ragged.owners(offsets), offsets[:-1]
-    longest = spokes[ragged.argmax(np.abs(spokes), offsets)]
-    cos, sin = longest.real / np.abs(longest), longest.imag / np.abs(longest)
+    longest = spokes[ragged.argmax(_lengths(spokes), offsets)]
+    cos, sin = longest.real / _lengths(longest), longest.imag / _lengths(longest)
     turned = times(spokes, (cos - 1j * sin)[ring])
     along, across = (np.maximum.reduceat(np.abs(part), starts) for part in (turned.real, turned.imag))
     axes = np.stack([along * cos, -across * sin, along * sin, across * cos], axis=1).reshape(-1, 2, 2)
