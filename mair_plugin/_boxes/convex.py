@@ -1,4 +1,4 @@
-"""The fast path: boxes in convex solids, and in hulls."""
+"""The fast path: boxes in solids that are one convex shell, and in hulls."""
 
 from __future__ import annotations
 
@@ -7,67 +7,107 @@ from typing import NamedTuple
 import numpy as np
 
 from .._geometry import geos
-from .._geometry.meshes import Meshes, repeated_rings
-from .._solvers.convexity import Faces, Verdict, judge, ring_normals
-from .._solvers.hulls import hull_of
+from .._geometry.meshes import Meshes
+from .._solvers.convexity import dents_in, is_covered
+from .._solvers.hulls import Hull, hull_of
 from .._solvers.interrupt import checkpoint
 from .._solvers.turning.polytopes import TurnedBoxes, no_boxes
 from .._solvers.turning.upright import upright_boxes
 from .._terms.fields import EMPTY, INVALID
 from .frames import Frames
 from .options import BoxQuestion
+from .precision import Precision
 from .rows import NO_FLOOR, BoxRows
+from .shells.parts import shells_of
+from .shells.planes import Faces
 
 MAX_HULL_FACES = 20_000
 
 _SEARCH_SHARE = 0.5  # of the tolerance; the rest is left for dents
-_FAULTS = {Verdict.CONCAVE: "the solid is not convex", Verdict.OPEN: "the faces do not close"}
+_IN_HULL = "the box is in the convex hull"
 
 
-class Hulls(NamedTuple):
+class HullBoxes(NamedTuple):
     """By feature, in its unit ball."""
 
-    volume: np.ndarray  # NaN for one that was refused
     boxes: TurnedBoxes  # of no size and with no bound, where the hull is not the solid
     dent: np.ndarray  # how far the box had to keep from the hull; infinite where the hull is not the solid
 
 
-def solve_hulls(meshes: Meshes, frames: Frames, question: BoxQuestion, rows: BoxRows) -> Hulls:
-    """Also gives a status to the features that have no usable hull, and a note to those that need one."""
-    size, points, rounding = len(meshes.kind), meshes.points, frames.rounding
-    copies, is_first = repeated_rings(meshes)
-    areas = np.linalg.norm(ring_normals(points, meshes.path_offsets), axis=1) / 2
-    areas *= np.where(meshes.is_hole, -1, 1) * is_first
-    hulls = Hulls(np.full(size, np.nan), no_boxes(size, 3), np.full(size, np.inf))
-    inner, outer = [], []  # no face is behind the inner planes; the outer ones are the hull's
-    for number, (first, last) in enumerate(zip(meshes.feature_paths[:-1], meshes.feature_paths[1:])):
-        checkpoint()
-        offsets = meshes.path_offsets[first : last + 1]
-        own = points[offsets[0] : offsets[-1]]
-        hull = hull_of(own)
-        if hull is None or hull.volume <= 4 * hull.area * rounding[number].max():
+def hulls_of(meshes: Meshes, frames: Frames, rows: BoxRows) -> dict[int, Hull]:
+    """Of the features that have a usable one. The others are refused."""
+    hulls, rounding = {}, frames.rounding.max(1)
+    for number, points in enumerate(np.split(meshes.points, meshes.offsets[1:-1])):
+        hull = hull_of(points)
+        if hull is None or hull.volume <= 4 * hull.area * rounding[number]:
             rows.refuse(number, EMPTY, "flat, so no volume")
-            continue
-        if len(hull.planes) > MAX_HULL_FACES:
+        elif len(hull.planes) > MAX_HULL_FACES:
             rows.refuse(number, INVALID, f"its hull has more than {MAX_HULL_FACES:,} faces")
-            continue
-        hulls.volume[number], dents = hull.volume, np.zeros(len(hull.planes))
-        if meshes.kind[number] == geos.LINE:
-            rows.values["note"][number] = "lines have no faces: the box is in the convex hull"
-        elif meshes.kind[number] == geos.POLYGON:
-            verdict, depths = judge(own, Faces(offsets - offsets[0], areas[first:last], copies[first:last]), hull)
-            if verdict not in _FAULTS:
-                dents = depths
-                rows.values["note"][number] = NO_FLOOR * (verdict is Verdict.NO_FLOOR)
-            elif question.hull:
-                rows.values["note"][number] = f"{_FAULTS[verdict]}: the box is in the convex hull"
-            else:
-                continue
-        hulls.dent[number] = dents.max()
-        outer.append(hull.planes)
-        inner.append(hull.planes.copy())
-        inner[-1][:, 3] -= dents + np.abs(hull.planes[:, :3]) @ rounding[number]
-    if inner:
-        found = upright_boxes(inner, outer, question.upright, _SEARCH_SHARE * question.tolerance, question.max_work)
-        hulls.boxes.put(np.isfinite(hulls.dent), found)
+        else:
+            hulls[number] = hull
     return hulls
+
+
+def solve_hulls(
+    meshes: Meshes, hulls: dict[int, Hull], frames: Frames, precision: Precision, question: BoxQuestion, rows: BoxRows
+) -> HullBoxes:
+    """Also gives a note to the features that need one."""
+    size, notes = len(meshes.kind), rows.values["note"]
+    dents = _convex_shells(meshes, hulls, precision, rows)
+    for number in hulls.keys() - dents.keys():
+        if meshes.kind[number] == geos.POLYGON and question.hull:
+            notes[number] = f"the solid is not convex, or is not one closed shell: {_IN_HULL}"
+        elif meshes.kind[number] == geos.POLYGON:
+            continue
+        elif meshes.kind[number] == geos.LINE:
+            notes[number] = f"lines have no faces: {_IN_HULL}"
+        dents[number] = np.zeros(len(hulls[number].planes))
+
+    found, rounding = HullBoxes(no_boxes(size, 3), np.full(size, np.inf)), frames.rounding
+    inner, outer = [], []  # no face is behind the inner planes; the outer ones are the hull's
+    for number in sorted(dents):
+        found.dent[number] = dents[number].max()
+        outer.append(hulls[number].planes)
+        inner.append(outer[-1].copy())
+        inner[-1][:, 3] -= dents[number] + np.abs(outer[-1][:, :3]) @ rounding[number]
+    if inner:
+        boxes = upright_boxes(inner, outer, question.upright, _SEARCH_SHARE * question.tolerance, question.max_work)
+        found.boxes.put(np.isfinite(found.dent), boxes)
+    return found
+
+
+def _convex_shells(
+    meshes: Meshes, hulls: dict[int, Hull], precision: Precision, rows: BoxRows
+) -> dict[int, np.ndarray]:
+    """The dents of each feature whose faces all lie on its hull, and leave no way in but through a level underside."""
+    dents = {}
+    for number, hull in hulls.items():
+        checkpoint()
+        offsets = meshes.path_offsets[meshes.feature_paths[number] : meshes.feature_paths[number + 1] + 1]
+        if meshes.kind[number] == geos.POLYGON:
+            depths = dents_in(hull, meshes.points[offsets[0] : offsets[-1]], offsets - offsets[0])
+            if depths is not None:
+                dents[number] = depths
+    if not dents:
+        return dents
+    numbers = np.array(list(dents))
+    faces, precision = Faces.of(meshes.take(numbers)), precision.take(numbers)
+    shells = shells_of(faces, precision)
+    is_given, edges = shells.parts.copies > 0, shells.edges
+
+    def any_of(chosen: np.ndarray) -> np.ndarray:
+        return np.bincount(faces.feature[chosen], minlength=len(numbers)) > 0
+
+    base = np.minimum.reduceat(faces.meshes.points[:, 2], faces.meshes.offsets[:-1])
+    top = np.maximum.reduceat(faces.meshes.points[:, 2], faces.offsets[:-1])
+    rim = edges.take(edges.sharers != 2)
+    is_raised = shells.vertices[rim.ends, 2].max(1) > (base + precision.rounding)[faces.feature[rim.face]]
+    has_floor = any_of(is_given & (top <= (base + precision.hairline)[faces.feature]))
+    is_open = any_of(rim.face)
+    # No face is deep in the hull, so all that is deep is on one side of them. One ray tells which.
+    middles = np.array([hulls[number].centroid(meshes.points[meshes.offsets[number] :]) for number in numbers])
+    sides, face = faces.sides()
+    is_inside = is_covered(middles, sides.take(is_given[face]), face[is_given[face]], faces.normal)
+    is_convex = is_inside & ~any_of(rim.face[is_raised]) & ~(is_open & has_floor)
+    rows.values["note"][numbers[is_convex & is_open]] = NO_FLOOR
+    return {number: dents[number] for number in numbers[is_convex].tolist()}

@@ -33,6 +33,12 @@ class Frames(NamedTuple):
         moved[:, 1] += np.abs(self.shear) * moved[:, 0]
         return moved + 1e-13
 
+    def on_map(self, points: np.ndarray) -> np.ndarray:
+        """Points in plan, (n, k, 2), in the layer's coordinates."""
+        points = points * self.radius[:, None, None]
+        points[..., 1] -= self.shear[:, None] * points[..., 0]
+        return self.origin[:, None, :2] + points / self.units[:, None, :2]
+
 
 def into_unit_balls(meshes: Meshes, ground: Ground) -> tuple[Meshes, Frames, np.ndarray]:
     """The meshes once there, the way there, and a note where that distorts the ground."""
@@ -64,11 +70,9 @@ def _squared(metres: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
 
 def write_boxes(boxes: TurnedBoxes, numbers: np.ndarray, frames: Frames, as_solids: bool, rows: BoxRows) -> None:
     """Fills in the geometry and measures of the features `numbers`."""
-    origin, units, radius, shear, compass = frames.take(numbers)
+    origin, units, radius, _, compass = frames = frames.take(numbers)
     center, half_sides = boxes.center * radius[:, None], boxes.half_sides * radius[:, None]
-    corners = center[:, None, :2] + floor_corners(half_sides, boxes.rotation)
-    corners[..., 1] -= shear[:, None] * corners[..., 0]
-    corners = origin[:, None, :2] + corners / units[:, None, :2]
+    corners = frames.on_map(boxes.center[:, None, :2] + floor_corners(boxes.half_sides, boxes.rotation))
     levels = origin[:, 2:] + (center[:, 2:] + half_sides[:, 2:] * [-1, 1]) / units[:, 2:]
     rows.geometry[numbers] = box_shapes(corners, levels if as_solids else None)
     heights = levels * units[:, 2:]

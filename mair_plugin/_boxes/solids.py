@@ -12,11 +12,12 @@ from .._ground.ground import Ground
 from .._ground.projection import OFF_THE_MAP
 from .._solvers import ragged
 from .._solvers.convexity import ring_normals
-from .._terms.fields import EMPTY, INVALID, NOT_POLYGON
-from .convex import Hulls, solve_hulls
-from .frames import Frames, into_unit_balls, write_boxes
-from .inside.boxes import solve_insides
+from .._terms.fields import EMPTY, INVALID, LIMIT, NOT_POLYGON
+from .convex import HullBoxes, hulls_of, solve_hulls
+from .frames import into_unit_balls, write_boxes
+from .inside.boxes import Solids, solve_insides
 from .options import SOLID_FIELDS, BoxQuestion
+from .precision import precision_of
 from .rows import LARGEST_VALUE, BoxRows, blank_rows
 
 MAX_SOLID_VERTICES = 1_000_000
@@ -24,6 +25,10 @@ MAX_SOLID_VERTICES = 1_000_000
 _DENT_SHARE = 0.01  # of the tolerance: shallower dents are not why a convex solid's box is unproven
 _TURN = np.radians(2)  # walls this far from the axes cost a box several percent
 _SQUARENESS = 0.3  # 1 where all walls meet at right angles, and 0 for a round tower
+_HIGHEST, _TALL = 9_000, 100  # metres: no ground is higher, and a lower building may be as slender as it likes
+_SLENDER = 15  # height over the diagonal of the plan: the slimmest towers come near it
+_METRES_ACROSS = {True: 111_000, False: 1}  # in a degree, and in a projection's unit, roughly
+_CUT_SHORT = "the search ended before it had proven the box; allow more work, or a larger tolerance"
 TURNED = (
     "{count} of the solids are turned from the map's axes. `upright` lets their boxes turn too, and finds larger ones."
 )
@@ -41,6 +46,7 @@ def solve_solids(read: Shapes, question: BoxQuestion, ground: Ground) -> BoxRows
         for name, values in found.values.items():
             rows.values[name][usable] = values
         rows.advice.update(found.advice)
+    rows.add_notes(slice(None), _absurd_heights(meshes, ground))
     rows.refuse(read.unreadable, INVALID, "the geometry cannot be read")
     rows.add_notes(read.is_curved, "solved with its curves as short straight edges")
     return rows
@@ -73,29 +79,58 @@ def _screen(meshes: Meshes, question: BoxQuestion, ground: Ground, rows: BoxRows
     return np.flatnonzero(rows.values["note"] == "")
 
 
-def _solve(meshes: Meshes, question: BoxQuestion, ground: Ground) -> BoxRows:
-    rows = blank_rows(SOLID_FIELDS, len(meshes.kind))
-    meshes, frames, distortion = into_unit_balls(meshes, ground)
-    hulls = solve_hulls(meshes, frames, question, rows)
-    searched = _search_insides(meshes, frames, hulls, question, rows)
+def _absurd_heights(meshes: Meshes, ground: Ground) -> np.ndarray:
+    """A note for each feature whose Z no building has, as where -9999 or 0 stands for a missing height."""
+    notes, filled = np.full(len(meshes.kind), "", dtype=object), np.flatnonzero(np.diff(meshes.offsets))
+    low, high = (limit.reduceat(meshes.points, meshes.offsets[filled]) for limit in (np.fmin, np.fmax))
+    with np.errstate(all="ignore"):
+        across = ground.metres_per_unit if ground.surface is None else _METRES_ACROSS[ground.is_lonlat]
+        width, upwards = np.hypot(*(high - low)[:, :2].T) * across, ground.height_unit * ground.metres_per_unit
+        height, level = (high - low)[:, 2] * upwards, np.maximum(-low[:, 2], high[:, 2]) * upwards
+        is_absurd = (height > np.maximum(_TALL, _SLENDER * width)) | (level > np.maximum(_HIGHEST, _SLENDER * width))
+    notes[filled[is_absurd]] = [
+        f"its Z runs from {bottom:.6g} to {top:.6g}, which is absurd for a building: check its heights"
+        for bottom, top in zip(low[is_absurd, 2], high[is_absurd, 2])
+    ]
+    return notes
 
-    numbers = np.union1d(np.flatnonzero(np.isfinite(hulls.dent)), searched)
-    boxes, hull_volumes, cubes = hulls.boxes.take(numbers), hulls.volume[numbers], frames.radius[numbers] ** 3
+
+def _solve(meshes: Meshes, question: BoxQuestion, ground: Ground) -> BoxRows:
+    size = len(meshes.kind)
+    rows = blank_rows(SOLID_FIELDS, size)
+    meshes, frames, distortion = into_unit_balls(meshes, ground)
+    hulls = hulls_of(meshes, frames, rows)
+    hull_volume, hull_area = np.full((2, size), np.nan)
+    for number, hull in hulls.items():
+        hull_volume[number], hull_area[number] = hull.volume, hull.area
+    precision = precision_of(frames, hull_area, ground.metres_per_unit)
+    found = solve_hulls(meshes, hulls, frames, precision, question, rows)
+    causes = np.full(size, _CUT_SHORT, dtype=object)
+    searched = _search_insides(Solids(meshes, frames, precision), hull_volume > 0, found, question, rows, causes)
+
+    numbers = np.union1d(np.flatnonzero(np.isfinite(found.dent)), searched)
+    boxes, hull_volumes, cubes = found.boxes.take(numbers), hull_volume[numbers], frames.radius[numbers] ** 3
     volumes = np.where(boxes.volume > 0, boxes.volume, np.nan)
     rows.prove(numbers, volumes * cubes, np.fmin(boxes.bound, hull_volumes * (1 + 1e-9)) * cubes, question.tolerance)
     rows.values["fill"][numbers] = volumes / hull_volumes
     write_boxes(boxes.take(volumes > 0), numbers[volumes > 0], frames, question.solid, rows)
+    rows.add_notes(slice(None), np.where(rows.values["status"] == LIMIT, causes, ""))
     rows.add_notes(numbers, distortion[numbers])
     if not question.upright:
         rows.advice[TURNED] = int(_are_turned(meshes)[numbers].sum())
     return rows
 
 
-def _search_insides(meshes: Meshes, frames: Frames, hulls: Hulls, question: BoxQuestion, rows: BoxRows) -> np.ndarray:
-    """Improves `hulls.boxes` where the hull is not the solid, or is too dented for a proof. Returns those features."""
+def _search_insides(
+    solids: Solids, has_hull: np.ndarray, hulls: HullBoxes, question: BoxQuestion, rows: BoxRows, causes: np.ndarray
+) -> np.ndarray:
+    """Improves `hulls.boxes` where the hull is not the solid, or is too dented for a proof. Returns those features.
+
+    Fills in `causes`: what to say of a box that is not proven.
+    """
     is_proven = hulls.boxes.volume >= (1 - question.tolerance) * hulls.boxes.bound
-    numbers = np.flatnonzero((hulls.volume > 0) & (hulls.dent > _DENT_SHARE * question.tolerance) & ~is_proven)
-    found = solve_insides(meshes.take(numbers), frames.take(numbers), question)
+    numbers = np.flatnonzero(has_hull & (hulls.dent > _DENT_SHARE * question.tolerance) & ~is_proven)
+    found = solve_insides(solids.take(numbers), question)
     old, is_convex = hulls.boxes.take(numbers), np.isfinite(hulls.dent[numbers])
     is_refused = ~is_convex & (found.status != "")
     rows.refuse(numbers[is_refused], found.status[is_refused], found.note[is_refused])
@@ -103,9 +138,11 @@ def _search_insides(meshes: Meshes, frames: Frames, hulls: Hulls, question: BoxQ
     is_better = (found.status == "") & (~is_convex | has_smaller_gap)
     hulls.boxes.put(numbers[is_better], found.boxes.take(is_better))
     rows.values["note"][numbers[is_better]] = found.note[is_better]
+    causes[numbers[found.doubt != ""]] = found.doubt[found.doubt != ""]
     for number in numbers[is_convex & ~is_better]:
-        depth = hulls.dent[number] * frames.radius[number]
-        rows.add_notes(np.array([number]), f"the box keeps clear of dents up to {depth:.2g} deep")
+        causes[number] = (
+            f"the box keeps clear of dents up to {hulls.dent[number] * solids.frames.radius[number]:.2g} deep"
+        )
     return numbers[is_better]
 
 

@@ -14,7 +14,6 @@ _SQUARE = np.array([[-1.0, -1], [1, -1], [1, 1], [-1, 1]])
 # Corners 0 to 3 are the floor's and 4 to 7 the ceiling's. Each face runs anticlockwise seen from outside.
 _BOX_FACES = np.array([[0, 3, 2, 1], [4, 5, 6, 7], [0, 1, 5, 4], [1, 2, 6, 5], [2, 3, 7, 6], [3, 0, 4, 7]])
 _BOX_RINGS = _BOX_FACES[:, [0, 1, 2, 3, 0]]  # Shapely 1.8 would not close a ring whose ends differ only in z
-_MIXERS = np.array([0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9, 0x94D049BB133111EB], dtype=np.uint64)
 
 
 class Meshes(NamedTuple):
@@ -68,19 +67,6 @@ def are_shells(shapes: np.ndarray, meshes: Meshes) -> np.ndarray:
     doubtful = shells & (types == geos.MULTIPOLYGON)
     shells[doubtful] = ~geos.holds("is_valid", shapes[doubtful])
     return shells & (types != geos.POLYGON)
-
-
-def repeated_rings(meshes: Meshes) -> tuple[np.ndarray, np.ndarray]:
-    """For each ring: how many in its feature have the same vertices, and whether it is the first of them."""
-    mixed = (meshes.points + 0.0).view(np.uint64)  # adding 0 turns -0 into 0
-    mixed = ((mixed ^ (mixed >> np.uint64(32))) * _MIXERS).sum(1)
-    mixed = (mixed ^ (mixed >> np.uint64(29))) * _MIXERS[0]
-    starts = meshes.path_offsets[:-1]
-    signature = np.add.reduceat(mixed, starts) - mixed[starts]  # the first vertex is also the last
-    keys = np.column_stack([ragged.owners(meshes.feature_paths), meshes.is_hole, signature.view(np.int64)])
-    _, first, group, counts = np.unique(keys, axis=0, return_index=True, return_inverse=True, return_counts=True)
-    group = group.ravel()
-    return counts[group], first[group] == np.arange(len(keys))
 
 
 def floor_corners(half_sides: np.ndarray, rotation: np.ndarray) -> np.ndarray:

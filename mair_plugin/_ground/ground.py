@@ -39,6 +39,11 @@ class Ground:
         """Whether lengths are metres on the ground, whatever the layer's unit."""
         return self.surface is not None
 
+    @property
+    def metres_per_unit(self) -> float:
+        """About how long one unit of the lengths is; 1 where that is not known."""
+        return 1.0 if self.is_in_metres or self.scale is None else float(np.median(self.scale.metres))
+
 
 def check_ground(planar: bool = False, on_ground: bool = False) -> None:
     if planar and on_ground:

@@ -26,9 +26,15 @@ _FACE_BUDGET = 2_000_000  # over all the rounds of one cloud; only rows on a sph
 class Hull(NamedTuple):
     planes: np.ndarray  # (faces, d + 1): unit normal and limit
     triangles: np.ndarray  # (k, d): positions of the points that span each piece of the boundary
-    triangle_normals: np.ndarray  # (k, d)
     volume: float
     area: float
+
+    def centroid(self, points: np.ndarray) -> np.ndarray:
+        """Its centre of mass. `points` are those that it was made from."""
+        corners = points[self.triangles]
+        apex = corners.mean((0, 1))
+        weights = np.abs(np.linalg.det(corners - apex))
+        return weights @ (corners.sum(1) + apex) / (weights.sum() * (len(apex) + 1))
 
 
 def is_flat(points: np.ndarray) -> bool:
@@ -51,7 +57,7 @@ def hull_of(points: np.ndarray) -> Hull | None:
     distinct = np.concatenate([[True], (equations[1:] != equations[:-1]).any(1)])
     planes = equations[distinct]
     planes[:, -1] *= -1
-    return Hull(planes, hull.simplices, hull.equations[:, :-1], hull.volume, hull.area)
+    return Hull(planes, hull.simplices, hull.volume, hull.area)
 
 
 def boxes_in_clouds(clouds: Sequence[np.ndarray], dimension: int, tolerance: float, max_work: int) -> TurnedBoxes:

@@ -42,12 +42,23 @@ class Slices(NamedTuple):
     high: np.ndarray
     to_beat: np.ndarray  # an area: once the bound is down to this, the slice may stop, with no footprint
 
+    def take(self, which: np.ndarray) -> Slices:
+        return Slices(*(column[which] for column in self))
+
 
 class Boxes(NamedTuple):
     footprints: Placements  # NaN where there is no box
     low: np.ndarray
     high: np.ndarray
     bound: np.ndarray  # no box has a larger volume; 0 if it is proven that there is none
+
+    @classmethod
+    def none(cls, size: int) -> Boxes:
+        return cls(Placements.none(size), np.full(size, np.nan), np.full(size, np.nan), np.zeros(size))
+
+    def put(self, rows: np.ndarray, new: Boxes) -> None:
+        self.footprints.put(rows, new.footprints)
+        self.low[rows], self.high[rows], self.bound[rows] = new.low, new.high, new.bound
 
     @property
     def volume(self) -> np.ndarray:
@@ -87,7 +98,7 @@ def search_levels(
     """
     size = len(most_slices)
     ends = (_Levels(Spans(floors.feature, -floors.high, -floors.low)), _Levels(ceilings))
-    best = Boxes(Placements.none(size), np.full(size, np.nan), np.full(size, np.nan), np.zeros(size))
+    best = Boxes.none(size)
     everything = np.full((size, 2), np.finfo(float).max)
     nodes = _snapped(_Nodes(np.arange(size), -everything, everything, np.full(size, np.inf)), ends)
     left = most_slices.copy()

@@ -10,7 +10,7 @@ from shapely.affinity import rotate
 from shapely.errors import TopologicalError
 from shapely.geometry import Polygon, box
 
-from mair_plugin._boxes.inside import boxes, faces, plan, slices
+from mair_plugin._boxes.inside import boxes, outlines, plan, slices, surfaces
 from mair_plugin._geometry import geos
 from mair_plugin._ground.ground import read_ground
 from mair_plugin._solvers.interrupt import Cancelled, cancellable
@@ -42,6 +42,8 @@ def sheet(west, south, east, north, level):
 EAVES = [*block(0, 0, 0, 10, 6, 5)[:1], *block(0, 0, 0, 10, 6, 5)[2:], *sheet(-1, -1, 11, 7, 5)]
 SEAM = [*WING[:2], *WING[3:], [(5, 0, 1), (5.004, 0, 1.1), (5.004, 4, 1.1), (5, 4, 1)]]
 CROSS_GABLE = [np.array(face) @ yaw(90).T + [9, -1, 0] for face in gable_faces(10, 8, 4, 6)]
+T_FLOORS = sheet(0, 0, 12, 5, 0) + sheet(4, 5, 8, 15, 0) + sheet(4, 0, 8, 15, 8)
+T_FLOORS += sheet(0, 0, 4, 5, 3) + sheet(8, 0, 12, 5, 3)
 CASES = {
     "a wing": (WING, 108),
     "an arch": (ARCH, 480),
@@ -70,6 +72,10 @@ CASES = {
     "eaves": (EAVES, 300),
     "eaves and no floor": (EAVES[1:], 300),
     "eaves over a lower roof": (EAVES + block(10, 0, 0, 14, 6, 2), 300),
+    "one floor for two parts": (block(0, 0, 0, 10, 10, 7) + block(0, 0, 0, 10, 10, 12), 1200),
+    "one floor for three": ([face for top in (7, 9, 12) for face in block(0, 0, 0, 10, 10, top)], 1200),
+    "a house and a wing in triangles": (in_triangles(block(0, 0, 0, 11, 7, 6) + block(5, 3, 0, 9, 13, 3)), 462),
+    "floors that meet in a T": (T_FLOORS, 480),
     "a tent with no floor": (TENTS[:2] + TENTS[3:], 40),
 }
 
@@ -108,9 +114,10 @@ def test_what_was_assumed_is_noted():
     ]
 
 
-def test_the_space_between_two_eaves_is_outside():
+@pytest.mark.parametrize("way", [1, -1])
+def test_the_space_between_two_eaves_is_outside(way):
     house = [*block(0, 0, 0, 4, 6, 12)[:1], *block(0, 0, 0, 4, 6, 12)[2:], sheet(0, 0, 5, 6, 12)[0][::-1]]
-    found = one(solid([*house, sheet(4, 0, 4.5, 6, 0.5)[0][::-1]]))
+    found = one(solid([*house, sheet(4, 0, 4.5, 6, 0.5)[0][::way]]))
     assert found["volume"] == pytest.approx(288)
 
 
@@ -211,9 +218,12 @@ def test_an_arch_in_lon_lat():
     assert (found["volume"], found["zmin"], found["box_height"]) == pytest.approx((480, 5, 4), rel=1e-4)
 
 
-@pytest.mark.parametrize(("limit", "value"), [("MAX_FLOORS_AND_ROOFS", 3), ("MAX_OVERLAPS", 2)])
-def test_a_mesh_past_a_limit_is_refused_and_the_rest_go_on(monkeypatch, limit, value):
-    monkeypatch.setattr(faces, limit, value)
+@pytest.mark.parametrize(
+    ("module", "limit", "value"),
+    [(surfaces, "MAX_FLOORS_AND_ROOFS", 3), (surfaces, "MAX_SIDES", 12), (outlines, "MAX_LAYERS", 3)],
+)
+def test_a_mesh_past_a_limit_is_refused_and_the_rest_go_on(monkeypatch, module, limit, value):
+    monkeypatch.setattr(module, limit, value)
     found = solve(solid(ARCH), solid(WING))
     assert found["status"].tolist() == ["invalid", "optimal"]
     assert "simplify it" in found["note"][0]
@@ -236,13 +246,13 @@ def test_a_box_from_a_wrong_overlay_is_dropped(monkeypatch):
 
 
 def test_an_overlay_that_fails_costs_only_its_own_feature(monkeypatch):
-    def fails_on_open_models(own, shells, precision):
-        if shells.is_open.any():
+    def fails_on_open_models(model):
+        if model.is_open.any():
             raise TopologicalError("side location conflict")
-        return interior_of(own, shells, precision)
+        return insides_of(model)
 
-    interior_of = boxes.interior_of
-    monkeypatch.setattr(boxes, "interior_of", fails_on_open_models)
+    insides_of = boxes.insides_of
+    monkeypatch.setattr(boxes, "insides_of", fails_on_open_models)
     assert solve(solid(ARCH), solid(EAVES), solid(WING))["status"].tolist() == ["optimal", "invalid", "optimal"]
 
 

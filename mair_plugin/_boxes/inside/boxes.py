@@ -2,81 +2,129 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 from shapely.errors import ShapelyError
 
-from ..._geometry import geos
 from ..._geometry.meshes import Meshes
-from ..._rectangles.results import join_notes
 from ..._solvers import ragged
 from ..._solvers.levels import Boxes
+from ..._solvers.placement import Placements
 from ..._solvers.turning.polytopes import TurnedBoxes, no_boxes
 from ..._terms.fields import INVALID, NOT_CONVEX
 from ..frames import Frames
 from ..options import BoxQuestion
-from ..rows import NO_FLOOR
-from .faces import MAX_FLOORS_AND_ROOFS, MAX_OVERLAPS, Precision, floors_and_roofs
-from .obstacles import interior_of
-from .plan import OVERLAY_ERROR
-from .slices import largest_boxes
+from ..precision import OVERLAY_ERROR, Precision, TooIntricate
+from ..shells.planes import Faces
+from . import notes
+from .crowds import LOOKS, Look
+from .model import model_of
+from .obstacles import obstacles_of
+from .reading import insides_of
+from .slices import enters_any, largest_boxes
 
-HAIRLINE = 0.015  # in the layer's units, or metres: the most that rounding to centimetres parts two faces by
-_HAIRLINE_SHARE = 0.005  # of a solid's radius, if that is less
-_ROUNDINGS = 10  # proof: shadows are grown by this many times the error of a coordinate
 _VERTICES_AT_ONCE = 60_000  # bounds the memory, and the time in one call to GEOS
+_ROUGH = 0.02  # the tolerance of a first search, which only shows where to look
 
-_ASK_FOR_HULL = "ask for the hull to get a box in that"
-_TOO_LARGE = (
-    f"more than {MAX_FLOORS_AND_ROOFS:,} faces that are not walls, or {MAX_OVERLAPS:,} overlaps between them in plan; "
-    f"simplify it, or {_ASK_FOR_HULL}"
-)
+
+class Solids(NamedTuple):
+    meshes: Meshes  # polygons in their unit balls
+    frames: Frames
+    precision: Precision
+
+    def take(self, which: np.ndarray) -> Solids:
+        return Solids(self.meshes.take(which), self.frames.take(which), self.precision.take(which))
 
 
 class Found(NamedTuple):
     boxes: TurnedBoxes  # in the unit balls
     status: np.ndarray  # empty where there was an inside to search
-    note: np.ndarray
+    note: np.ndarray  # what was assumed, or why there is no box
+    doubt: np.ndarray  # why the bound may be well above the box
+    needs_a_look: np.ndarray  # its bound rests on a place that was not looked into
+    footprints: Placements  # where to look next
+
+    @classmethod
+    def none(cls, size: int) -> Found:
+        status, note, doubt = np.full((3, size), "", dtype=object)
+        return cls(no_boxes(size, 3), status, note, doubt, np.zeros(size, dtype=bool), Placements.none(size))
+
+    def put(self, rows: np.ndarray, new: Found) -> None:
+        self.boxes.put(rows, new.boxes)
+        self.footprints.put(rows, new.footprints)
+        self.status[rows], self.note[rows], self.doubt[rows] = new.status, new.note, new.doubt
+        self.needs_a_look[rows] = new.needs_a_look
 
 
-def solve_insides(meshes: Meshes, frames: Frames, question: BoxQuestion) -> Found:
-    """`meshes` are polygons in their unit balls."""
-    size = len(meshes.kind)
-    found = Found(no_boxes(size, 3), np.full(size, "", dtype=object), np.full(size, "", dtype=object))
-    waiting = [np.arange(size)[batch] for batch in ragged.batches(np.diff(meshes.offsets), _VERTICES_AT_ONCE)]
-    while waiting:
-        numbers = waiting.pop()
-        try:
-            with np.errstate(all="ignore"):  # GEOS raises the flags on slivers
-                own = _solve(meshes.take(numbers), frames.take(numbers), question)
-            found.boxes.put(numbers, own.boxes)
-            found.status[numbers], found.note[numbers] = own.status, own.note
-        except (ShapelyError, ValueError) as error:  # overlays can fail in old versions of GEOS
-            if len(numbers) > 1:
-                waiting += np.array_split(numbers, 2)
-            else:
-                found.status[numbers], found.note[numbers] = INVALID, f"its faces could not be overlaid: {error}"
+def solve_insides(solids: Solids, question: BoxQuestion) -> Found:
+    """Most features take one attempt. A crowded one is looked into further each time, until its box is proven."""
+    look = Look(LOOKS[0], Placements.none(len(solids.meshes.kind)))
+    found = _attempt_each(solids, question, look)
+    for crossings in LOOKS[1:]:
+        rows = np.flatnonzero(found.needs_a_look)
+        last_look, look = (
+            look,
+            Look(crossings, found.footprints.take(np.arange(len(found.note))), crossings == LOOKS[-1]),
+        )
+        found.put(rows, _attempt_each(solids.take(rows), question, look.take(rows)))
+        rows = rows[found.status[rows] == INVALID]
+        found.put(rows, _attempt_each(solids.take(rows), question, last_look.take(rows)._replace(is_last=True)))
     return found
 
 
-def _solve(meshes: Meshes, frames: Frames, question: BoxQuestion) -> Found:
-    errors = frames.rounding + OVERLAY_ERROR
-    rounding = _ROUNDINGS * errors.max(1)
-    precision = Precision(rounding, np.maximum(np.minimum(HAIRLINE / frames.radius, _HAIRLINE_SHARE), rounding))
-    faces, shells = floors_and_roofs(meshes, precision)
-    interior = interior_of(faces, shells, precision)
-    boxes = _as_turned(largest_boxes(interior, rounding, question), errors)
+def _attempt_each(solids: Solids, question: BoxQuestion, look: Look) -> Found:
+    """A feature that is past a limit, or on which an overlay fails, is refused, and the rest go on."""
+    size = len(solids.meshes.kind)
+    found = Found.none(size)
+    waiting = [np.arange(size)[batch] for batch in ragged.batches(np.diff(solids.meshes.offsets), _VERTICES_AT_ONCE)]
+    while waiting:
+        rows = waiting.pop()
+        try:
+            with np.errstate(all="ignore"):  # GEOS raises the flags on slivers
+                found.put(rows, _attempt(solids.take(rows), question, look.take(rows)))
+        except TooIntricate as excess:
+            refused = rows[excess.features]
+            found.status[refused], found.note[refused] = INVALID, notes.too_intricate(str(excess))
+            waiting += [np.setdiff1d(rows, refused)] * (len(refused) < len(rows))
+        except (ShapelyError, ValueError) as error:  # overlays can fail in old versions of GEOS
+            if len(rows) > 1:
+                waiting += np.array_split(rows, 2)
+            else:
+                found.status[rows], found.note[rows] = INVALID, f"its faces could not be overlaid: {error}"
+    return found
 
-    is_open = np.where(shells.is_open, "the faces do not close: inside is between floors and roofs", "")
-    note = join_notes(
-        np.where(shells.is_floorless, NO_FLOOR, is_open), np.where(interior.cracks > 0, "hairline gaps were closed", "")
+
+def _attempt(solids: Solids, question: BoxQuestion, look: Look) -> Found:
+    """The bound is for all that is possibly inside, and the box is in what is surely inside."""
+    size, rounding = len(solids.meshes.kind), solids.precision.rounding
+    model = model_of(Faces.of(solids.meshes), solids.precision, look)
+    insides, cells = insides_of(model), model.columns.cells
+    in_doubt, is_crowded = (np.bincount(cells.feature, flags, size) > 0 for flags in (insides.doubt, cells.is_skipped))
+    most, gaps = obstacles_of(model, insides.surely, insides.is_unknown, is_unknown_inside=False)
+    fewest = (
+        obstacles_of(model, insides.possibly, insides.is_unknown, is_unknown_inside=True)[0] if in_doubt.any() else most
     )
-    status = np.full(len(note), "", dtype=object)
-    has_no_inside = geos.type_ids(interior.ground) == geos.MISSING
-    status[has_no_inside], note[has_no_inside] = NOT_CONVEX, f"no roof lies over a floor; {_ASK_FOR_HULL}"
-    status[shells.is_too_large], note[shells.is_too_large] = INVALID, _TOO_LARGE
-    return Found(boxes, status, note)
+
+    boxes = Boxes.none(size)
+    is_scouted = is_crowded & (look.crossings == 0) & (not look.is_last)
+    rough = replace(question, tolerance=max(question.tolerance, _ROUGH))
+    for is_chosen, own_question in ((~is_scouted, question), (is_scouted, rough)):
+        boxes.put(is_chosen, largest_boxes(fewest.only(is_chosen), rounding[is_chosen], own_question))
+    footprints = boxes.footprints.take(np.arange(size))
+
+    is_unsure = enters_any(boxes, most.take(in_doubt[most.feature]))
+    doubts = np.where(is_unsure, notes.doubts(model, insides, boxes, solids.frames), "")
+    needs_a_look = is_scouted | (is_unsure & is_crowded & (not look.is_last))
+    again = is_unsure & ~needs_a_look
+    boxes.put(again, largest_boxes(most.only(again), rounding[again], question)._replace(bound=boxes.bound[again]))
+
+    has_inside = np.bincount(fewest.feature, np.isfinite(fewest.ends[:, 0]), size) > 0
+    note = notes.assumptions(model, enters_any(boxes, gaps), insides.has_cavity)
+    note[~has_inside] = notes.NO_INSIDE
+    turned = _as_turned(boxes, solids.frames.rounding + OVERLAY_ERROR)
+    return Found(turned, np.where(has_inside, "", NOT_CONVEX), note, doubts, needs_a_look, footprints)
 
 
 def _as_turned(boxes: Boxes, rounding: np.ndarray) -> TurnedBoxes:

@@ -1,4 +1,8 @@
-"""Cuts each solid's plan into cells, over each of which the same faces lie in the same order."""
+"""The surfaces over each cell, from the bottom up. Where two pass through each other, the cell is cut into columns.
+
+A narrow cell may be a crack, so it also borrows the surfaces over points to either side. The surfaces of one point,
+over one column, are a stack.
+"""
 
 from __future__ import annotations
 
@@ -6,74 +10,117 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._geometry import geos, geos_groups
 from ..._solvers import ragged
 from ..._solvers.interrupt import checkpoint
+from ..precision import Precision
 from . import plan
-from .faces import Faces, Precision
+from .cells import Cells
+from .outlines import Outlines, refuse_too_many_layers, surfaces_over
+from .surfaces import Surfaces
 
-_PAIRS_AT_ONCE = 500_000  # of a cell and a face
-_CUTTING_ROUNDS = 12
-_CROSSING_SHARE = 0.1  # of a hairline: faces that pass through each other by less are left uncut
+# Where a narrow cell looks, in hairlines, with its length along x: four ways across it, to each side, near and far.
+PROBES = np.exp(1j * np.pi * np.array([0.5, 0, 0.25, 0.75]))[:, None, None] * np.outer([1, -1], [0.51, 1.01])
+STACKS = 1 + PROBES.size  # the most that a column has; its own comes first
+_STUBBY = 2  # hairlines: a shorter cell may be where cracks meet, and looks all four ways instead of one
+_STEEP = 5  # a steeper plane is not carried on beyond its own surface
+_CUTTING_ROUNDS = 30
+
+
+class Layers(NamedTuple):
+    """A row for each surface of each stack."""
+
+    column: np.ndarray
+    probe: np.ndarray  # 0 for the column's own surfaces, else one more than the place in `PROBES`
+    surface: np.ndarray
+    plane: np.ndarray
+
+    def take(self, which: np.ndarray) -> Layers:
+        return Layers(*(column[which] for column in self))
+
+    @property
+    def stack(self) -> np.ndarray:
+        return self.column * STACKS + self.probe
 
 
 class Columns(NamedTuple):
-    cells: np.ndarray  # polygons that share their edges exactly
-    cell_feature: np.ndarray
-    shape: np.ndarray  # (columns,): a cell, or a part of one in which faces pass through each other
-    cell: np.ndarray  # (columns,)
-    # A row for each face over each column, sorted by column and then upwards.
-    column: np.ndarray
-    face: np.ndarray
-    level: np.ndarray  # rises by one from row to row, except where two faces of a column touch all over it
+    cells: Cells  # by column
+    is_narrow: np.ndarray  # it is no wider than a hairline
+    is_unsorted: np.ndarray  # surfaces still pass through each other over it
+    corners: plan.Corners
+    middle: np.ndarray  # (columns, 2): a point inside
+    layers: Layers  # sorted by column, and then upwards
+
+    def thickness(self, lower: Layers, upper: Layers) -> np.ndarray:
+        """The most that each pair of layers of one column are apart, square to the flatter of them."""
+        least, most = self.corners.extremes(lower.column, upper.plane - lower.plane)
+        slope = np.minimum(np.hypot(*lower.plane[:, :2].T), np.hypot(*upper.plane[:, :2].T))
+        return np.maximum(most, -least) / np.hypot(1, slope)
 
 
-def columns_of(faces: Faces, precision: Precision) -> Columns:
-    size = len(precision.hairline)
-    cells, cell_feature = plan.enclosed(
-        geos_groups.unions(geos.construct("boundary", faces.shape), faces.feature, size)
+def columns_of(
+    cells: Cells, surfaces: Surfaces, outlines: Outlines, has_hairlines: np.ndarray, precision: Precision
+) -> Columns:
+    middle, hairline = plan.middles(cells.shape), precision.hairline[cells.feature]
+    direction, length, width = plan.Corners.of(cells.shape).along_longest_sides()
+    is_narrow = width <= hairline
+    probes = np.where(length <= _STUBBY * hairline, PROBES.size, PROBES[0].size)
+    counts = ~cells.is_skipped * (1 + probes * (is_narrow & has_hairlines[cells.feature]))
+    cell, probe = np.arange(len(counts)).repeat(counts), ragged.ranks(counts)
+    shift = np.append(0, PROBES)[probe] * (direction * hairline)[cell]
+    places = middle[cell] + np.column_stack([shift.real, shift.imag])
+
+    place, surface = surfaces_over(places, cells.feature[cell], outlines, len(has_hairlines))
+    layers = Layers(cell[place], probe[place], surface, surfaces.plane[surface])
+    steep = np.flatnonzero((layers.probe > 0) & (np.hypot(*layers.plane[:, :2].T) > _STEEP))
+    layers.plane[steep] = plan.levels_at(layers.plane[steep], places[place[steep]])[:, None] * [0, 0, 1]
+    cell, shape, middle, layers, is_unsorted = _sorted(cells, middle, layers, surfaces, precision)
+    return Columns(
+        cells.take(cell)._replace(shape=shape), is_narrow[cell], is_unsorted, plan.Corners.of(shape), middle, layers
     )
-    shape, cell = plan.polygons_in(cells)
-    column, face = _faces_over(plan.inner_points(shape), cell_feature[cell], faces, size)
+
+
+def _sorted(
+    cells: Cells, middle: np.ndarray, layers: Layers, surfaces: Surfaces, precision: Precision
+) -> tuple[np.ndarray, np.ndarray, np.ndarray, Layers, np.ndarray]:
+    """Each column's cell, shape and middle; the layers in order; and the columns in which they still cross."""
+    cell, shape, count, size = np.arange(len(middle)), cells.shape, 0, len(precision.rounding)
+    done, done_layers, spent = [], [], np.zeros(size)
     for rounds_left in range(_CUTTING_ROUNDS, -1, -1):
         checkpoint()
-        middles = plan.Corners.of(plan.inner_points(shape)).points
-        order = np.lexsort((plan.levels_at(faces.plane[face], middles[column]), column))
-        column, face = column[order], face[order]
-        under = np.flatnonzero(column[1:] == column[:-1])
-        rise = faces.plane[face[under + 1]] - faces.plane[face[under]]
-        least, most = plan.Corners.of(shape).extremes(column[under], rise)
-        hairline = precision.hairline[faces.feature[face[under]]]
-        crossing = np.flatnonzero(np.minimum(-least, most) > _CROSSING_SHARE * hairline)
-        if not (len(crossing) and rounds_left):
+        layers = layers.take(np.lexsort((plan.levels_at(layers.plane, middle[layers.column]), layers.column)))
+        spent += np.bincount(cells.feature[cell[layers.column]], minlength=size)
+        refuse_too_many_layers(spent)
+        rows = np.flatnonzero(~surfaces.is_wall[layers.surface])
+        is_pair = layers.column[rows[1:]] == layers.column[rows[:-1]]
+        under, over = rows[:-1][is_pair], rows[1:][is_pair]
+        rise, column = layers.plane[over] - layers.plane[under], layers.column[under]
+        overlap = -plan.Corners.of(shape).extremes(column, rise)[0] / np.hypot(1, np.hypot(*rise[:, :2].T))
+        # A surface that is not quite flat is not known any better than its warp.
+        blur = np.ptp(surfaces.warp[layers.surface[under]], axis=1) + np.ptp(
+            surfaces.warp[layers.surface[over]], axis=1
+        )
+        crossing = np.flatnonzero(overlap > blur + precision.rounding[cells.feature[cell[column]]])
+        starts = ragged.run_starts(column[crossing])
+        crossing = crossing[(starts + np.append(starts[1:], len(crossing))) // 2]  # the middle one halves the stack
+
+        is_crossed = np.bincount(column[crossing], minlength=len(cell)) > 0
+        is_done = ~is_crossed | (rounds_left == 0)
+        done.append((cell[is_done], shape[is_done], middle[is_done], is_crossed[is_done]))
+        number = count + np.cumsum(is_done) - 1
+        done_layers.append(layers._replace(column=number[layers.column]).take(is_done[layers.column]))
+        count += int(is_done.sum())
+        if is_done.all():
             break
-        cut, first = np.unique(column[under[crossing]], return_index=True)
-        shape, parent = _cut(shape, cut, rise[crossing[first]])
-        rows, offsets = ragged.take(np.searchsorted(column, np.arange(len(cell) + 1)), parent)
-        cell, column, face = cell[parent], ragged.owners(offsets), face[rows]
-    is_apart = np.ones(len(face), dtype=bool)
-    is_apart[under + 1] = np.maximum(-least, most) > hairline
-    return Columns(cells, cell_feature, shape, cell, column, face, np.cumsum(is_apart) - 1)
 
-
-def _faces_over(points: np.ndarray, feature: np.ndarray, faces: Faces, size: int) -> tuple[np.ndarray, np.ndarray]:
-    """Pairs of a point and a face of its feature that holds it."""
-    offsets = np.searchsorted(faces.feature, np.arange(size + 1))
-    bounds, (x, y) = geos_groups.bounds(faces.shape), plan.Corners.of(points).points.T
-    found = [np.empty((2, 0), dtype=np.intp)]
-    for batch in ragged.batches(np.diff(offsets)[feature], _PAIRS_AT_ONCE):
-        checkpoint()
-        face, own_offsets = ragged.take(offsets, feature[batch])
-        pairs = np.stack([batch.start + ragged.owners(own_offsets), face])
-        for axis, at in enumerate((x, y)):
-            pairs = pairs[:, (bounds[pairs[1], axis] <= at[pairs[0]]) & (at[pairs[0]] <= bounds[pairs[1], axis + 2])]
-        found.append(pairs[:, geos.holds("intersects", faces.shape[pairs[1]], points[pairs[0]])])
-    point, face = np.hstack(found)
-    return point, face
-
-
-def _cut(shapes: np.ndarray, cut: np.ndarray, planes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The shapes, with those of `cut` parted where their planes are zero, and the shape that each came from."""
-    sides, owner = plan.polygons_in(plan.where_negative(np.tile(shapes[cut], 2), np.vstack([planes, -planes])))
-    whole = np.delete(np.arange(len(shapes)), cut)
-    return np.concatenate([shapes[whole], sides]), np.concatenate([whole, np.tile(cut, 2)[owner]])
+        parent, cuts = np.tile(column[crossing], 2), np.vstack([rise[crossing], -rise[crossing]])
+        shape, half = plan.polygons_in(plan.where_negative(shape[parent], cuts))
+        is_kept = ~plan.are_slivers(shape, precision.take(cells.feature[cell[parent[half]]]))
+        shape, parent = shape[is_kept], parent[half[is_kept]]
+        rows, offsets = ragged.take(np.searchsorted(layers.column, np.arange(len(cell) + 1)), parent)
+        cell, middle, layers = (
+            cell[parent],
+            plan.middles(shape),
+            layers.take(rows)._replace(column=ragged.owners(offsets)),
+        )
+    cell, shape, middle, is_unsorted = map(np.concatenate, zip(*done))
+    return cell, shape, middle, Layers(*map(np.concatenate, zip(*done_layers))), is_unsorted

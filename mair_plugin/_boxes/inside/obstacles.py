@@ -1,4 +1,4 @@
-"""The inside of solids as the ground that has any, less obstacles: what is outside, above and below that ground."""
+"""All that is outside, as obstacles: each is the space over a shape in plan and between two planes."""
 
 from __future__ import annotations
 
@@ -6,72 +6,86 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._geometry import geos
-from . import gaps, plan
-from .columns import Columns, columns_of
-from .faces import Faces, Precision, Shells
-from .rooms import inside_gaps
+from ..._solvers.segments import numbered
+from . import plan
+from .model import Model
+from .reading import Reading
+
+_BELOW_ALL, _ABOVE_ALL = [0, 0, -np.inf], [0, 0, np.inf]
 
 
-class Obstacles(NamedTuple):
-    """Each is the space over a shape and between two planes. Sorted by feature."""
-
+class Spaces(NamedTuple):
     feature: np.ndarray
     shape: np.ndarray
-    bottom: np.ndarray  # (n, 3): a roof, or level at minus infinity
-    top: np.ndarray  # (n, 3): a floor, or level at infinity
-    starts: np.ndarray  # (n, 2): the lowest and highest level of the bottom. A plane goes no further over a crack
+    bottom: np.ndarray  # (n, 3): a plane, which may be level at minus infinity
+    top: np.ndarray  # (n, 3)
+    starts: np.ndarray  # (n, 2): the lowest and highest level of the bottom
     ends: np.ndarray  # (n, 2): those of the top
 
+    @classmethod
+    def of(cls, feature: np.ndarray, shape: np.ndarray, bottom: np.ndarray, top: np.ndarray) -> Spaces:
+        corners, every = plan.Corners.of(shape), np.arange(len(shape))
+        return cls(
+            feature, shape, bottom, top, *(np.column_stack(corners.extremes(every, side)) for side in (bottom, top))
+        )
 
-class Interior(NamedTuple):
-    ground: np.ndarray  # by feature; None where nothing is inside
-    cracks: np.ndarray  # by feature: the area of the hairline gaps that were closed
-    obstacles: Obstacles
+    def take(self, which: np.ndarray) -> Spaces:
+        return Spaces(*(column[which] for column in self))
 
+    def only(self, is_chosen: np.ndarray) -> Spaces:
+        """Those of the chosen features, which are numbered afresh."""
+        own = self.take(is_chosen[self.feature])
+        return own._replace(feature=(np.cumsum(is_chosen) - 1)[own.feature])
 
-def interior_of(faces: Faces, shells: Shells, precision: Precision) -> Interior:
-    size, columns = len(shells.base), columns_of(faces, precision)
-    is_inside = inside_gaps(columns, faces, shells, precision)[columns.level]
-    cells = np.unique(columns.cell[columns.column[is_inside]])
-    ground = plan.merged(columns.cells[cells], columns.cell_feature[cells], size)
-    obstacles = _obstacles(columns, is_inside, np.isin(columns.cell, cells), faces, precision)
-    ground, cracks = gaps.closed(ground, columns, shells, precision)
-    is_seam = gaps.are_seams(obstacles.shape, obstacles.feature, ground, shells, precision)
-    cracks = plan.joined(cracks, obstacles.shape[is_seam], obstacles.feature[is_seam])
-    obstacles = Obstacles(*(column[~is_seam] for column in obstacles))
-    crack_area = np.nan_to_num(geos.measure("area", cracks))
-
-    # A crack is inside only at the levels where both its sides are.
-    beside = crack_area[obstacles.feature] > 0
-    shapes, feature = obstacles.shape[beside], obstacles.feature[beside]
-    spill = geos.construct("intersection", plan.grown(shapes, precision.hairline[feature]), cracks[feature])
-    obstacles.shape[beside] = plan.joined(shapes, spill, np.arange(len(shapes)))
-    return Interior(ground, crack_area, obstacles)
+    def merged(self) -> Spaces:
+        """Sorted by feature, and joined where they have the same planes."""
+        group, first = numbered(np.column_stack([self.feature, self.bottom, self.top]))
+        shapes, group = plan.polygons_in(plan.merged(self.shape, group, len(first)))
+        return Spaces.of(self.feature[first[group]], shapes, self.bottom[first[group]], self.top[first[group]])
 
 
-def _obstacles(
-    columns: Columns, is_inside: np.ndarray, on_ground: np.ndarray, faces: Faces, precision: Precision
-) -> Obstacles:
-    """`is_inside` is by row of the columns: whether the gap above its level is. `on_ground` is by column."""
-    was_inside = np.r_[False, is_inside[:-1]]
-    # Of faces that touch, a room starts at the highest and ends at the lowest.
-    floor = np.searchsorted(columns.level, columns.level[is_inside & ~was_inside], "right") - 1
-    roof = np.flatnonzero(~is_inside & was_inside)
-    # Each column has one obstacle more than it has rooms.
-    rooms = np.bincount(columns.column[roof], minlength=len(on_ground))
-    column = np.repeat(np.arange(len(rooms)), rooms + 1)
-    under = np.arange(len(roof)) + columns.column[roof]
-    planes = np.tile([[0, 0, -np.inf], [0, 0, np.inf]], (len(column), 1, 1))
-    for end, rows, obstacle in ((0, roof, under + 1), (1, floor, under)):
-        planes[obstacle, end] = faces.plane[columns.face[rows]]
-        planes[obstacle, end, 2] += faces.warp[columns.face[rows], end]
-    planes, column = planes[on_ground[column]], column[on_ground[column]]
+def obstacles_of(
+    model: Model, reading: Reading, is_unknown: np.ndarray, *, is_unknown_inside: bool
+) -> tuple[Spaces, Spaces]:
+    """The obstacles, and the gaps that were closed. An unknown column is outside, or inside from base to top."""
+    columns, layers, cells = model.columns, model.columns.layers, model.columns.cells
+    # Warped walls have no plane, and where layers touch, a room starts at the highest and ends at the lowest.
+    rows = np.flatnonzero(~model.surfaces.is_wall[layers.surface] & ~is_unknown[layers.column])
+    under = np.flatnonzero(reading.label[rows] != 0)
+    floor, roof = rows[under], rows[under + 1]
+    is_thick = model.are_apart(layers.take(floor), layers.take(roof))
+    floor, roof = floor[is_thick], roof[is_thick]
 
-    rows = np.column_stack([columns.cell_feature[columns.cell[column]], planes.reshape(-1, 6) + 0.0])
-    rows, group = np.unique(rows, axis=0, return_inverse=True)
-    shapes, group = gaps.united(columns.shape[column], group.ravel(), precision.take(rows[:, 0].astype(np.intp)))
-    rows = rows[group]
-    corners, sides = plan.Corners.of(shapes), (rows[:, 1:4], rows[:, 4:])
-    starts, ends = (np.column_stack(corners.extremes(np.arange(len(rows)), side)) for side in sides)
-    return Obstacles(rows[:, 0].astype(np.intp), shapes, *sides, starts, ends)
+    lower = np.flatnonzero(layers.column[floor[1:]] == layers.column[floor[:-1]])
+    gap = columns.thickness(layers.take(roof[lower]), layers.take(floor[lower + 1]))
+    rounding, _, hairline = model.precision.take(cells.feature[layers.column[floor[lower]]])
+    is_crack = (gap > rounding) & (gap <= hairline) & (reading.label[floor[lower]] != reading.label[floor[lower + 1]])
+    bridged = np.flatnonzero(reading.is_bridged[floor])
+    bottom, top = np.r_[roof[lower[is_crack]], floor[bridged]], np.r_[floor[lower[is_crack] + 1], roof[bridged]]
+    column = layers.column[bottom]
+    gaps = Spaces.of(cells.feature[column], cells.shape[column], layers.plane[bottom], layers.plane[top])
+
+    joined = lower[is_crack | (gap <= rounding)]
+    floor, roof = np.delete(floor, joined + 1), np.delete(roof, joined)
+    column, floors, roofs = layers.column[floor], layers.plane[floor], layers.plane[roof]
+    floors[:, 2] += model.surfaces.warp[layers.surface[floor], 1]
+    roofs[:, 2] += model.surfaces.warp[layers.surface[roof], 0]
+
+    solid, meshes = np.flatnonzero(is_unknown & is_unknown_inside), model.shells.faces.meshes
+    base, summit = (
+        limit.reduceat(meshes.points[:, 2], meshes.offsets[:-1])[cells.feature[solid], None] * [0, 0, 1]
+        for limit in (np.minimum, np.maximum)
+    )
+    order = np.argsort(np.r_[column, solid], kind="stable")
+    rooms = (np.concatenate(each)[order] for each in ((column, solid), (floors, base), (roofs, summit)))
+    return _around(model, *rooms), gaps
+
+
+def _around(model: Model, room_column: np.ndarray, floors: np.ndarray, roofs: np.ndarray) -> Spaces:
+    """What is under, between and over the rooms of each column."""
+    cells = model.columns.cells
+    counts = np.bincount(room_column, minlength=len(cells.feature)) + 1
+    column, under = np.arange(len(counts)).repeat(counts), np.arange(len(room_column)) + room_column
+    bottom, top = np.tile(_BELOW_ALL, (len(column), 1)), np.tile(_ABOVE_ALL, (len(column), 1))
+    top[under], bottom[under + 1] = floors, roofs
+    return Spaces.of(cells.feature[column], cells.shape[column], bottom, top)

@@ -6,16 +6,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
-from shapely.ops import polygonize
+from shapely.ops import polygonize, unary_union
 
 from ..._geometry import geos, geos_groups
 from ..._solvers import ragged
 from ..._solvers.interrupt import checkpoint
+from ..._solvers.segments import Network, Segments, snapped
+from ..precision import OVERLAY_ERROR, Precision
 
-_ARC_STEPS = 4  # in a quarter turn
+SQUARE_AREA = 9.0  # of the square round the unit disc that is cut into cells
+MAX_TESTS, TESTS = 100_000_000, "pairs of a point and an edge that lie close together in plan"
 MITRE_LIMIT = 5  # a grown corner reaches at most this many times as far as the edges
-OVERLAY_ERROR = 1e-11  # proof: well above what GEOS moves a point of the unit disc by, when it snaps
-_BUFFER_ERROR = 0.02  # of its distance: GEOS smooths a shape by about this much
+_SLIVER_SHARE = 0.25  # proof: of the rounding. Lines are snapped by this, and narrower cells count for nothing
+_ROUND, _SHARP, _ARC_STEPS = 1, 2, 2  # GEOS's styles of corner, and the steps in a quarter turn
 _HALF_PLANE = np.array([-4j, 4j, 4j - 8, -4j - 8])  # all of the unit disc that is left of the imaginary axis
 
 
@@ -36,6 +39,18 @@ class Corners(NamedTuple):
         vertices, offsets = ragged.take(self.offsets, shape)
         levels = levels_at(planes[ragged.owners(offsets)], self.points[vertices])
         return np.minimum.reduceat(levels, offsets[:-1]), np.maximum.reduceat(levels, offsets[:-1])
+
+    def along_longest_sides(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The direction of each shape's longest side, as a complex number, and the shape's extent along and across."""
+        points, starts = self.points @ [1, 1j], self.offsets[:-1]
+        steps = points[ragged.successors(self.offsets)] - points
+        longest = steps[ragged.argmax(np.abs(steps), self.offsets)]
+        direction = longest / np.abs(longest)
+        turned = points / direction.repeat(np.diff(self.offsets))
+        length, width = (
+            np.maximum.reduceat(x, starts) - np.minimum.reduceat(x, starts) for x in (turned.real, turned.imag)
+        )
+        return direction, length, width
 
 
 class Rings:
@@ -94,50 +109,66 @@ def merged(tiles: np.ndarray, owner: np.ndarray, size: int) -> np.ndarray:
     return np.where(is_wrong, geos_groups.unions(overlapping, owner[again], size), found)
 
 
-def joined(shapes: np.ndarray, others: np.ndarray, owner: np.ndarray) -> np.ndarray:
-    """Each shape, which may be None, united with the polygons of the `others` that it owns."""
-    changed, found = np.unique(owner), shapes.copy()
-    parts, source = polygons_in(np.concatenate([shapes[changed], others]))
-    found[changed] = geos_groups.unions(parts, np.r_[changed, owner][source], len(shapes))[changed]
+def padded(shapes: np.ndarray, distances: np.ndarray) -> np.ndarray:
+    """Grown with sharp corners. GEOS now and then gets those wrong in silence, and they are then made round."""
+    found, failed = shapes.copy(), np.arange(len(shapes))
+    for style in (_SHARP, _ROUND):
+        own, reach = shapes[failed], distances[failed]
+        larger = _grown(own, reach, style)
+        moved = (geos.measure("area", larger) - geos.measure("area", own)) / geos.measure("length", own)
+        is_sound = (moved > 0) & (moved <= 2 * MITRE_LIMIT * reach) & geos.holds("is_valid", larger)
+        found[failed[is_sound]], failed = larger[is_sound], failed[~is_sound]
     return found
 
 
-def grown(shapes: np.ndarray, distances: np.ndarray, sharp: bool = False) -> np.ndarray:
-    """Buffers. With sharp corners GEOS now and then goes wrong in silence, so check those."""
+def _grown(shapes: np.ndarray, distances: np.ndarray, style: int) -> np.ndarray:
     checkpoint()
     if geos.VECTORISED:
-        style = "mitre" if sharp else "round"
         return shapely.buffer(shapes, distances, quad_segs=_ARC_STEPS, join_style=style, mitre_limit=MITRE_LIMIT)
 
     def grow(shape: Any, distance: float) -> Any:
         checkpoint()
-        return shape.buffer(distance, _ARC_STEPS, join_style=2 if sharp else 1, mitre_limit=MITRE_LIMIT)
+        return shape.buffer(distance, _ARC_STEPS, join_style=style, mitre_limit=MITRE_LIMIT)
 
     return geos.array(map(grow, shapes, distances.tolist()))
 
 
-def padded(shapes: np.ndarray, distances: np.ndarray) -> np.ndarray:
-    """Grown with sharp corners, or left as they are where that fails."""
-    larger = grown(shapes, distances, sharp=True)
-    return np.where(_are_close(larger, shapes, 0, 2 * MITRE_LIMIT * distances), larger, shapes)
+def are_slivers(polygons: np.ndarray, precision: Precision) -> np.ndarray:
+    return 2 * geos.measure("area", polygons) < _SLIVER_SHARE * precision.rounding * geos.measure("length", polygons)
 
 
-def filled(shapes: np.ndarray, widths: np.ndarray) -> np.ndarray:
-    """With every gap that is narrower than its width closed."""
-    found = grown(grown(shapes, widths / 2, sharp=True), -widths / 2, sharp=True)
-    failed = ~_are_close(found, shapes, -_BUFFER_ERROR * widths, widths)
-    found[failed] = grown(grown(shapes[failed], widths[failed] / 2), -widths[failed] / 2)
-    return found
+def squares(count: int) -> np.ndarray:
+    return geos_groups.boxes(np.sqrt(SQUARE_AREA) / 2 * np.array([[-1, -1, 1, 1]])).repeat(count)
 
 
-def _are_close(buffers: np.ndarray, shapes: np.ndarray, least: Any, most: np.ndarray) -> np.ndarray:
-    """Whether each is valid, and on average between these distances outside its shape."""
-    moved = (geos.measure("area", buffers) - geos.measure("area", shapes)) / geos.measure("length", shapes)
-    return (least < moved) & (moved <= most) & geos.holds("is_valid", buffers)
+def sides_of(shapes: np.ndarray) -> Segments:
+    """The segments of lines and of polygons' rings. Their `feature` is the position of their shape."""
+    parts, owner = geos.parts(shapes)
+    points, offsets, part = geos.paths(parts)
+    first = np.delete(np.arange(len(points)), offsets[1:] - 1)
+    first = first[(points[first] != points[first + 1]).any(1)]
+    return Segments(points[first], points[first + 1], owner[part[ragged.owners(offsets)[first]]])
 
 
-def are_thin(polygons: np.ndarray, widths: np.ndarray) -> np.ndarray:
-    return 2 * geos.measure("area", polygons) < widths * geos.measure("length", polygons)
+def lines_of(segments: Segments) -> np.ndarray:
+    return geos_groups.lines(np.hstack(segments[:2]).reshape(-1, 2), 2 * np.arange(len(segments.feature) + 1))
+
+
+def snapped_network(lines: Segments, precision: Precision) -> tuple[Network, np.ndarray]:
+    """The lines in pieces that coincide wherever only rounding parts them, and the line of each piece."""
+    network = Network.of(lines)
+    return snapped(network, np.arange(len(network.points)), _SLIVER_SHARE * precision.rounding, MAX_TESTS)
+
+
+def noded(network: Network, size: int) -> np.ndarray:
+    """Each feature's segments, cut where they cross; None where it has none."""
+
+    def node(lines: Any) -> Any:
+        checkpoint()
+        return None if lines is None else unary_union([lines])
+
+    segments = network.distinct()[0].segments
+    return geos.array(map(node, geos_groups.multilines(lines_of(segments), segments.feature, size)))
 
 
 def enclosed(networks: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -153,3 +184,8 @@ def enclosed(networks: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 def inner_points(polygons: np.ndarray) -> np.ndarray:
     return geos.construct("point_on_surface" if geos.VECTORISED else "representative_point", polygons)
+
+
+def middles(polygons: np.ndarray) -> np.ndarray:
+    """(n, 2): a point well inside each."""
+    return geos.paths(inner_points(polygons))[0]

@@ -1,0 +1,66 @@
+"""All that is known of a batch of solids before anything is called inside."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..precision import Precision, TooIntricate
+from ..shells.parts import Shells, shells_of
+from ..shells.planes import Faces
+from ..shells.warped import flattened
+from .cells import cells_of
+from .columns import Columns, Layers, columns_of
+from .crowds import Look
+from .ground_floor import assumed_floors
+from .outlines import Outlines, outlines_of
+from .sheets import Sheets, sheets_of
+from .surfaces import Surfaces, surfaces_of
+
+
+class Model(NamedTuple):
+    precision: Precision
+    shells: Shells
+    sheets: Sheets
+    surfaces: Surfaces
+    outlines: Outlines
+    columns: Columns
+    # By feature.
+    is_open: np.ndarray
+    is_floorless: np.ndarray
+    is_twisted: np.ndarray
+
+    @property
+    def size(self) -> int:
+        return len(self.is_open)
+
+    def are_apart(self, lower: Layers, upper: Layers) -> np.ndarray:
+        """Whether more than rounding lies between each pair of layers of one column."""
+        return self.columns.thickness(lower, upper) > self.precision.rounding[self.columns.cells.feature[lower.column]]
+
+
+def model_of(faces: Faces, precision: Precision, look: Look) -> Model:
+    size = faces.size
+    faces, is_twisted = flattened(faces, precision)
+    shells = shells_of(faces, precision)
+    if shells.is_tangled.any():
+        raise TooIntricate(np.flatnonzero(shells.is_tangled), "too many parts that share their edges")
+    surfaces, sides, surface, is_wall = surfaces_of(shells, precision)
+    sheets = sheets_of(shells, is_wall)
+    floors, floor_sides, floor = assumed_floors(shells, is_wall, sheets.is_loose, precision)
+    outlines = outlines_of(sides.joined(floor_sides), np.r_[surface, len(surfaces.face) + floor], precision)
+    surfaces = Surfaces(*map(np.concatenate, zip(surfaces, floors)))
+
+    def any_of(feature: np.ndarray) -> np.ndarray:
+        return np.bincount(feature, minlength=size) > 0
+
+    given = np.flatnonzero(shells.parts.copies > 0)
+    feature, label = faces.feature[given], shells.parts.label[given]
+    is_open = any_of(feature[label == 0])
+    has_parts = any_of(feature[label != label[np.searchsorted(feature, feature)]])
+    has_hairlines = is_open | has_parts | any_of(surfaces.feature[surfaces.is_wall]) | shells.is_mended
+
+    cells = cells_of(outlines.network.segments, has_hairlines, look, precision)
+    columns = columns_of(cells, surfaces, outlines, has_hairlines, precision)
+    return Model(precision, shells, sheets, surfaces, outlines, columns, is_open, any_of(floors.feature), is_twisted)

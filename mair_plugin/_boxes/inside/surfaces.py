@@ -1,0 +1,85 @@
+"""The floors and roofs of solids: every face that is not a wall, as an outline in plan and a plane over it."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._solvers.segments import Segments, components
+from ..precision import Precision, refuse_above
+from ..shells.parts import Shells
+from ..shells.planes import Faces, unit
+
+MAX_FLOORS_AND_ROOFS = 5_000
+MAX_SIDES = 200_000  # of those
+
+_WALL_LEAN = 0.02  # the most that a wall's unit normal rises
+
+
+class Surfaces(NamedTuple):
+    """Faces that carry on in one plane are one surface, so it does not matter how they are divided."""
+
+    feature: np.ndarray
+    face: np.ndarray  # one of its faces, by which to look up its part; -1 for an assumed floor
+    plane: np.ndarray  # (n, 3)
+    warp: np.ndarray  # (n, 2): how far its vertices are below (negative) and above the plane
+    is_wall: np.ndarray  # a warped wall of a closed part. It has no plane, and hides what is inside along its foot
+
+    def take(self, which: np.ndarray) -> Surfaces:
+        return Surfaces(*(column[which] for column in self))
+
+
+def surfaces_of(shells: Shells, precision: Precision) -> tuple[Surfaces, Segments, np.ndarray, np.ndarray]:
+    """The surfaces; their sides in plan, and the surface of each; and which faces are walls."""
+    faces = shells.faces
+    facet = _facets(shells, precision)
+    face = faces.largest_of(facet)
+    normal, feature = unit(faces.normal[face]), faces.feature[face]
+    rounding, _, hairline = precision.take(feature)
+    thickness, across = (_span(faces, facet, direction) for direction in (normal, unit(normal * [1, 1, 0])))
+
+    is_steep = np.abs(normal[:, 2]) <= _WALL_LEAN
+    is_upright = is_steep & (across <= rounding)
+    # A flat face of a closed part is taken at its word. Any other wall may lean by as much as rounding makes it.
+    is_closed, is_given = shells.parts.label[face] != 0, shells.parts.copies[face] > 0
+    is_exact = is_closed & (thickness <= rounding) & (normal[:, 2] != 0)
+    is_wall = is_upright | (is_steep & ~is_exact & (across <= hairline)) | (normal[:, 2] == 0)
+    counts = np.bincount(feature[is_given & ~is_wall], minlength=faces.size)
+    refuse_above(MAX_FLOORS_AND_ROOFS, counts, "faces that are not walls")
+
+    slope = -normal[:, :2] / np.where(is_wall, np.inf, normal[:, 2])[:, None]
+    corner = faces.meshes.points[faces.offsets[face]]
+    planes = np.column_stack([slope, corner[:, 2] - (slope * corner[:, :2]).sum(1)])
+    levels = faces.joint_extents(facet, np.column_stack([-slope, np.ones(len(face))]))
+    warp = np.column_stack(levels) - planes[:, 2:]
+
+    is_kept = is_given & (~is_wall | (is_closed & ~is_upright))
+    sides, side_face = faces.sides()
+    rows = np.flatnonzero(is_kept[facet[side_face]])
+    refuse_above(MAX_SIDES, np.bincount(sides.feature[rows], minlength=faces.size), "vertices in floors and roofs")
+    in_plan = Segments(sides.start[rows, :2], sides.end[rows, :2], sides.feature[rows])
+    surface = (np.cumsum(is_kept) - 1)[facet[side_face[rows]]]
+    return Surfaces(feature, face, planes, warp, is_wall).take(is_kept), in_plan, surface, is_wall[facet]
+
+
+def _facets(shells: Shells, precision: Precision) -> np.ndarray:
+    """The same number for faces that carry on into each other in one plane."""
+    faces, edges, count = shells.faces, shells.edges, len(shells.faces.feature)
+    first, second = edges.hinges()
+    bend = np.linalg.norm(edges.inward[first] + edges.inward[second], axis=1)
+    points, starts = faces.meshes.points, faces.offsets[:-1]
+    diameter = np.linalg.norm(np.maximum.reduceat(points, starts) - np.minimum.reduceat(points, starts), axis=1)
+    first, second = edges.face[first], edges.face[second]
+    is_level = bend * np.minimum(diameter[first], diameter[second]) <= precision.rounding[faces.feature[first]]
+    facet = components(first[is_level], second[is_level], count)
+    # Many slight bends, or one warped face, can add up to something that is not flat.
+    face = faces.largest_of(facet)
+    is_flat = _span(faces, facet, unit(faces.normal[face])) <= precision.rounding[faces.feature[face]]
+    is_level &= is_flat[facet[first]]
+    return facet if is_flat.all() else components(first[is_level], second[is_level], count)
+
+
+def _span(faces: Faces, group: np.ndarray, directions: np.ndarray) -> np.ndarray:
+    low, high = faces.joint_extents(group, directions)
+    return high - low
