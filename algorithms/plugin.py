@@ -7,7 +7,7 @@ from typing import Any
 from qgis.core import QgsApplication, QgsExpression
 from qgis.PyQt import sip
 
-from . import expressions
+from .expressions.functions import register_functions
 from .provider import Provider
 
 
@@ -22,7 +22,7 @@ class Plugin:
         if self.provider is None:
             self.provider = Provider()
             QgsApplication.processingRegistry().addProvider(self.provider)
-            self._functions = expressions.register()
+            self._functions = register_functions()
 
     def initGui(self) -> None:
         self.initProcessing()

@@ -10,7 +10,7 @@ from qgis.PyQt.QtGui import QIcon
 
 from ..mair_plugin import __version__
 from . import tools
-from .algorithm import icon_path
+from .base.algorithm import icon_path
 from .requirements import install_advice
 
 

@@ -48,7 +48,9 @@ def write_parcels(path: str, count: int) -> str:
     )
     for start in range(0, count, CHUNK):
         shapes = import_module("examples.sample_parcels").parcels(min(CHUNK, count - start), start=start, origin=ORIGIN)
-        for number, geometry in enumerate(load("algorithms.writing").geometries_of(shapes, multipart=True), start):
+        for number, geometry in enumerate(
+            load("algorithms.adapters.geometries").geometries_of(shapes, multipart=True), start
+        ):
             feature = QgsFeature()
             feature.setAttributes([number, f"Street {number // 100}"])
             feature.setGeometry(geometry)
@@ -70,7 +72,7 @@ def measure(layer: str, folder: str, tools: list[str], repeat: int) -> None:
     }
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
     source = QgsVectorLayer(layer)
-    blobs = load("algorithms.reading").wkb_of(source.getFeatures())
+    blobs = load("algorithms.adapters.features").wkb_of(source.getFeatures())
     shapes = load("mair_plugin._geometry.reading").read_wkb(blobs).inner
     print(f"QGIS {Qgis.version()}, Shapely {shapely.__version__}, {len(shapes):,} features, peak {peak:.0f} MB")
     for name, whole in runs.items():

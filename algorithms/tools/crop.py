@@ -29,11 +29,11 @@ from ...mair_plugin._runs.plans import Cancelled, cancellable
 from ...mair_plugin._terms.fields import OPTIMAL
 from ...mair_plugin._terms.option import OptionError, Takes, as_number, spell
 from ...mair_plugin._tools import crop
-from ..algorithm import Algorithm
-from ..groups import Group
-from ..messages import refusals
-from ..parameters import parameters_for, sink
+from ..base.algorithm import Algorithm
+from ..dialogs.folders import ToolboxFolder
+from ..dialogs.parameters import parameters_for, sink
 from ..requirements import install_advice
+from ..running.messages import refusals
 
 _NUMBERS = [field for field in crop.CROP_FIELDS if field.kind is not str]
 
@@ -41,7 +41,7 @@ _NUMBERS = [field for field in crop.CROP_FIELDS if field.kind is not str]
 class CropRaster(Algorithm):
     tool_id = "crop"
     title = "Crop raster to valid data"
-    folder = Group.RASTERS
+    folder = ToolboxFolder.RASTERS
     page = "crops"
     purpose = "Cuts a raster to the largest window of whole pixels that are all valid."
     paragraphs = (
@@ -98,7 +98,7 @@ class CropRaster(Algorithm):
             raise QgsProcessingException(str(error)) from error
 
     def _crop(self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: Any) -> dict[str, Any]:
-        from ..rasters import GdalRaster, raster_settings, staged
+        from ..adapters.rasters import GdalRaster, gdal_settings, staged
 
         question = self._question(parameters, context)
         layer = self.parameterAsRasterLayer(parameters, "INPUT", context)
@@ -108,7 +108,7 @@ class CropRaster(Algorithm):
             raise QgsProcessingException(f"{self.label('input')} has no pixels of its own; save it as a file first.")
         output = self.parameterAsOutputLayer(parameters, "OUTPUT", context)
         steps, results = QgsProcessingMultiStepFeedback(2 if output else 1, feedback), {}
-        with raster_settings(), GdalRaster.open(layer.source()) as raster:
+        with gdal_settings(), GdalRaster.open(layer.source()) as raster:
             self._check_outputs(raster, output, self.parameterAsString(parameters, "OUTLINE", context))
             found = crop.find(raster, question, lambda done: steps.setProgress(100 * done))
             if output:
@@ -154,7 +154,8 @@ class CropRaster(Algorithm):
         self, parameters: dict[str, Any], context: QgsProcessingContext, layer: QgsRasterLayer, found: crop.Found
     ) -> str:
         """Its destination; empty if it is not wanted."""
-        from ..writing import append_fields, restored
+        from ..adapters.geometries import restored
+        from ..outputs.writing import append_fields
 
         fields = QgsFields()
         append_fields(fields, crop.CROP_FIELDS)

@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 from ...mair_plugin._tools.envelope import TOOL
-from ..groups import Group
-from ..layer_algorithm import LayerAlgorithm
+from ..base.layer_algorithm import LayerAlgorithm
+from ..dialogs.folders import ToolboxFolder
 
 
 class Envelope(LayerAlgorithm):
     tool = TOOL
     tool_id = "envelope"
     title = "Buildable envelope"
-    folder = Group.LOTS
+    folder = ToolboxFolder.LOTS
     page = "zoning"
     purpose = "Draws what the setbacks and exclusions leave of each lot."
     paragraphs = (

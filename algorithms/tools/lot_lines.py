@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 from ...mair_plugin._tools.lot_lines import SIDE_COLOURS, TOOL
-from ..groups import Group
-from ..layer_algorithm import LayerAlgorithm
-from ..parameters import LINES
+from ..base.layer_algorithm import LayerAlgorithm
+from ..dialogs.folders import ToolboxFolder
+from ..dialogs.parameters import LINES
 
 
-class LotLines(LayerAlgorithm):
+class LabelLotLines(LayerAlgorithm):
     tool = TOOL
     tool_id = "lot_lines"
     title = "Label lot lines"
-    folder = Group.LOTS
+    folder = ToolboxFolder.LOTS
     page = "lot-lines"
     purpose = "Cuts each lot's boundary into lines, and labels them as front, rear or side from street centrelines."
     paragraphs = (
@@ -37,4 +37,4 @@ class LotLines(LayerAlgorithm):
     style = SIDE_COLOURS
 
 
-ALGORITHMS = (LotLines,)
+ALGORITHMS = (LabelLotLines,)

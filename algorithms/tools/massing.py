@@ -5,15 +5,15 @@ from __future__ import annotations
 from typing import ClassVar
 
 from ...mair_plugin._tools.massing import TOOL
-from ..groups import Group
-from ..layer_algorithm import LayerAlgorithm
+from ..base.layer_algorithm import LayerAlgorithm
+from ..dialogs.folders import ToolboxFolder
 
 
 class Massing(LayerAlgorithm):
     tool = TOOL
     tool_id = "massing"
     title = "Largest building (massing)"
-    folder = Group.LOTS
+    folder = ToolboxFolder.LOTS
     page = "massing"
     purpose = "Finds the largest building box on each lot, under a height limit and daylight planes."
     paragraphs = (

@@ -5,15 +5,15 @@ from __future__ import annotations
 from qgis.core import QgsProcessing
 
 from ...mair_plugin._tools.boxes import TOOL
-from ..groups import Group
-from ..layer_algorithm import LayerAlgorithm
+from ..base.layer_algorithm import LayerAlgorithm
+from ..dialogs.folders import ToolboxFolder
 
 
 class Mvair(LayerAlgorithm):
     tool = TOOL
     tool_id = "mvair"
     title = "Largest box (MVAIR)"
-    folder = Group.LARGEST
+    folder = ToolboxFolder.LARGEST
     page = "boxes"
     purpose = "Finds the largest box inside each 3D feature, or inside each group of points or rows."
     paragraphs = (

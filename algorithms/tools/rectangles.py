@@ -23,10 +23,10 @@ from ...mair_plugin._terms.fields import (
 )
 from ...mair_plugin._terms.option import Topic
 from ...mair_plugin._tools.rectangles import TOOL
-from ..groups import Group
-from ..layer_algorithm import LayerAlgorithm
-from ..parameters import advanced, sink
-from ..run import Run
+from ..base.layer_algorithm import LayerAlgorithm
+from ..dialogs.folders import ToolboxFolder
+from ..dialogs.parameters import advanced, sink
+from ..running.run import Run
 
 if TYPE_CHECKING:
     from ...mair_plugin._runs.jobs import Piece
@@ -48,7 +48,7 @@ _ANGLE = {"minimum": -360, "maximum": 360}
 
 class _RectangleAlgorithm(LayerAlgorithm):
     tool = TOOL
-    folder = Group.LARGEST
+    folder = ToolboxFolder.LARGEST
     edits_in_place = True
     result_fields = tuple(TOOL.fields)
     statuses: ClassVar[tuple[str, ...]] = (OPTIMAL, LIMIT, NO_FIT, EMPTY, NOT_POLYGON, INVALID)
@@ -111,7 +111,7 @@ class MaairFdir(_RectangleAlgorithm):
 class Fit(_RectangleAlgorithm):
     tool_id = "fit"
     title = "Check that a rectangle fits"
-    folder = Group.PLACING
+    folder = ToolboxFolder.PLACING
     purpose = "Finds out whether a rectangle of a given width and height fits inside each polygon."
     paragraphs = (
         "Where it fits you get a placement, and no_fit is proven. Any direction is tried, unless you give one under "
@@ -138,15 +138,15 @@ class Fit(_RectangleAlgorithm):
         self.addParameter(sink("FAIL_OUTPUT", "Features that fail", failed, optional=True))
 
     def further_outputs(self, run: Run) -> Sequence[Callable[[Piece], None]]:
-        from ..verdicts import Verdicts
+        from ..outputs.pass_fail import PassFailOutputs
 
-        return [Verdicts(run, self.further_fields).write]
+        return [PassFailOutputs(run, self.further_fields).write]
 
 
 class Pack(_RectangleAlgorithm):
     tool_id = "pack"
     title = "Several rectangles, largest first"
-    folder = Group.PLACING
+    folder = ToolboxFolder.PLACING
     page = "panels"
     purpose = "Places several rectangles that do not overlap inside each polygon, each the largest in what is left."
     paragraphs = (

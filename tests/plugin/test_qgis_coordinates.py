@@ -148,7 +148,7 @@ def test_second_layers_meet_a_crs_without_its_wkt(lost, without_wkt):
 
 
 def test_lonlat_that_cannot_be_read_is_refused(monkeypatch):
-    monkeypatch.setattr(import_module("mair.algorithms.coordinates"), "_forms_of", lambda crs: ["unreadable"])
+    monkeypatch.setattr(import_module("mair.algorithms.inputs.coordinates"), "_forms_of", lambda crs: ["unreadable"])
     lots = make_layer([box(10, 50, 12, 51)], crs="EPSG:4326")
     with pytest.raises(QgsProcessingException, match="cannot be read"):
         run("maair", lots)

@@ -41,7 +41,7 @@ def evaluate(text, shape=LOT, crs="EPSG:32633", feedback=None):
 
 @pytest.fixture
 def solves(monkeypatch):
-    single, calls = import_module("mair.algorithms.single"), []
+    single, calls = import_module("mair.algorithms.expressions.answers"), []
     prepare = single.prepare
     single._answers.clear()
     monkeypatch.setattr(single, "prepare", lambda *given: calls.append(given) or prepare(*given))

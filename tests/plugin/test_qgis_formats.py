@@ -41,8 +41,8 @@ def write(destination, wkb_type, geometries, added, columns):
     """Rows numbered in the field "lot", straight through `Output`. Gives the layer and the log."""
     parameters = {"INPUT": make_layer([], crs="EPSG:4326", lot=("integer", [])), "OUTPUT": str(destination)}
     context, log = QgsProcessingContext(), Log()
-    job = import_module("mair.algorithms.run").Run(tool("maair"), parameters, context, log)
-    output = import_module("mair.algorithms.writing").Output(job, "OUTPUT", wkb_type, added)
+    job = import_module("mair.algorithms.running.run").Run(tool("maair"), parameters, context, log)
+    output = import_module("mair.algorithms.outputs.writing").Output(job, "OUTPUT", wkb_type, added)
     output.write([[row] for row in range(len(geometries))], columns, geometries)
     job.close()
     return context.takeResultLayer(job.destinations["OUTPUT"]) or QgsVectorLayer(job.destinations["OUTPUT"]), log
@@ -126,7 +126,7 @@ def test_mapinfo_is_said_to_round_and_to_have_no_null(tmp_path):
 
 @pytest.mark.parametrize("suffix", [".geojson", ".shp", ".fgb", ".gpkg"])
 def test_a_file_that_is_cut_short_fails_the_run(suffix, tmp_path, monkeypatch):
-    path, writing = tmp_path / f"out{suffix}", import_module("mair.algorithms.writing")
+    path, writing = tmp_path / f"out{suffix}", import_module("mair.algorithms.outputs.writing")
     check_file = writing.check_file
 
     def cut_and_check(*arguments):

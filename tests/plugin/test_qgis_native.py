@@ -132,6 +132,6 @@ def test_the_toolbox(plugin):
 
 
 def test_help_opens_the_web_page_where_there_is_one(monkeypatch, tmp_path):
-    monkeypatch.setattr(import_module("mair.algorithms.help"), "_DOCS", tmp_path)
+    monkeypatch.setattr(import_module("mair.algorithms.dialogs.help"), "_DOCS", tmp_path)
     (tmp_path / "qgis.html").touch()
     assert tool("mair").helpUrl().endswith("/qgis.html")

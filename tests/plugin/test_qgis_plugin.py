@@ -74,7 +74,7 @@ def test_cancel_stops_a_solve_that_is_under_way(monkeypatch):
 
 @pytest.mark.parametrize("crs", ["EPSG:32633", "EPSG:4326"])
 def test_run_after_run_on_the_worker_threads_of_qgis(crs, project, monkeypatch):
-    coordinates, threads = import_module("mair.algorithms.coordinates"), []
+    coordinates, threads = import_module("mair.algorithms.inputs.coordinates"), []
     read_ground = coordinates.read_ground
     monkeypatch.setattr(
         coordinates,

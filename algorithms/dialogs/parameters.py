@@ -9,6 +9,7 @@ from typing import Any
 from qgis.core import (
     Qgis,
     QgsProcessing,
+    QgsProcessingAlgorithm,
     QgsProcessingParameterBoolean,
     QgsProcessingParameterEnum,
     QgsProcessingParameterFeatureSink,
@@ -19,8 +20,8 @@ from qgis.core import (
 )
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
-from ..mair_plugin._terms.fields import Unit
-from ..mair_plugin._terms.option import Option, Takes
+from ...mair_plugin._terms.fields import Unit
+from ...mair_plugin._terms.option import Option, Takes
 
 ANY_GEOMETRY = QgsProcessing.SourceType.TypeVectorAnyGeometry
 LINES = QgsProcessing.SourceType.TypeVectorLine
@@ -36,9 +37,15 @@ _UNITS_HELP = " In the layer's units; in metres on a lon/lat layer, or when meas
 _DEFAULTS_ARE_OPTIONAL = Qgis.QGIS_VERSION_INT < 34000
 
 
-def bare_label(parameter: Parameter) -> str:
+def _bare_label(parameter: Parameter) -> str:
     label = parameter.description()
     return next((label.removesuffix(units) for units in _UNITS.values() if label.endswith(units)), label)
+
+
+def quoted_label(algorithm: QgsProcessingAlgorithm, name: str) -> str:
+    """A parameter, or an option of the library, as a message names it. One that the dialog lacks keeps its name."""
+    parameter = algorithm.parameterDefinition(name.upper())
+    return name if parameter is None else f'"{_bare_label(parameter)}"'
 
 
 def advanced(parameter: Parameter) -> Parameter:
@@ -87,7 +94,7 @@ def _parameter(option: Option) -> Parameter:
         kind, several = types.Numeric if option.holds_numbers else types.Any, option.takes is Takes.FIELDS
         parent = option.field_of[0].upper()
         return _with_help(QgsProcessingParameterField(name, label, None, parent, kind, several, optional), help)
-    parameter = _number(option, optional)
+    parameter = _number_parameter(option, optional)
     if option.per_feature:
         template = QgsPropertyDefinition.StandardPropertyTemplate
         kind = template.IntegerPositiveGreaterZero if option.takes is Takes.WHOLE_NUMBER else template.Double
@@ -97,7 +104,7 @@ def _parameter(option: Option) -> Parameter:
     return _with_help(parameter, help + _UNITS_HELP * (option.unit in _UNITS))
 
 
-def _number(option: Option, optional: bool) -> Parameter:
+def _number_parameter(option: Option, optional: bool) -> Parameter:
     types, label = QgsProcessingParameterNumber.Type, option.label + _UNITS.get(option.unit, "")
     kind = types.Integer if option.takes is Takes.WHOLE_NUMBER else types.Double
     parameter = QgsProcessingParameterNumber(option.name.upper(), label, kind, option.default, optional)

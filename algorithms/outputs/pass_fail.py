@@ -6,18 +6,18 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..mair_plugin._runs.jobs import Piece
-from ..mair_plugin._terms.fields import FITS, Field
+from ...mair_plugin._runs.jobs import Piece
+from ...mair_plugin._terms.fields import FITS, Field
+from ..running.run import Run
 from . import styles
-from .run import Run
 from .writing import Output
 
 
-class Verdicts:
+class PassFailOutputs:
     def __init__(self, run: Run, fields: Sequence[Field]) -> None:
         self._fields = fields
         self._outputs = {
-            passes: Output(run, name, run.source.wkbType(), self._fields, styles.VERDICTS)
+            passes: Output(run, name, run.source.wkbType(), self._fields, styles.PASS_FAIL)
             for passes, name in ((True, "PASS_OUTPUT"), (False, "FAIL_OUTPUT"))
             if run.is_given(name)
         }

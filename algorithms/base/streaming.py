@@ -3,24 +3,23 @@
 from __future__ import annotations
 
 from contextlib import closing
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from qgis.core import QgsField, QgsFieldConstraints, QgsFields, QgsProcessingException, QgsWkbTypes
 
-from ..mair_plugin._runs.collecting import CannotCollect
-from ..mair_plugin._runs.jobs import Job, Piece, check, prepare
-from ..mair_plugin._runs.plans import Cancelled, Drawn, Plan
-from ..mair_plugin._terms.option import spell
-from .messages import library_warnings, refusals, sentence, without_effect
-from .run import Run
-from .source import FeatureSource
-from .table_look import METRES, map_unit
-from .values import given_options
-from .writing import Output, copy_input, geometries_of
-
-if TYPE_CHECKING:
-    from .layer_algorithm import LayerAlgorithm
+from ...mair_plugin._runs.collecting import CannotCollect
+from ...mair_plugin._runs.jobs import Job, Piece, check, prepare
+from ...mair_plugin._runs.plans import Cancelled, Drawn, Plan
+from ...mair_plugin._terms.option import spell
+from ..adapters.geometries import geometries_of
+from ..inputs.source import FeatureSource
+from ..inputs.values import option_values
+from ..outputs.table_look import METRES, map_unit
+from ..outputs.writing import Output, copy_input
+from ..running.messages import library_warnings, refusals, sentence, without_effect
+from ..running.run import Run
+from .layer_description import LayerDescription
 
 _CHUNK_SECONDS = 1.5
 _WKB_TYPES = {
@@ -32,17 +31,17 @@ _WKB_TYPES = {
 }
 
 
-def checked_options(algorithm: LayerAlgorithm, run: Run) -> tuple[FeatureSource, dict[str, Any]]:
+def checked_options(algorithm: LayerDescription, run: Run) -> tuple[FeatureSource, dict[str, Any]]:
     """The input, and the options' values. No feature is read."""
     source = FeatureSource(run, "INPUT")
-    given = {**given_options(run, algorithm.options().values(), source), **algorithm.fixed}
+    given = {**option_values(run, algorithm.options().values(), source), **algorithm.fixed}
     algorithm.check(run, given)
     with refusals(run.label):
         check(algorithm.tool, given)
     return source, given
 
 
-def prepared(algorithm: LayerAlgorithm, run: Run) -> tuple[FeatureSource, Job]:
+def prepared(algorithm: LayerDescription, run: Run) -> tuple[FeatureSource, Job]:
     source, given = checked_options(algorithm, run)
     with refusals(run.label), library_warnings() as raised:
         job = prepare(algorithm.tool, given, source)
@@ -65,7 +64,7 @@ def kept_fields(plan: Plan, fields: QgsFields) -> QgsFields:
     return kept
 
 
-def stream(algorithm: LayerAlgorithm, run: Run) -> None:
+def stream(algorithm: LayerDescription, run: Run) -> None:
     try:
         _write_results(algorithm, run, *prepared(algorithm, run))
     except Cancelled:
@@ -79,7 +78,7 @@ def stream(algorithm: LayerAlgorithm, run: Run) -> None:
         run.feedback.pushWarning(f"Features that now have no geometry: {lost:,}. Undo brings them back.")
 
 
-def _write_results(algorithm: LayerAlgorithm, run: Run, source: FeatureSource, job: Job) -> None:
+def _write_results(algorithm: LayerDescription, run: Run, source: FeatureSource, job: Job) -> None:
     plan, fields = job.plan, run.source.fields()
     kept = kept_fields(plan, fields)
     positions = [fields.indexOf(name) for name in kept.names()]

@@ -11,19 +11,19 @@ from typing import Any
 from osgeo import gdal, ogr
 from qgis.core import QgsProcessingException
 
-from .run import Run
+from ..running.run import Run
 
 _REMEDY = "Free some disk space, or choose a GeoPackage."
 _ROWS_AT_ONCE = 500
 _DIGITS_KEPT = 1e-9  # text formats round a number's last digits, which is no loss to speak of
 
 
-class Tally:
+class RowProfile:
     """What some rows hold, whatever their order, and in little memory. Values are counted at `positions`."""
 
     def __init__(self, positions: Sequence[int]) -> None:
         self.rows = self.geometries = 0
-        self.columns = {position: _Column() for position in positions}
+        self.columns = {position: _ColumnProfile() for position in positions}
 
     def add(self, rows: Sequence[Any], geometries: int) -> None:
         self.rows += len(rows)
@@ -32,7 +32,7 @@ class Tally:
             column.add([row[position] for row in rows])
 
 
-class _Column:
+class _ColumnProfile:
     def __init__(self) -> None:
         self.filled = 0
         self.longest_text = 0
@@ -44,7 +44,7 @@ class _Column:
         self.longest_text = max([self.longest_text, *(len(each.strip()) for each in filled if type(each) is str)])
         self.largest_number = max([self.largest_number, *(abs(each) for each in filled if type(each) in (int, float))])
 
-    def changes_in(self, stored: _Column) -> str:
+    def changes_in(self, stored: _ColumnProfile) -> str:
         """What the format did to the values. One that only reads them back in another type did nothing."""
         if stored.filled != self.filled:
             return "lost values" if stored.filled < self.filled else "filled in the NULLs"
@@ -75,22 +75,22 @@ def _layer_of(source: str) -> Iterator[Any]:
         yield None if dataset is None else dataset.GetLayer(table or 0)
 
 
-def count_rows(source: str) -> int:
+def count_stored_rows(source: str) -> int:
     with _layer_of(source) as layer:
         return 0 if layer is None else layer.GetFeatureCount()
 
 
-def _tally_of(layer: Any, positions: Sequence[int]) -> Tally:
-    tally, features = Tally(positions), iter(layer.GetNextFeature, None)
+def _profile_of(layer: Any, positions: Sequence[int]) -> RowProfile:
+    profile, features = RowProfile(positions), iter(layer.GetNextFeature, None)
     with suppress(RuntimeError):  # a broken file then comes out short
         while chunk := list(islice(features, _ROWS_AT_ONCE)):  # no checkpoint: a cancelled run is checked too
             shapes = (feature.GetGeometryRef() for feature in chunk)
             rows = [{position: feature.GetField(position) for position in positions} for feature in chunk]
-            tally.add(rows, sum(shape is not None and not shape.IsEmpty() for shape in shapes))
-    return tally
+            profile.add(rows, sum(shape is not None and not shape.IsEmpty() for shape in shapes))
+    return profile
 
 
-def check_file(run: Run, name: str, fields: list[str], written: Tally, rows_before: int) -> None:
+def check_file(run: Run, name: str, fields: list[str], written: RowProfile, rows_before: int) -> None:
     """Warns of what the format cannot hold, and raises where results are missing."""
     if not written.rows:
         return
@@ -100,7 +100,7 @@ def check_file(run: Run, name: str, fields: list[str], written: Tally, rows_befo
             raise QgsProcessingException(f"{label} is incomplete: the file cannot be read back. {_REMEDY}")
         names, key = [field.GetName() for field in layer.schema], layer.GetFIDColumn().casefold()
         places = {at: _place(fields, at, names) for at in written.columns if fields[at].casefold() != key}
-        stored = _tally_of(layer, [place for place in places.values() if place >= 0])
+        stored = _profile_of(layer, [place for place in places.values() if place >= 0])
         is_table = layer.GetGeomType() == ogr.wkbNone
 
     missing = written.rows + rows_before - stored.rows

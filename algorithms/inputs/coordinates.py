@@ -14,11 +14,11 @@ from qgis.core import (
     QgsRectangle,
 )
 
-from ..mair_plugin._geometry import geos
-from ..mair_plugin._runs.layers import Ground, read_crs, read_ground
-from ..mair_plugin._terms.option import OptionError
-from .run import Run
-from .writing import geometries_of, restored
+from ...mair_plugin._geometry import geos
+from ...mair_plugin._runs.layers import Ground, read_crs, read_ground
+from ...mair_plugin._terms.option import OptionError
+from ..adapters.geometries import geometries_of, restored
+from ..running.run import Run
 
 
 def ground_of(crs: QgsCoordinateReferenceSystem, extent: QgsRectangle, **options: Any) -> Ground:

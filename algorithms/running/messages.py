@@ -10,7 +10,7 @@ from typing import Any
 
 from qgis.core import QgsProcessingException
 
-from ..mair_plugin._terms.option import Option, OptionError
+from ...mair_plugin._terms.option import Option, OptionError
 
 
 def sentence(error: ValueError, name_of: Callable[[str], str]) -> str:
@@ -33,7 +33,7 @@ def library_warnings() -> Iterator[list[str]]:
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
         yield raised
-    ours = (each for each in caught if Path(each.filename).is_relative_to(Path(__file__).parents[1]))
+    ours = (each for each in caught if Path(each.filename).is_relative_to(Path(__file__).parents[2]))
     raised.extend(str(each.message) for each in ours if each.category is UserWarning)
 
 

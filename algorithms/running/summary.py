@@ -8,14 +8,14 @@ from typing import Any
 
 from qgis.core import QgsProcessingFeedback
 
-from ..mair_plugin._terms.fields import FITS, LABELLED, LIMIT, NO_FIT, OPTIMAL, STATUSES
+from ...mair_plugin._terms.fields import FITS, LABELLED, LIMIT, NO_FIT, OPTIMAL, STATUSES
 
 SOLVED_COUNT = "SOLVED_COUNT"
 UNSOLVED_COUNT = "UNSOLVED_COUNT"
 _REPAIRED = "repaired"
 
 
-class Summary:
+class LogSummary:
     def __init__(self) -> None:
         self.total = 0
         self.solved = 0

@@ -7,20 +7,20 @@ from typing import Any
 
 from qgis.core import QgsExpression, QgsFeatureRequest, QgsProcessingException, QgsProcessingParameters, QgsProperty
 
-from ..mair_plugin._runs.layers import Column
-from ..mair_plugin._terms.option import Option, OptionError, Takes, as_number
-from .run import Run
+from ...mair_plugin._runs.layers import Column
+from ...mair_plugin._terms.option import Option, OptionError, Takes, as_number
+from ..running.run import Run
 from .source import FeatureSource
 
 
-def given_options(run: Run, options: Iterable[Option], source: FeatureSource) -> dict[str, Any]:
-    return {option.name: _value(run, option, source) for option in options}
+def option_values(run: Run, options: Iterable[Option], source: FeatureSource) -> dict[str, Any]:
+    return {option.name: _option_value(run, option, source) for option in options}
 
 
-def _value(run: Run, option: Option, source: FeatureSource) -> Any:
-    name, tool = option.name.upper(), run.tool
+def _option_value(run: Run, option: Option, source: FeatureSource) -> Any:
+    name, algorithm = option.name.upper(), run.algorithm
     if option.is_number:
-        return _word(run, option) or _number(run, option, source)
+        return _word(run, option) or _number_value(run, option, source)
     if option.takes is Takes.FLAG:
         return run.flag(name)
     if not run.is_given(name):
@@ -28,11 +28,12 @@ def _value(run: Run, option: Option, source: FeatureSource) -> Any:
     if option.takes is Takes.LAYER:
         return FeatureSource(run, name)
     if option.takes is Takes.CHOICE:
-        return option.choices[tool.parameterAsEnum(run.parameters, name, run.context)]
+        return option.choices[algorithm.parameterAsEnum(run.parameters, name, run.context)]
     if option.takes is Takes.CHOICES:
-        return [option.choices[index] for index in tool.parameterAsEnums(run.parameters, name, run.context)] or None
+        chosen = algorithm.parameterAsEnums(run.parameters, name, run.context)
+        return [option.choices[index] for index in chosen] or None
     # Both do the same, but the first is missing before QGIS 3.32 and the second is deprecated from 3.40.
-    read = getattr(tool, "parameterAsStrings", None) or tool.parameterAsFields
+    read = getattr(algorithm, "parameterAsStrings", None) or algorithm.parameterAsFields
     names = read(run.parameters, name, run.context)
     return names if option.takes is Takes.FIELDS else next(iter(names), None)
 
@@ -48,7 +49,7 @@ def _word(run: Run, option: Option) -> Any:
     return next(iter(checked), None)
 
 
-def _number(run: Run, option: Option, source: FeatureSource) -> Any:
+def _number_value(run: Run, option: Option, source: FeatureSource) -> Any:
     name = option.name.upper()
     if option.per_feature and QgsProcessingParameters.isDynamic(run.parameters, name):
         return Column(_prepared(run, option, source))

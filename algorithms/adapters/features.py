@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 from qgis.core import QgsFeature, QgsFeatureIterator, QgsFeatureRequest, QgsProcessingFeatureSource
 
-from ..mair_plugin._runs.plans import checkpoint
+from ...mair_plugin._runs.plans import checkpoint
 
 _MOST_BYTES = 20_000_000
 

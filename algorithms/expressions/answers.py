@@ -11,12 +11,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem, QgsGeometry
 
-from ..mair_plugin._runs.jobs import prepare
-from ..mair_plugin._runs.layers import Block, Geometries, Ground, Source
-from ..mair_plugin._terms.option import Option
-from ..mair_plugin._tools.rectangles import TOOL
-from .coordinates import ground_of
-from .writing import geometries_of
+from ...mair_plugin._runs.jobs import prepare
+from ...mair_plugin._runs.layers import Block, Geometries, Ground, Source
+from ...mair_plugin._terms.option import Option
+from ...mair_plugin._tools.rectangles import TOOL
+from ..adapters.geometries import geometries_of
+from ..inputs.coordinates import ground_of
 
 _MOST_ANSWERS = 50_000
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from enum import Enum
 
 
-class Group(Enum):
+class ToolboxFolder(Enum):
     """QGIS sorts them by title, and these are chosen so that the paper's four tools come first."""
 
     LARGEST = "Largest rectangle or box"

@@ -8,15 +8,15 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 from qgis.core import NULL, QgsExpression, QgsExpressionContext, QgsExpressionFunction, QgsGeometry
 
-from ..mair_plugin._runs.plans import Cancelled, cancellable
-from ..mair_plugin._terms.fields import FITS, NO_FIT
-from ..mair_plugin._terms.option import Option, OptionError, as_number
-from ..mair_plugin._terms.options import LONGEST_EDGE, OPTIONS
-from .messages import sentence
-from .requirements import install_advice
+from ...mair_plugin._runs.plans import Cancelled, cancellable
+from ...mair_plugin._terms.fields import FITS, NO_FIT
+from ...mair_plugin._terms.option import Option, OptionError, as_number
+from ...mair_plugin._terms.options import LONGEST_EDGE, OPTIONS
+from ..requirements import install_advice
+from ..running.messages import sentence
 
 if TYPE_CHECKING:
-    from .single import Answer
+    from .answers import Answer
 
 _GROUP = "Inscribed Rectangles"
 _UNITS = "Distances are in the layer's units, or in metres on a lon/lat layer. The geometry must be in the layer's CRS."
@@ -66,11 +66,11 @@ class _Function(QgsExpressionFunction):
         return None
 
     def _evaluate(self, geometry: Any, given: dict[str, Any], context: QgsExpressionContext) -> Any:
-        from .single import answer
+        from .answers import answer
 
         if not isinstance(geometry, QgsGeometry):
             raise ValueError("the first argument must be a geometry")
-        options = {name: _checked(OPTIONS[name], value) for name, value in given.items()}
+        options = {name: _checked_argument(OPTIONS[name], value) for name, value in given.items()}
         feedback = context.feedback()  # a map that is panned again cancels its drawing
         with cancellable(lambda: feedback is not None and feedback.isCanceled()):
             return self.result(answer(geometry, context.variable("_layer_crs"), options))
@@ -133,7 +133,7 @@ def _literal(default: float | None) -> str:
     return "NULL" if default is None else f"{default:g}"
 
 
-def _checked(option: Option, value: Any) -> Any:
+def _checked_argument(option: Option, value: Any) -> Any:
     """Text is a number here, as elsewhere in expressions, and never a field's name."""
     if value is None or (value == LONGEST_EDGE and option.word(value)):
         return value
@@ -147,6 +147,6 @@ def _checked(option: Option, value: Any) -> Any:
 _FUNCTIONS = (LargestRectangle(), RectangleFits())
 
 
-def register() -> list[str]:
+def register_functions() -> list[str]:
     """The names of those that were added: another plugin may have taken one."""
     return [function.name() for function in _FUNCTIONS if QgsExpression.registerFunction(function)]

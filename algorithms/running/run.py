@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from contextlib import ExitStack
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from qgis.core import (
+    QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingFeatureSource,
@@ -15,23 +16,21 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from .summary import Summary
-
-if TYPE_CHECKING:
-    from .algorithm import Algorithm
+from ..dialogs.parameters import quoted_label
+from .summary import LogSummary
 
 
 class Run:
     def __init__(
         self,
-        tool: Algorithm,
+        algorithm: QgsProcessingAlgorithm,
         parameters: dict[str, Any],
         context: QgsProcessingContext,
         feedback: QgsProcessingFeedback,
     ) -> None:
-        self.tool, self.parameters, self.context, self.feedback = tool, parameters, context, feedback
+        self.algorithm, self.parameters, self.context, self.feedback = algorithm, parameters, context, feedback
         self.source = self.open_source("INPUT")
-        self.summary = Summary()
+        self.summary = LogSummary()
         self.destinations: dict[str, str] = {}
         self.saved: list[str] = []  # those of the destinations that outlast the run
         self.length_unit = ""  # of the results
@@ -48,19 +47,19 @@ class Run:
         """Whether this tool has the parameter, and it is not left blank."""
         value = self.value(name)
         is_null = value is None or value == "" or (hasattr(value, "isNull") and value.isNull())
-        return self.tool.parameterDefinition(name) is not None and not is_null
+        return self.algorithm.parameterDefinition(name) is not None and not is_null
 
     def flag(self, name: str) -> bool:
         """A check box's value; False for a tool without it."""
-        return self.tool.parameterAsBoolean(self.parameters, name, self.context)
+        return self.algorithm.parameterAsBoolean(self.parameters, name, self.context)
 
     def label(self, name: str) -> str:
-        return self.tool.label(name)
+        return quoted_label(self.algorithm, name)
 
     def open_source(self, name: str) -> QgsProcessingFeatureSource:
-        source = self.tool.parameterAsSource(self.parameters, name, self.context)
+        source = self.algorithm.parameterAsSource(self.parameters, name, self.context)
         if source is None:
-            raise QgsProcessingException(self.tool.invalidSourceError(self.parameters, name))
+            raise QgsProcessingException(self.algorithm.invalidSourceError(self.parameters, name))
         return source
 
     def layer(self, name: str) -> QgsVectorLayer | None:
@@ -68,7 +67,7 @@ class Run:
         value = self.parameters.get(name)
         if isinstance(value, QgsProcessingFeatureSourceDefinition):
             value = value.source
-        return self.tool.parameterAsVectorLayer({name: value}, name, self.context)
+        return self.algorithm.parameterAsVectorLayer({name: value}, name, self.context)
 
     def close(self) -> None:
         self.at_end.close()

@@ -17,14 +17,14 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from ..mair_plugin._terms.fields import EMPTY, FITS, INVALID, LIMIT, NO_FIT, NOT_POLYGON, OPTIMAL, Field
-from ..mair_plugin._terms.sides import SIDE_FIELD
+from ...mair_plugin._terms.fields import EMPTY, FITS, INVALID, LIMIT, NO_FIT, NOT_POLYGON, OPTIMAL, Field
+from ...mair_plugin._terms.sides import SIDE_FIELD
 from .table_look import show_with_units
 
 Style = dict[str, str]  # a colour for each status of polygons, or for each side of lot lines
 
 RESULTS: Style = {OPTIMAL: "0,114,178,210", FITS: "0,114,178,210", LIMIT: "230,159,0,210"}
-VERDICTS: Style = {
+PASS_FAIL: Style = {
     FITS: "166,219,160,190",
     NO_FIT: "244,165,130,190",
     **dict.fromkeys((LIMIT, INVALID, EMPTY, NOT_POLYGON), "200,200,200,190"),

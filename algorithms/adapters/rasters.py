@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 from osgeo import gdal
 
-from ..mair_plugin._runs.plans import Cancelled, checkpoint
-from ..mair_plugin._tools.crop import (
+from ...mair_plugin._runs.plans import Cancelled, checkpoint
+from ...mair_plugin._tools.crop import (
     CACHE_BYTES,
     GDAL_SETTINGS,
     Band,
@@ -33,7 +33,7 @@ _NUMPY_TYPES = {"Byte": "uint8", "CFloat32": "complex64", "CFloat64": "complex12
 
 
 @contextmanager
-def raster_settings() -> Iterator[None]:
+def gdal_settings() -> Iterator[None]:
     before, cache = {name: gdal.GetThreadLocalConfigOption(name, None) for name in GDAL_SETTINGS}, gdal.GetCacheMax()
     for name, value in GDAL_SETTINGS.items():
         gdal.SetThreadLocalConfigOption(name, value)
@@ -62,7 +62,7 @@ def staged(path: Path) -> Iterator[Path]:
             os.replace(file, place)
 
 
-def _checked(action: str, call: Any, *arguments: Any, **options: Any) -> Any:
+def _call_gdal(action: str, call: Any, *arguments: Any, **options: Any) -> Any:
     """Whether or not another plugin has turned GDAL's exceptions on."""
     try:
         result = call(*arguments, **options)
@@ -77,7 +77,7 @@ def _checked(action: str, call: Any, *arguments: Any, **options: Any) -> Any:
 class GdalRaster(Raster):
     def __init__(self, name: str) -> None:
         self.name = name
-        dataset = self._dataset = _checked(f"cannot read {name}", gdal.Open, name)
+        dataset = self._dataset = _call_gdal(f"cannot read {name}", gdal.Open, name)
         if not dataset.RasterCount:
             raise RasterError(f"{name} holds several rasters or none; add one of them to the project, and choose that")
         self.driver, self.files = dataset.GetDriver().ShortName, dataset.GetFileList() or []
@@ -112,7 +112,7 @@ class GdalRaster(Raster):
         name = _COMPLEX.get(name, name)
         place = window.columns.start, window.rows.start, window.width, window.height
         action = f"{self.name} is cut short or damaged"
-        data = _checked(action, band.ReadRaster, *place, buf_type=gdal.GetDataTypeByName(name))
+        data = _call_gdal(action, band.ReadRaster, *place, buf_type=gdal.GetDataTypeByName(name))
         is_signed = name == "Byte" and band.GetMetadataItem("PIXELTYPE", "IMAGE_STRUCTURE") == "SIGNEDBYTE"
         kind = "int8" if is_signed else _NUMPY_TYPES.get(name, name.lower())
         return np.frombuffer(data, kind).reshape(window.height, window.width)
@@ -125,7 +125,7 @@ class GdalRaster(Raster):
         }
 
     def as_vrt(self) -> bytes:
-        copy = _checked(f"cannot read {self.name}", gdal.GetDriverByName("VRT").CreateCopy, "", self._dataset)
+        copy = _call_gdal(f"cannot read {self.name}", gdal.GetDriverByName("VRT").CreateCopy, "", self._dataset)
         text = copy.GetMetadata_List("xml:VRT")[0]
         return text.encode(errors="replace") if isinstance(text, str) else text
 
@@ -144,11 +144,11 @@ class GdalRaster(Raster):
             return True
 
         settings = [f"{name}={value}" for name, value in options.items()]
-        _checked(action, writer.CreateCopy, str(path), _checked(action, gdal.Open, vrt), 1, settings, go_on)
+        _call_gdal(action, writer.CreateCopy, str(path), _call_gdal(action, gdal.Open, vrt), 1, settings, go_on)
 
     @staticmethod
     def add_tags(path: Path, tags: Tags) -> None:
-        dataset = _checked("cannot write the crop's metadata", gdal.Open, str(path), gdal.GA_Update)
+        dataset = _call_gdal("cannot write the crop's metadata", gdal.Open, str(path), gdal.GA_Update)
         for (band, domain), items in tags.items():
             _holder(dataset, band).SetMetadata(items, domain)
 

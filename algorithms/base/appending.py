@@ -3,21 +3,19 @@
 from __future__ import annotations
 
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from qgis.core import QgsProcessingAlgorithm, QgsProcessingContext, QgsProcessingException, QgsProcessingFeedback
 
-from .output_formats import destination_of
-from .run import Run
+from ..outputs.formats import destination_of
+from ..outputs.writing import append_fields
+from ..running.run import Run
+from .layer_description import LayerDescription
 from .streaming import kept_fields, prepared
-from .writing import append_fields
-
-if TYPE_CHECKING:
-    from .layer_algorithm import LayerAlgorithm
 
 
 def properties_of(
-    algorithm: LayerAlgorithm, sink: str, parameters: dict[str, Any], context: QgsProcessingContext
+    algorithm: LayerDescription, sink: str, parameters: dict[str, Any], context: QgsProcessingContext
 ) -> QgsProcessingAlgorithm.VectorProperties:
     properties = QgsProcessingAlgorithm.VectorProperties()
     try:

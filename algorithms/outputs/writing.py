@@ -9,8 +9,6 @@ from typing import Any
 import numpy as np
 from qgis.core import (
     Qgis,
-    QgsCoordinateReferenceSystem,
-    QgsCoordinateTransform,
     QgsFeature,
     QgsFeatureRequest,
     QgsFeatureSink,
@@ -23,12 +21,12 @@ from qgis.core import (
 )
 from qgis.PyQt import QtCore, sip
 
-from ..mair_plugin._geometry import geos
-from ..mair_plugin._terms.fields import Field, free_names
-from .output_formats import Destination, destination_of
-from .read_back import Tally, check_file, count_rows
-from .reading import features_of, next_chunk
-from .run import Run
+from ...mair_plugin._terms.fields import Field, free_names
+from ..adapters.features import features_of, next_chunk
+from ..adapters.geometries import restored
+from ..running.run import Run
+from .formats import SinkTarget, destination_of
+from .read_back import RowProfile, check_file, count_stored_rows
 from .styles import Style, style_on_load
 
 _TYPES = QtCore.QMetaType.Type if Qgis.QGIS_VERSION_INT >= 33800 else QtCore.QVariant
@@ -65,19 +63,19 @@ class Output:
             fields = _with_shapefile_widths(fields)
         if form.untyped and wkb_type != QgsWkbTypes.Type.NoGeometry:
             wkb_type = QgsWkbTypes.Type.Unknown
-        rows_before = count_rows(target.source) if target.path and target.appends else 0
+        rows_before = count_stored_rows(target.source) if target.path and target.appends else 0
         crs = restored(run.source.sourceCrs())
-        self._sink, destination = run.tool.parameterAsSink(
+        self._sink, destination = run.algorithm.parameterAsSink(
             run.parameters, name, run.context, fields, wkb_type, crs, layerOptions=form.options
         )
         if self._sink is None:
-            raise QgsProcessingException(run.tool.invalidSinkError(run.parameters, name))
+            raise QgsProcessingException(run.algorithm.invalidSinkError(run.parameters, name))
         run.destinations[name] = destination
         if not target.is_temporary:
             run.saved.append(destination)
         self._written = None
         if target.path and form.readable:
-            self._written = Tally([] if form.keeps_values or target.appends else range(len(fields)))
+            self._written = RowProfile([] if form.keeps_values or target.appends else range(len(fields)))
             run.at_end.callback(check_file, run, name, fields.names(), self._written, rows_before)
         if form.rounds_coordinates:
             run.feedback.pushWarning(
@@ -119,34 +117,10 @@ def append_fields(fields: QgsFields, added: Sequence[Field]) -> dict[str, Field]
 def copy_input(run: Run, name: str) -> None:
     """Make the output a temporary layer of the input's features, as they are."""
     source = run.source
-    sink, run.destinations[name] = run.tool.parameterAsSink(
+    sink, run.destinations[name] = run.algorithm.parameterAsSink(
         {name: "memory:"}, name, run.context, source.fields(), source.wkbType(), source.sourceCrs()
     )
     sink.addFeatures(features_of(source))
-
-
-def restored(crs: QgsCoordinateReferenceSystem) -> QgsCoordinateReferenceSystem:
-    """A CRS loses its WKT when the thread that made it ends, and can then be neither written nor transformed."""
-    if not crs.isValid() or crs.toWkt():
-        return crs
-    forms = (crs.authid(), f"PROJ:{crs.toProj()}")
-    # The caches would hand back the same CRS, and transforms made from it that move nothing.
-    QgsCoordinateReferenceSystem.invalidateCache()
-    QgsCoordinateTransform.invalidateCache()
-    return next((made for made in map(QgsCoordinateReferenceSystem, forms) if made.toWkt()), crs)
-
-
-def geometries_of(shapes: np.ndarray, dimension: int = 2, multipart: bool = False) -> list[QgsGeometry | None]:
-    """Shapely geometries as QGIS's."""
-    return [None if blob is None else _geometry(blob, multipart) for blob in geos.to_wkb(shapes, dimension)]
-
-
-def _geometry(blob: bytes, multipart: bool) -> QgsGeometry:
-    geometry = QgsGeometry()
-    geometry.fromWkb(blob)
-    if multipart:
-        geometry.convertToMultiType()
-    return geometry
 
 
 def _values(field: Field, column: np.ndarray) -> list[Any]:
@@ -176,12 +150,12 @@ def _without_placeholder(field: QgsField, value: Any) -> Any:
     return value
 
 
-def _refuse_to_overwrite_inputs(run: Run, name: str, target: Destination) -> None:
+def _refuse_to_overwrite_inputs(run: Run, name: str, target: SinkTarget) -> None:
     """QGIS would delete the file, or the table, before a feature of it was read."""
     if not os.path.exists(target.path):
         return
     registry = QgsProviderRegistry.instance()
-    for parameter in run.tool.parameterDefinitions():
+    for parameter in run.algorithm.parameterDefinitions():
         layer = run.layer(parameter.name()) if parameter.type() == "source" else None
         if layer is None:
             continue

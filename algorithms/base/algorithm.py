@@ -15,18 +15,18 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QIcon
 
-from ..mair_plugin._runs.plans import Cancelled, cancellable
-from ..mair_plugin._terms.fields import STATUSES, Field
-from .groups import Group
-from .help import page_url, short_help
-from .parameters import bare_label
-from .requirements import install_advice
-from .run import Run
-from .summary import SOLVED_COUNT, UNSOLVED_COUNT
+from ...mair_plugin._runs.plans import Cancelled, cancellable
+from ...mair_plugin._terms.fields import STATUSES, Field
+from ..dialogs.folders import ToolboxFolder
+from ..dialogs.help import page_url, short_help
+from ..dialogs.parameters import quoted_label
+from ..requirements import install_advice
+from ..running.run import Run
+from ..running.summary import SOLVED_COUNT, UNSOLVED_COUNT
 
 
 def icon_path(name: str) -> str:
-    return str(Path(__file__).parents[1] / "resources" / f"{name}.svg")
+    return str(Path(__file__).parents[2] / "resources" / f"{name}.svg")
 
 
 class Algorithm(QgsProcessingAlgorithm):
@@ -34,7 +34,7 @@ class Algorithm(QgsProcessingAlgorithm):
 
     tool_id: ClassVar[str]  # also the name of its icon in resources/
     title: ClassVar[str]
-    folder: ClassVar[Group]
+    folder: ClassVar[ToolboxFolder]
     page: ClassVar[str] = "qgis"  # of docs/, for the Help button
     purpose: ClassVar[str]  # one sentence
     paragraphs: ClassVar[tuple[str, ...]]  # the rest of the help, as plain text
@@ -56,9 +56,7 @@ class Algorithm(QgsProcessingAlgorithm):
         raise NotImplementedError
 
     def label(self, name: str) -> str:
-        """A parameter, or an option of the library, as a message names it. One that is not here keeps its name."""
-        parameter = self.parameterDefinition(name.upper())
-        return name if parameter is None else f'"{bare_label(parameter)}"'
+        return quoted_label(self, name)
 
     def name(self) -> str:
         return self.tool_id
@@ -130,7 +128,7 @@ class Algorithm(QgsProcessingAlgorithm):
             with cancellable(run.feedback.isCanceled):
                 self.solve(run)
         except Cancelled:
-            run.feedback.pushWarning(f"Cancelled. {_what_is_kept(run)}")
+            run.feedback.pushWarning(f"Cancelled. {_what_is_kept(run, self.is_in_place)}")
         else:
             run.summary.report(run.feedback, self.result_noun)
         finally:
@@ -138,9 +136,9 @@ class Algorithm(QgsProcessingAlgorithm):
         return {**run.destinations, **run.summary.counts()}
 
 
-def _what_is_kept(run: Run) -> str:
+def _what_is_kept(run: Run, is_in_place: bool) -> str:
     """QGIS loads nothing after Cancel, so a temporary layer is lost."""
-    if run.tool.is_in_place:
+    if is_in_place:
         return "The features are as they were."
     if not (run.saved and run.summary.total):
         return "Nothing is kept." + " An output that is saved to a file keeps the finished rows." * (not run.saved)

@@ -1,4 +1,4 @@
-"""An algorithm that runs one of the library's tools on a layer. Its parameters come from the tool's options."""
+"""What an algorithm on a layer says of itself. Its parameters come from the tool's options."""
 
 from __future__ import annotations
 
@@ -7,21 +7,21 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
-from qgis.core import QgsMapLayer, QgsProcessingContext, QgsProcessingFeedback, QgsVectorLayer, QgsWkbTypes
+from qgis.core import QgsMapLayer, QgsVectorLayer, QgsWkbTypes
 
-from ..mair_plugin._runs.plans import Rows, Tool
-from ..mair_plugin._terms.fields import Field
-from ..mair_plugin._terms.option import Option, Topic
-from . import styles
+from ...mair_plugin._runs.plans import Rows, Tool
+from ...mair_plugin._terms.fields import Field
+from ...mair_plugin._terms.option import Option, Topic
+from ..dialogs.parameters import POLYGONS, advanced, parameters_for, sink, source
+from ..outputs import styles
+from ..running.run import Run
 from .algorithm import Algorithm
-from .parameters import POLYGONS, advanced, parameters_for, sink, source
-from .run import Run
 
 if TYPE_CHECKING:
-    from ..mair_plugin._runs.jobs import Piece
+    from ...mair_plugin._runs.jobs import Piece
 
 
-class LayerAlgorithm(Algorithm):
+class LayerDescription(Algorithm):
     """An option that is not named below is among the advanced parameters, so a new one needs no change here."""
 
     tool: ClassVar[Tool]
@@ -62,24 +62,6 @@ class LayerAlgorithm(Algorithm):
     def supportInPlaceEdit(self, layer: QgsMapLayer) -> bool:
         is_vector = isinstance(layer, QgsVectorLayer)
         return self.edits_in_place and is_vector and layer.geometryType() == QgsWkbTypes.GeometryType.PolygonGeometry
-
-    def sinkProperties(
-        self, sink: str, parameters: dict[str, Any], context: QgsProcessingContext, source_properties: Any
-    ) -> Any:
-        """What Append to Layer offers to map onto the other layer's fields."""
-        from .appending import properties_of
-
-        return properties_of(self, sink, parameters, context)
-
-    def check_options(self, parameters: dict[str, Any], context: QgsProcessingContext) -> None:
-        from .streaming import checked_options
-
-        checked_options(self, Run(self, parameters, context, QgsProcessingFeedback()))
-
-    def solve(self, run: Run) -> None:
-        from .streaming import stream
-
-        stream(self, run)
 
     def check(self, run: Run, given: Mapping[str, Any]) -> None:
         """Raise QgsProcessingException for options that the tool takes and this algorithm does not."""

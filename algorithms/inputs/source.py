@@ -15,12 +15,12 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from ..mair_plugin._runs.layers import Block, Geometries, Ground, Source
-from ..mair_plugin._runs.plans import checkpoint
-from ..mair_plugin._terms.option import Option, as_number
+from ...mair_plugin._runs.layers import Block, Geometries, Ground, Source
+from ...mair_plugin._runs.plans import checkpoint
+from ...mair_plugin._terms.option import Option, as_number
+from ..adapters.features import features_of, next_chunk, wkb_of
+from ..running.run import Run
 from .coordinates import ground_of, in_input_crs, whole_extent
-from .reading import features_of, next_chunk, wkb_of
-from .run import Run
 
 _BLOCK_FEATURES = 10_000
 
@@ -28,7 +28,7 @@ _BLOCK_FEATURES = 10_000
 class FeatureBlock(Block):
     def __init__(self, features: list[QgsFeature], context: QgsExpressionContext) -> None:
         self.features, self._context = features, context
-        self.geometries = Geometries(_objects(wkb_of(features), len(features)), is_wkb=True)
+        self.geometries = Geometries(_object_array(wkb_of(features), len(features)), is_wkb=True)
 
     def ids(self) -> np.ndarray:
         return np.array([feature.id() for feature in self.features], dtype=np.int64)
@@ -38,7 +38,7 @@ class FeatureBlock(Block):
 
     def values(self, field: Any) -> np.ndarray:
         cells = (feature[field] for feature in self.features)
-        return _objects((None if cell == NULL else cell for cell in cells), len(self.features))
+        return _object_array((None if cell == NULL else cell for cell in cells), len(self.features))
 
     def attributes(self) -> Iterator[list[Any]]:
         for cells in zip(*(feature.attributes() for feature in self.features)):
@@ -58,7 +58,7 @@ class FeatureBlock(Block):
         return key.value(self._context, None)[0]
 
 
-def _objects(items: Iterable[Any], size: int) -> np.ndarray:
+def _object_array(items: Iterable[Any], size: int) -> np.ndarray:
     array = np.empty(size, dtype=object)
     for row, item in enumerate(items):  # an item may be a list
         array[row] = item
@@ -75,7 +75,7 @@ class FeatureSource(Source):
         declared = self._source.wkbType()
         self.has_geometry = declared != QgsWkbTypes.Type.NoGeometry
         self.may_have_z = QgsWkbTypes.hasZ(declared) or declared == QgsWkbTypes.Type.Unknown
-        self.context = run.tool.createExpressionContext(run.parameters, run.context, self._source)
+        self.context = run.algorithm.createExpressionContext(run.parameters, run.context, self._source)
         self.context.setFields(self._source.fields())
 
     def blocks(self, size: int | None = None) -> Generator[Block, None, None]:

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 
 from qgis.core import QgsCoordinateReferenceSystem, QgsEditorWidgetSetup, QgsUnitTypes, QgsVectorLayer
 
-from ..mair_plugin._terms.fields import Field, Unit
+from ...mair_plugin._terms.fields import Field, Unit
 
 METRES = "m"
 _POWERS = {Unit.LENGTH: "", Unit.AREA: "²", Unit.VOLUME: "³"}

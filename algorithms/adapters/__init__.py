@@ -1,0 +1,1 @@
+"""QGIS's features, geometries and rasters in the library's forms, and back. Nothing here knows of a run."""

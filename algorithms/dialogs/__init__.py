@@ -1,0 +1,1 @@
+"""What the user sees before a run: toolbox folders, parameters and help."""

@@ -1,0 +1,1 @@
+"""The functions for QGIS's expressions."""

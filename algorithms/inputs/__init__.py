@@ -1,0 +1,1 @@
+"""A run's layers and parameters, as the library's sources and options."""

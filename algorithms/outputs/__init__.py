@@ -1,0 +1,1 @@
+"""Output layers: writing them, checking what was stored, and their look."""

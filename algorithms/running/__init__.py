@@ -1,0 +1,1 @@
+"""One run's state, and what it says in the log."""
