@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from .._solvers import orientation, ragged
-from .._solvers.polygons.parts import Outlines
+from .._solvers.polygons.boundary.parts import Outlines
 from . import geos
 
 Barriers = tuple[np.ndarray, np.ndarray]  # segments (k, 2, 2), and the feature of each

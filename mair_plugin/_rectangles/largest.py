@@ -13,10 +13,10 @@ from .._geometry.outlines import Barriers, dented_share, outlines_of
 from .._solvers import ragged
 from .._solvers.geometric.polygons import prefers_geometric, solve_convex
 from .._solvers.placement import Placements
-from .._solvers.polygons.best_so_far import ROUNDING_ULPS, SEARCH_SHARE
-from .._solvers.polygons.goals import Goals
-from .._solvers.polygons.parts import Outlines
+from .._solvers.polygons.boundary.parts import Outlines
 from .._solvers.polygons.search import largest_rectangles
+from .._solvers.polygons.state.best_so_far import ROUNDING_ULPS, SEARCH_SHARE
+from .._solvers.polygons.state.goals import Goals
 from .._solvers.sets.polygons import solve_by_barrier, suits_barrier
 from .._solvers.sliding import centred
 from .._terms.fields import NO_FIT

@@ -8,8 +8,8 @@ import numpy as np
 
 from . import ragged
 from .placement import Placements
-from .polygons.parts import Outlines
-from .polygons.sums import times
+from .polygons.boundary.parts import Outlines
+from .sums import times
 
 _TOUCHING = 1e-7  # of the long half side
 _GRAZE, _GRAZE_ULPS = 1e-10, 4  # a wall may enter by this share of the long half side, and these units of rounding

@@ -7,7 +7,8 @@ from shapely.geometry import MultiPolygon, Polygon
 
 import mair_plugin as mp
 from mair_plugin._solvers.interrupt import Cancelled, cancellable
-from mair_plugin._solvers.polygons import conditions, scan
+from mair_plugin._solvers.polygons.boundary import scan
+from mair_plugin._solvers.polygons.relaxation import conditions
 from support.polygon_shapes import best_on_own_grid, cells, climbed_area, mixed, road, star
 
 SHAPES = mixed(seed=1, each=4)

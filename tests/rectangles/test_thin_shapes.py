@@ -7,7 +7,8 @@ from shapely.geometry import LineString, Point, box
 from shapely.ops import unary_union
 
 import mair_plugin as mp
-from mair_plugin._solvers.polygons import room, search
+from mair_plugin._solvers.polygons import search
+from mair_plugin._solvers.polygons.windowing import room
 from support import planted
 from support.polygon_shapes import mixed
 

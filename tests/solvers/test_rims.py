@@ -7,12 +7,13 @@ from shapely.ops import unary_union
 
 from mair_plugin._geometry import geos
 from mair_plugin._geometry.outlines import outlines_of
-from mair_plugin._solvers.polygons import clearance, cuts, rims
-from mair_plugin._solvers.polygons.best_so_far import BestSoFar
-from mair_plugin._solvers.polygons.goals import Goals
-from mair_plugin._solvers.polygons.parts import prepare
-from mair_plugin._solvers.polygons.room import Discs
-from mair_plugin._solvers.polygons.space import SearchSpace
+from mair_plugin._solvers.polygons.boundary import clearance, cuts
+from mair_plugin._solvers.polygons.boundary.parts import prepare
+from mair_plugin._solvers.polygons.state.best_so_far import BestSoFar
+from mair_plugin._solvers.polygons.state.goals import Goals
+from mair_plugin._solvers.polygons.state.space import SearchSpace
+from mair_plugin._solvers.polygons.windowing import rims
+from mair_plugin._solvers.polygons.windowing.room import Discs
 
 
 def ragged_lot(seed, holes):

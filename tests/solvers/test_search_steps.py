@@ -8,10 +8,13 @@ from shapely.ops import nearest_points
 
 from mair_plugin._geometry import geos
 from mair_plugin._geometry.outlines import outlines_of
-from mair_plugin._solvers.polygons import angles, conditions, nodes, pockets, scan, ways
-from mair_plugin._solvers.polygons.certificate import certificate
-from mair_plugin._solvers.polygons.parts import prepare
-from mair_plugin._solvers.polygons.trimming import trimmed
+from mair_plugin._solvers.polygons.boundary import pockets, scan
+from mair_plugin._solvers.polygons.boundary.parts import prepare
+from mair_plugin._solvers.polygons.boundary.trimming import trimmed
+from mair_plugin._solvers.polygons.branching import ways
+from mair_plugin._solvers.polygons.relaxation import angles, conditions
+from mair_plugin._solvers.polygons.relaxation.certificate import certificate
+from mair_plugin._solvers.polygons.state import nodes
 from support.node_rows import cvxpy_area, in_square, solve_at
 from support.polygon_shapes import convex, mixed, rectangle
 

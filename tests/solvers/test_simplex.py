@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from mair_plugin._solvers.polygons import conditions
+from mair_plugin._solvers.polygons.relaxation import conditions
 from support.node_rows import cvxpy_area, in_square, solve_at
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from mair_plugin._solvers.polygons import conditions, rows, simplex
+from mair_plugin._solvers.polygons.relaxation import conditions, rows, simplex
 
 
 def solve_at(fields, angle, basis=None):

@@ -22,7 +22,8 @@ from mair_plugin._geometry import geos
 from mair_plugin._rectangles.planar import indexed, solve_planar
 from mair_plugin._rectangles.question import LAYER_OPTIONS, ask
 from mair_plugin._runs.layers import SecondLayer
-from mair_plugin._solvers.polygons import cuts, search
+from mair_plugin._solvers.polygons import search
+from mair_plugin._solvers.polygons.boundary import cuts
 from mair_plugin._terms.options import SIDE_SETBACKS
 from mair_plugin._terms.sides import SIDES
 

@@ -10,16 +10,16 @@ import numpy as np
 from .. import ragged
 from ..interrupt import checkpoint
 from ..placement import Placements
-from . import nodes
-from .best_so_far import BestSoFar
-from .branch import expand
-from .finish import finish
-from .goals import Goals
-from .nodes import Nodes
-from .parts import Outlines, prepare
-from .seeds import seed
-from .space import SearchSpace
-from .windows import windowed
+from .boundary.parts import Outlines, prepare
+from .branching.branch import expand
+from .polishing.finish import finish
+from .polishing.seeds import seed
+from .state import nodes
+from .state.best_so_far import BestSoFar
+from .state.goals import Goals
+from .state.nodes import Nodes
+from .state.space import SearchSpace
+from .windowing.windows import windowed
 
 # Speed.
 _SLOTS = 12  # conditions that a node keeps

@@ -9,9 +9,9 @@ import numpy as np
 
 from .. import ragged
 from ..placement import Placements
-from ..polygons.best_so_far import ROUNDING_ULPS, SEARCH_SHARE
-from ..polygons.goals import Goals
-from ..polygons.sums import times
+from ..polygons.state.best_so_far import ROUNDING_ULPS, SEARCH_SHARE
+from ..polygons.state.goals import Goals
+from ..sums import times
 from .angles import Intervals, search_angles
 from .curves import EPSILON
 from .directed import Proportions

@@ -1,0 +1,1 @@
+"""Local improvement, which gives good rectangles. No bound rests on it."""
