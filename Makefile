@@ -38,8 +38,9 @@ test-library: .venv-test/ready
 test-qgis: .venv-qgis/ready
 	.venv-qgis/bin/python $(PYTEST)
 
+# The plugin must not need geopandas, so this run goes without it even where the system has it.
 test-qgis-shapely2: .venv-qgis-shapely2/ready
-	.venv-qgis-shapely2/bin/python $(PYTEST) tests/plugin
+	HIDDEN_PACKAGES='geopandas pandas' .venv-qgis-shapely2/bin/python $(PYTEST) tests/plugin
 
 # QGIS 3.40, as root on Debian.
 test-qgis-debian13:

@@ -8,6 +8,9 @@ from pathlib import Path
 
 import pytest
 
+# The packages that this variable lists then fail to import, as on a machine that lacks them.
+sys.modules.update(dict.fromkeys(os.environ.get("HIDDEN_PACKAGES", "").split()))
+
 HAS_QGIS = find_spec("qgis") is not None
 collect_ignore_glob = [] if HAS_QGIS else ["*/test_qgis_*.py"]
 # The command needs packages that QGIS does not ship.

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from contextlib import closing, nullcontext
+from typing import Any
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
-from tqdm import tqdm
 
 from .._runs.jobs import Job
 from .._runs.plans import Drawn, Plan, Rows
@@ -23,7 +23,7 @@ def solved_frame(
 ) -> pd.DataFrame:
     batches, collected = [], []
     pieces = job.pieces(FrameSource(frame), jobs, _PROGRESS_SECONDS if progress else None, start)
-    with closing(pieces), tqdm(total=len(frame), unit=" features") if progress else nullcontext() as bar:
+    with closing(pieces), _progress_bar(len(frame)) if progress else nullcontext() as bar:
         for piece in pieces:
             batches.append(piece.rows)
             if job.plan.collect_by is not None:
@@ -38,6 +38,14 @@ def solved_frame(
     else:
         features = with_nulls(frame, np.zeros(frame.shape, dtype=bool))
     return _joined(features, job.plan, batches)
+
+
+def _progress_bar(total: int) -> Any:
+    try:
+        from tqdm import tqdm  # QGIS's Python may have geopandas without it
+    except ImportError as error:
+        raise ImportError("progress=True needs the package tqdm; install it, or leave progress out") from error
+    return tqdm(total=total, unit=" features")
 
 
 def _no_rows(frame: gpd.GeoDataFrame, plan: Plan) -> Rows:

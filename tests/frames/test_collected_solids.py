@@ -1,5 +1,6 @@
 """`group` on a frame that has a row for each face."""
 
+import traceback
 import warnings
 
 import numpy as np
@@ -77,8 +78,11 @@ def test_a_group_too_large_to_load_leaves_the_others(monkeypatch):
 
 
 def test_collecting_answers_cancel():
+    def is_collecting():  # on Shapely 1, the steps before it ask too
+        return any(call.filename.endswith("collecting.py") for call in traceback.extract_stack())
+
     rows = frame()
-    with cancellable(lambda: True), pytest.raises(Cancelled) as raised:
+    with cancellable(is_collecting), pytest.raises(Cancelled) as raised:
         mp.inscribe_boxes(rows, group="building")
     assert any(entry.path.name == "collecting.py" for entry in raised.traceback)
 

@@ -1,5 +1,6 @@
 """`inscribe` keeps a frame as it was, and takes options from its columns."""
 
+import sys
 import warnings
 
 import numpy as np
@@ -229,8 +230,16 @@ def test_chunks_are_bounded_by_vertices_and_joined_in_order(monkeypatch):
 def test_progress_is_shown_only_on_request(capsys):
     mp.inscribe(lots())
     assert capsys.readouterr().err == ""
+    pytest.importorskip("tqdm")
     mp.inscribe(lots(), progress=True)
     assert "3/3" in capsys.readouterr().err
+
+
+def test_progress_without_tqdm_says_what_to_install(monkeypatch):
+    monkeypatch.setitem(sys.modules, "tqdm", None)
+    assert len(mp.inscribe(lots())) == 3
+    with pytest.raises(ImportError, match="progress=True needs the package tqdm"):
+        mp.inscribe(lots(), progress=True)
 
 
 @pytest.mark.parametrize("other", [{"size": (1, 1)}, {"solver": "geometric"}])

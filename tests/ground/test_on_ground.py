@@ -148,7 +148,8 @@ def test_buildings_in_feet_come_out_in_metres(gpd):
     assert built["volume"][0] == pytest.approx(100 * 50 * FOOT**2 * 12, rel=1e-3)
     for found in (mp.inscribe_boxes(built.geometry, solid=True, on_ground=True), built):
         assert (found["volume"][0], found["zmax"][0]) == pytest.approx((built["volume"][0], 12), rel=1e-3)
-        assert found.get_coordinates(include_z=True)["z"].max() == pytest.approx(12 / FOOT, rel=1e-3)
+        top = max(z for face in found.geometry[0].geoms for _, _, z in face.exterior.coords)
+        assert top == pytest.approx(12 / FOOT, rel=1e-3)
 
 
 def block(footprint, height):

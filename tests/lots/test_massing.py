@@ -108,7 +108,7 @@ def test_on_dask():
 
 
 def test_the_command(tmp_path):
-    from mair_plugin._cli.main import main
+    from support.command import main  # which skips this where the command's packages are missing
 
     frame(LOT, limit=[30]).to_file(tmp_path / "lots.shp")
     lines().to_file(tmp_path / "lines.gpkg")
