@@ -17,7 +17,7 @@ from ..inputs.source import FeatureSource
 from ..inputs.values import option_values
 from ..outputs.table_look import METRES, map_unit
 from ..outputs.writing import Output, copy_input
-from ..running.messages import library_warnings, refusals, sentence, without_effect
+from ..running.messages import library_warnings, refusals, sentence
 from ..running.run import Run
 from .layer_description import LayerDescription
 
@@ -45,7 +45,7 @@ def prepared(algorithm: LayerDescription, run: Run) -> tuple[FeatureSource, Job]
     source, given = checked_options(algorithm, run)
     with refusals(run.label), library_warnings() as raised:
         job = prepare(algorithm.tool, given, source)
-    for warning in (*without_effect(algorithm.options(), given), *raised, *job.warnings):
+    for warning in (*raised, *job.warnings):
         run.feedback.pushWarning(spell(warning, run.label))
     if job.ground.is_in_metres and job.plan.drawn is not Drawn.NOTHING:
         run.feedback.pushInfo("Distances and results are in metres on the ground, and angles are from true north.")

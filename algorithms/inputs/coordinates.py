@@ -72,14 +72,8 @@ def in_input_crs(run: Run, name: str, shapes: np.ndarray) -> np.ndarray:
 
 
 def _transform_to_input(run: Run, name: str) -> QgsCoordinateTransform | None:
-    source, target = _true_crs(run, name), _true_crs(run, "INPUT")
-    if source.isValid() != target.isValid():
-        unknown = run.label("INPUT" if source.isValid() else name)
-        run.feedback.pushWarning(
-            f"{unknown} has no CRS, or one that does not match its coordinates. {run.label(name)} is taken to be in "
-            "the input's coordinates."
-        )
-    if source.isValid() and target.isValid() and source != target:
+    source, target = true_crs(run, name), true_crs(run, "INPUT")
+    if source != target:
         transform = QgsCoordinateTransform(source, target, run.context.transformContext())
         if not transform.isValid():  # QGIS would leave the coordinates as they are
             raise QgsProcessingException(f"{run.label(name)} cannot be reprojected to the input's CRS.")
@@ -87,7 +81,7 @@ def _transform_to_input(run: Run, name: str) -> QgsCoordinateTransform | None:
     return None
 
 
-def _true_crs(run: Run, name: str) -> QgsCoordinateReferenceSystem:
+def true_crs(run: Run, name: str) -> QgsCoordinateReferenceSystem:
     """A layer's CRS; an invalid one where projected coordinates are labelled lon/lat."""
     crs = restored(run.open_source(name).sourceCrs())
     is_mislabelled = crs.isGeographic() and not ground_of(crs, whole_extent(run, name)).is_lonlat

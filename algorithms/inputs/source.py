@@ -20,7 +20,7 @@ from ...mair_plugin._runs.plans import checkpoint
 from ...mair_plugin._terms.option import Option, as_number
 from ..adapters.features import features_of, next_chunk, wkb_of
 from ..running.run import Run
-from .coordinates import ground_of, in_input_crs, whole_extent
+from .coordinates import ground_of, in_input_crs, true_crs, whole_extent
 
 _BLOCK_FEATURES = 10_000
 
@@ -98,6 +98,9 @@ class FeatureSource(Source):
 
     def ground(self, **options: Any) -> Ground:
         return ground_of(self._source.sourceCrs(), whole_extent(self._run, self.parameter), **options)
+
+    def has_usable_crs(self) -> bool:
+        return true_crs(self._run, self.parameter).isValid()
 
     def brought_over(self, shapes: np.ndarray, other: FeatureSource) -> np.ndarray:
         return in_input_crs(self._run, other.parameter, shapes)

@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
 
 from qgis.core import QgsProcessingException
 
-from ...mair_plugin._terms.option import Option, OptionError
+from ...mair_plugin._terms.option import OptionError
 
 
 def sentence(error: ValueError, name_of: Callable[[str], str]) -> str:
@@ -35,12 +34,3 @@ def library_warnings() -> Iterator[list[str]]:
         yield raised
     ours = (each for each in caught if Path(each.filename).is_relative_to(Path(__file__).parents[2]))
     raised.extend(str(each.message) for each in ours if each.category is UserWarning)
-
-
-def without_effect(options: Mapping[str, Option], given: Mapping[str, Any]) -> list[str]:
-    """A warning for each option that is set, while the one that it needs is not."""
-    return [
-        f"`{name}` has no effect without `{option.needs}`."
-        for name, option in options.items()
-        if option.needs and given[name] not in (None, option.default) and given.get(option.needs) is None
-    ]

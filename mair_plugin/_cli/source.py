@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from .._files.errors import CommandError, warn
+from .._files.errors import CommandError
 from .._files.layer import Chunk, Layer
 from .._runs.layers import Block, Geometries, Ground, Source, read_crs, read_ground
 from .._terms.option import Option
@@ -97,12 +97,12 @@ class FileSource(Source):
         crs = None if self.layer.crs is None else read_crs(self.layer.crs)
         return None if crs is None or (crs.is_geographic and not self.ground().is_lonlat) else crs
 
+    def has_usable_crs(self) -> bool:
+        return self.true_crs is not None
+
     def brought_over(self, shapes: np.ndarray, other: FileSource) -> np.ndarray:
         source, target = other.true_crs, self.true_crs
-        if (source is None) != (target is None):
-            unknown = other if source is None else self
-            warn(f"{unknown.name} has no usable CRS, so {other.name} is taken to be in the coordinates of {self.name}.")
-        if source is None or target is None or source == target:
+        if source == target:
             return shapes
         import geopandas  # slow to load, and most runs do without it
 

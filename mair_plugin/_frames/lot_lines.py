@@ -18,6 +18,7 @@ def lot_lines(
     *,
     planar: bool = False,
     on_ground: bool = False,
+    jobs: int = 1,
     progress: bool = False,
     **unknown: Unknown,
 ) -> Any:
@@ -31,6 +32,7 @@ def lot_lines(
     - `lot_id`: a column that names each lot, for its lines to carry. Without it, `lot` holds the lot's index label.
     - `planar`: take the coordinates to be metres, whatever the CRS says.
     - `on_ground`: judge angles on the ground too, for a projection that distorts them. Distances always are.
+    - `jobs`: taken as in `inscribe`, but the work stays in one process, since each lot depends on its neighbours.
     - `progress`: show a progress bar.
 
     >>> import geopandas

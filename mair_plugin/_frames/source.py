@@ -72,7 +72,6 @@ class FrameSource(Source):
 
     def __init__(self, frame: gpd.GeoDataFrame, name: str = "the frame") -> None:
         self.frame, self.name, self.count = frame, name, len(frame)
-        self.warnings: list[str] = []
 
     @property
     def may_have_z(self) -> bool:  # type: ignore[override]
@@ -107,14 +106,13 @@ class FrameSource(Source):
     def ground(self, **options: Any) -> Ground:
         return read_ground(self.frame.crs, self.bounds(), **options)
 
+    def has_usable_crs(self) -> bool:
+        crs = self.frame.crs
+        return crs is not None and (not crs.is_geographic or self.ground().is_lonlat)
+
     def brought_over(self, shapes: np.ndarray, other: FrameSource) -> np.ndarray:
-        """They are taken as they are if either side has no CRS."""
         source, target = other.frame.crs, self.frame.crs
-        if source is None or target is None or source == target or self._is_mislabelled():
-            return shapes
-        if other._is_mislabelled():
-            message = "The second layer's CRS is longitude and latitude, but its coordinates are not"
-            self.warnings.append(f"{message}. They are taken to be in the first layer's CRS.")
+        if source == target:
             return shapes
         return np.asarray(gpd.GeoSeries(shapes, crs=source).to_crs(target).array, dtype=object)
 
@@ -137,9 +135,6 @@ class FrameSource(Source):
         if not series.index.is_unique or not self.frame.index.isin(series.index).all():
             raise ValueError(f"{option.name} is a Series whose index does not match the frame's")
         return series.reindex(self.frame.index)
-
-    def _is_mislabelled(self) -> bool:
-        return self.frame.crs.is_geographic and not self.ground().is_lonlat
 
 
 def _check_numeric(series: pd.Series, option: Option) -> None:

@@ -11,7 +11,7 @@ from .._geometry.clean import clean
 from .._sets.convex_set import ConvexSet, body_of
 from .._solvers.sets.plane import outline
 from .._terms.types import Layer, PerFeature, Solver, Unknown
-from .public import area_profile, arguments, mair
+from .public import answer, areas_at, question_of
 from .results import Rectangles
 
 _SHAPE_COLOUR, _RECTANGLE_COLOUR, _INK = "#dbe6f0", "#e8a838", "#33383d"
@@ -35,6 +35,7 @@ def plot_profile(
     max_work: int | None = 500_000,
     solver: Solver | None = "auto",
     repair: bool | None = True,
+    spacing: PerFeature | None = 0.0,
     **unknown: Unknown,
 ) -> Any:
     """Draw one Shapely geometry or 2D `ConvexSet` with its largest rectangle, and beside it the `area_profile`.
@@ -43,19 +44,19 @@ def plot_profile(
     `axes` is a pair of Matplotlib axes to draw on, in place of a new figure. Options as for `mair`. Returns the
     figure, for `savefig` or `matplotlib.pyplot.show`.
     """
-    options = arguments(locals(), "angles", "axes")
+    question = question_of(locals(), "angles", "axes")
     azimuths = np.sort(np.ravel(np.asarray(_EVERY_HALF_DEGREE if angles is None else angles, dtype=float)))
     if not len(azimuths) or not np.isfinite(azimuths).all():
         raise ValueError("angles must be one or more finite numbers")
     if axes is not None and np.shape(axes) != (2,):
         raise ValueError("axes must be a pair of Matplotlib axes")
     rings, shape_area = _rings(geometry)
-    found = mair(geometry, **options)
+    found = answer(geometry, question)
     # The best direction, in the first quarter turn of the range: a sharp peak would fall between the samples.
     peak = azimuths[0] + (found.angle - azimuths[0]) % 90
     if peak <= azimuths[-1]:
         azimuths = np.union1d(azimuths, [peak])
-    areas = area_profile(geometry, azimuths, **options)
+    areas = areas_at(geometry, azimuths, question)
 
     if axes is None:
         from matplotlib import pyplot

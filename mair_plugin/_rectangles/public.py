@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+import warnings
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, TypeVar
 
 import numpy as np
 
 from .._geometry import geos
 from .._sets.convex_set import ConvexSet
-from .._terms.option import options_among
-from .._terms.options import FIELD_OPTIONS, with_sides
+from .._terms.option import OptionError, no_effect_warnings, options_among, spell
+from .._terms.options import FIELD_OPTIONS, OPTIONS, with_sides
 from .._terms.types import Layer, Layout, PerFeature, Solver, Unknown
 from . import results
 from .in_sets import solve_set
@@ -19,7 +21,6 @@ from .question import Question, ask
 from .results import Rectangles
 
 Given = TypeVar("Given")
-_OF_PACK = ("count", "layout", "row_spacing")
 
 
 def mair(
@@ -37,6 +38,9 @@ def mair(
     max_work: int | None = 500_000,
     solver: Solver | None = "auto",
     repair: bool | None = True,
+    parallel_to: Layer = None,
+    lengthwise: bool | None = False,
+    spacing: PerFeature | None = 0.0,
     **unknown: Unknown,
 ) -> Rectangles[Given]:
     """The largest rectangle in any direction (maximum-area inscribed rectangle).
@@ -53,6 +57,8 @@ def mair(
     - `max_work`: the most solves spent on one rectangle. Past it the status is "limit", and the bound is still true.
     - `solver`: the method for convex geometries.
     - `repair`: mend invalid polygons, and say so in `note`.
+    - `parallel_to`, `lengthwise`: hold the direction to the nearest of some lines, as in `maair_fdir`.
+    - `spacing`: acts only in `pack`. Here it gets a warning, as does any option that has no effect.
 
     Ratios, lengths and areas are each a number, or one per geometry.
 
@@ -61,7 +67,7 @@ def mair(
     >>> found.status, round(found.area, 6), found.area <= found.area_max
     ('optimal', 40.0, True)
     """
-    return _answer(geometry, arguments(locals()))
+    return answer(geometry, question_of(locals()))
 
 
 def maair(
@@ -79,15 +85,19 @@ def maair(
     max_work: int | None = 500_000,
     solver: Solver | None = "auto",
     repair: bool | None = True,
+    lengthwise: bool | None = False,
+    spacing: PerFeature | None = 0.0,
     **unknown: Unknown,
 ) -> Rectangles[Given]:
     """The largest rectangle with its sides along the axes. Input and options as for `mair`.
+
+    With `lengthwise`, its long side runs north and south.
 
     >>> from shapely.geometry import Polygon
     >>> round(maair(Polygon([(0, 0), (8, 0), (0, 6)])).area, 6)
     12.0
     """
-    return _answer(geometry, {**arguments(locals()), "angle": 0.0})
+    return answer(geometry, question_of(locals(), angle=0.0))
 
 
 def maair_fdir(
@@ -108,6 +118,7 @@ def maair_fdir(
     max_work: int | None = 500_000,
     solver: Solver | None = "auto",
     repair: bool | None = True,
+    spacing: PerFeature | None = 0.0,
     **unknown: Unknown,
 ) -> Rectangles[Given]:
     """The largest rectangle with a side at a given azimuth. Input and options as for `mair`.
@@ -122,7 +133,7 @@ def maair_fdir(
     """
     if angle is None and parallel_to is None:
         raise ValueError("angle must be a finite number or 'longest_edge', unless parallel_to is given")
-    return _answer(geometry, arguments(locals()))
+    return answer(geometry, question_of(locals()))
 
 
 def fit(
@@ -141,6 +152,8 @@ def fit(
     max_work: int | None = 500_000,
     solver: Solver | None = "auto",
     repair: bool | None = True,
+    min_area: PerFeature | None = 0.0,
+    spacing: PerFeature | None = 0.0,
     **unknown: Unknown,
 ) -> Rectangles[Given]:
     """Whether a `width` by `height` rectangle fits: `fits` with a placement, or a proven `no_fit`.
@@ -153,7 +166,7 @@ def fit(
     """
     if width is None or height is None:
         raise ValueError("width and height must be finite numbers above 0, not None")
-    return _answer(geometry, arguments(locals()))
+    return answer(geometry, question_of(locals()))
 
 
 def pack(
@@ -180,6 +193,7 @@ def pack(
     max_work: int | None = 500_000,
     solver: Solver | None = "auto",
     repair: bool | None = True,
+    around: Layer = None,
     **unknown: Unknown,
 ) -> Rectangles[np.ndarray]:
     """Up to `count` rectangles that do not overlap, each the largest in what the earlier ones leave.
@@ -197,7 +211,7 @@ def pack(
     >>> pack(Polygon([(0, 0), (10, 0), (10, 4), (4, 4), (4, 8), (0, 8)]), 2, angle=0).area.round(6).tolist()
     [40.0, 16.0]
     """
-    return _solve(geometry, ask(**with_sides(arguments(locals(), refused=()))))
+    return _rectangles_in(geometry, question_of(locals()))
 
 
 def area_profile(
@@ -216,26 +230,31 @@ def area_profile(
     max_work: int | None = 500_000,
     solver: Solver | None = "auto",
     repair: bool | None = True,
+    width: PerFeature | None = None,
+    height: PerFeature | None = None,
+    spacing: PerFeature | None = 0.0,
     **unknown: Unknown,
 ) -> np.ndarray:
     """The largest area at each azimuth, shaped (angles,) for one geometry and (geometries, angles) for many.
 
-    It is NaN where there is no rectangle. Options as for `mair`.
+    It is NaN where there is no rectangle. Options as for `mair`. With `width` and `height`, it shows at which azimuths
+    that size fits.
 
     >>> from shapely.geometry import box
     >>> area_profile(box(0, 0, 2, 2), [0, 45]).round(6).tolist()
     [4.0, 2.0]
     """
-    options = arguments(locals(), "angles", refused=("angle", "parallel_to", *_OF_PACK))
+    return areas_at(geometry, angles, question_of(locals(), "angles"))
+
+
+def areas_at(geometry: Any, angles: Any, question: Question) -> np.ndarray:
     azimuths = np.asarray(angles, dtype=float)
     if not np.isfinite(azimuths).all():
         raise ValueError("angles must be finite numbers")
     shapes = as_shapes(geometry)
-    question = ask(**options)
     question.check_size(len(shapes))
     feature = np.repeat(np.arange(len(shapes)), azimuths.size)
-    varying = question.take(feature).varying()
-    question = ask(**{**options, **varying}, angle=np.tile(azimuths.ravel(), len(shapes)))
+    question = replace(question.take(feature), angle=np.tile(azimuths.ravel(), len(shapes)))
     if isinstance(geometry, ConvexSet):
         areas = solve_set(geometry, question, len(feature)).area
     else:
@@ -243,15 +262,21 @@ def area_profile(
     return areas.reshape(azimuths.shape if is_single(geometry) else (len(shapes), *azimuths.shape))
 
 
-def arguments(
-    given: dict[str, Any], *not_options: str, refused: Iterable[str] = ("angle", "width", "height", *_OF_PACK)
-) -> dict[str, Any]:
-    """The options among a public function's `locals()`. `refused` would turn its question into another's."""
-    for name in set(refused) & set(given["unknown"]):
-        raise ValueError(f"{name} is not an option of this function")
-    for name in set(FIELD_OPTIONS) & set(given["unknown"]):
-        raise ValueError(f"{name} is an option of inscribe, which takes a frame with its columns")
-    return options_among(given, "geometry", *not_options)
+def question_of(arguments: dict[str, Any], *not_options: str, **fixed: Any) -> Question:
+    """From a public function's `locals()`. The function must call this itself, so that warnings point at its caller."""
+    unknown = arguments["unknown"]
+    for name in [name for name in unknown if name in OPTIONS]:
+        if name in FIELD_OPTIONS:
+            raise OptionError(f"{name} is an option of inscribe, which takes a frame with its columns")
+        if OPTIONS[name].is_set(unknown.pop(name)):  # left at its default, it asks for nothing
+            raise OptionError(f"{name} is not an option of this function")
+    options = {**options_among(arguments, "geometry", *not_options), **fixed}
+    if "size" in options:
+        options = with_sides(options)
+    question = ask(**options)
+    for message in no_effect_warnings(OPTIONS, options):
+        warnings.warn(spell(message), stacklevel=3)
+    return question
 
 
 def is_single(geometry: Any) -> bool:
@@ -268,12 +293,12 @@ def as_shapes(geometry: Any) -> np.ndarray:
     raise ValueError("geometry must be a Shapely geometry, a flat array-like of them, or a 2D ConvexSet")
 
 
-def _solve(geometry: Any, question: Question) -> Rectangles:
+def _rectangles_in(geometry: Any, question: Question) -> Rectangles:
     if isinstance(geometry, ConvexSet):
         return solve_set(geometry, question, 1)
     return solve_planar(as_shapes(geometry), question)
 
 
-def _answer(geometry: Any, options: dict[str, Any]) -> Rectangles:
-    found = _solve(geometry, ask(**options))
+def answer(geometry: Any, question: Question) -> Rectangles:
+    found = _rectangles_in(geometry, question)
     return results.only_row(found) if is_single(geometry) else found

@@ -9,7 +9,7 @@ import numpy as np
 
 from .._solvers.cover import Cover
 from .._terms.option import OptionError, Takes, checked_values
-from .._terms.options import ALL, FIELD_OPTIONS, FREE, LONGEST_EDGE, OPTIONS, ROWS, SIDE_SETBACKS
+from .._terms.options import ALL, FREE, LONGEST_EDGE, OPTIONS, ROWS, SIDE_SETBACKS
 from .._terms.sides import FRONT
 
 if TYPE_CHECKING:
@@ -184,10 +184,6 @@ def _check_together(question: Question) -> None:
         raise OptionError("`lengthwise` needs a direction: `angle` or `parallel_to`")
     if question.along_front and question.lot_lines is None:
         raise OptionError("`angle` can follow the front only with `lot_lines`")
-    for name in FIELD_OPTIONS:
-        needed = OPTIONS[name].needs
-        if needed and getattr(question, name) is not None and getattr(question, needed) is None:
-            raise OptionError(f"`{name}` needs `{needed}`")
     if question.around is not None and question.is_pack:
         raise OptionError("`around` is for one rectangle a feature, so `count` must be 1")
     if question.solver == "geometric" and question.limits_shape:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import time
 from collections import Counter, deque
-from collections.abc import Callable, Generator, Iterator, Mapping
+from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -12,10 +12,11 @@ from typing import Any
 
 from .._geometry import geos
 from .._ground.ground import check_ground
+from .._terms.option import no_effect_warnings
 from .._terms.options import GROUND_OPTIONS
 from .chunks import Chunker
 from .collecting import CollectedLayer, collected
-from .layers import Block, Column, Geometries, Ground, Source
+from .layers import Block, Column, Geometries, Ground, SecondLayer, Source
 from .parallel import map_in_order
 from .plans import FEATURE_ID, Drawn, Plan, Rows, Task, Tool
 from .values import resolved, stand_ins, with_second_layers
@@ -40,12 +41,13 @@ class Job:
     plan: Plan
     ground: Ground
     columns: Mapping[str, Column]
+    option_warnings: Sequence[str]  # of options that have no effect, and of second layers
     _advice: Counter[str] = field(default_factory=Counter)
 
     @property
     def warnings(self) -> list[str]:
         is_moot = self.plan.drawn is Drawn.NOTHING or (self.plan.follows_scale and self.ground.scale is not None)
-        return [*(() if is_moot else self.ground.warnings), *self.plan.warnings]
+        return [*self.option_warnings, *(() if is_moot else self.ground.warnings), *self.plan.warnings]
 
     @property
     def advice(self) -> list[str]:
@@ -111,9 +113,12 @@ def prepare(tool: Tool, given: Mapping[str, Any], source: Source) -> Job:
     values = resolved(tool.options, given, source)
     columns = {name: value for name, value in values.items() if isinstance(value, Column)}
     check(tool, values)  # before a large layer is read for nothing
-    question, ground_options = _ask(tool, with_second_layers(tool.options, values, source))
+    values = with_second_layers(tool.options, values, source)
+    warnings = no_effect_warnings(tool.options, values)
+    warnings += [message for value in values.values() if isinstance(value, SecondLayer) for message in value.warnings]
+    question, ground_options = _ask(tool, values)
     ground = source.ground(**ground_options)
-    return Job(tool.plan(question, source, ground), ground, columns)
+    return Job(tool.plan(question, source, ground), ground, columns, warnings)
 
 
 def _ask(tool: Tool, values: dict[str, Any]) -> tuple[Any, dict[str, Any]]:

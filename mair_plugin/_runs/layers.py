@@ -124,9 +124,13 @@ class Source(ABC):
     def ground(self, **options: Any) -> Ground:
         """`read_ground` for the whole layer."""
 
+    def has_usable_crs(self) -> bool:
+        """False without a CRS, and where other coordinates are labelled lon/lat."""
+        return False
+
     @abstractmethod
     def brought_over(self, shapes: np.ndarray, other: Any) -> np.ndarray:
-        """The shapes of another source of the same front end, in this one's coordinates."""
+        """The shapes of another source of the same front end, in this one's coordinates. Both have a usable CRS."""
 
     def need_geometry(self) -> None:
         if not self.has_geometry:
@@ -140,3 +144,4 @@ class SecondLayer:
     geometry: np.ndarray
     # By the name in `LayerUse.fields`, or by the name of the option that chose the field. As `Block` gives them.
     columns: dict[str, np.ndarray] = field(default_factory=dict)
+    warnings: Sequence[str] = ()  # of what was assumed in reading it

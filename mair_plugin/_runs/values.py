@@ -2,20 +2,18 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from .._geometry import geos
-from .._terms.option import INPUT, Option, OptionError, Takes, Word, refuse_unknown
+from .._terms.option import INPUT, Option, OptionError, Takes, Word
 from .layers import Block, Column, SecondLayer, Source
 
 
 def resolved(options: dict[str, Option], given: Mapping[str, Any], source: Source) -> dict[str, Any]:
     """`given`, with each text that stands for a number as a `Word` or a `Column`, and the input's fields found."""
-    refuse_unknown(options, dict(given))
     return {name: _resolved(options[name], value, source) for name, value in given.items()}
 
 
@@ -34,7 +32,6 @@ def _resolved(option: Option, value: Any, source: Source) -> Any:
 
 def stand_ins(options: dict[str, Option], given: Mapping[str, Any]) -> dict[str, Any]:
     """Values with which the options can be checked before anything is read. What varies by feature is one NaN."""
-    refuse_unknown(options, dict(given))
     values = {name: _stand_in(options[name], value) for name, value in given.items()}
     layers = [name for name, value in values.items() if options[name].takes is Takes.LAYER and value is not None]
     return {**values, **dict.fromkeys(layers, SecondLayer(geos.array([])))}
@@ -80,12 +77,28 @@ def _read(option: Option, options: dict[str, Option], values: Mapping[str, Any],
             columns[name].append(block.numbers(field) if is_number else block.values(field))
         for name, cells in unread.items():
             cells += _no_numbers(block, fields[name][0], columns[name][-1])
-    for name, cells in unread.items():
-        if cells:
-            first = str(cells[0])[:40]
-            warnings.warn(f"{name}: non-numbers, such as {first!r}, count as NULL: {len(cells):,}", stacklevel=1)
+    warnings = [
+        f"`{name}`: non-numbers, such as {str(cells[0])[:40]!r}, count as NULL: {len(cells):,}"
+        for name, cells in unread.items()
+        if cells
+    ]
     whole = {name: np.concatenate(blocks) for name, blocks in columns.items()}
-    return SecondLayer(source.brought_over(np.concatenate(shapes), second), whole)
+    geometry, crs_warnings = _in_input_coordinates(np.concatenate(shapes), option, second, source)
+    return SecondLayer(geometry, whole, [*warnings, *crs_warnings])
+
+
+def _in_input_coordinates(
+    shapes: np.ndarray, option: Option, second: Source, source: Source
+) -> tuple[np.ndarray, list[str]]:
+    """A second layer's shapes, and a warning if only one of the two layers says where it is."""
+    input_has_crs = source.has_usable_crs()
+    if input_has_crs == second.has_usable_crs():
+        return source.brought_over(shapes, second) if input_has_crs else shapes, []
+    without_crs = f"`{option.name}`" if input_has_crs else "The input"
+    return shapes, [
+        f"{without_crs} has no CRS, or is labelled longitude and latitude while its coordinates are not. "
+        f"`{option.name}` is taken to be in the input's coordinates."
+    ]
 
 
 def _no_numbers(block: Block, field: Any, numbers: np.ndarray) -> list[Any]:

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass
+from difflib import get_close_matches
 from enum import Enum, auto
 from typing import Any
 
@@ -89,7 +90,8 @@ class Option:
     default: Any = None
     takes: Takes = Takes.NUMBER
     required: bool = False
-    needs: str | None = None  # another option, without which this one has no effect
+    needs: str | None = None  # another option, without which this one is refused
+    acts_with: tuple[str, ...] = ()  # other options; with none of them this one has no effect, which gets a warning
     # Of a number:
     minimum: float = -math.inf
     maximum: float = math.inf
@@ -122,6 +124,10 @@ class Option:
         if self.minimum > -math.inf:
             return f"{number} {'above' if self.above_minimum else 'of at least'} {self.minimum:,}"
         return number
+
+    def is_set(self, value: Any) -> bool:
+        """Whether `value`, in any front end's form, says more than leaving the option out would."""
+        return value is not None and not (np.isscalar(value) and value == self.default)
 
     def word(self, value: Any) -> Word | None:
         return next((word for word in self.words if isinstance(value, str) and word.name == value), None)
@@ -182,18 +188,42 @@ def table(*options: Option) -> dict[str, Option]:
 def checked_values(options: dict[str, Option], given: dict[str, Any]) -> dict[str, Any]:
     """Every one of `options` in its working type. Anything else that is given is an error."""
     refuse_unknown(options, given)
-    return {name: option.checked(given.get(name)) for name, option in options.items()}
+    values = {name: option.checked(given.get(name)) for name, option in options.items()}
+    for name, option in options.items():
+        if option.needs and values[option.needs] is None and option.is_set(values[name]):
+            raise OptionError(f"`{name}` needs `{option.needs}`")
+    return values
+
+
+def without_effect(options: Mapping[str, Option], given: Mapping[str, Any]) -> list[Option]:
+    """The options that are set, while none of those that they act with is."""
+
+    def is_set(name: str) -> bool:
+        return name in given and options[name].is_set(given[name])
+
+    return [
+        each
+        for each in options.values()
+        if each.acts_with and is_set(each.name) and not any(map(is_set, each.acts_with))
+    ]
+
+
+def no_effect_warnings(options: Mapping[str, Option], given: Mapping[str, Any]) -> list[str]:
+    return [f"`{each.name}` has no effect without `{each.acts_with[0]}`." for each in without_effect(options, given)]
 
 
 def options_among(arguments: dict[str, Any], *not_options: str) -> dict[str, Any]:
     """From the `locals()` of a public function that ends in `**unknown`, taken before it sets any other."""
-    named = {name: value for name, value in arguments.items() if name not in ("unknown", *not_options)}
-    return {**named, **arguments["unknown"]}
+    named = {name: value for name, value in arguments.items() if name != "unknown" and name not in not_options}
+    refuse_unknown(named, arguments["unknown"])
+    return named
 
 
-def refuse_unknown(options: dict[str, Option], given: dict[str, Any]) -> None:
-    if unknown := sorted(set(given) - set(options)):
-        raise OptionError(f"unknown option {unknown[0]}; the options are {', '.join(options)}")
+def refuse_unknown(known: Collection[str], given: Iterable[str]) -> None:
+    for name in given:
+        if name not in known:
+            guess = "".join(f" (did you mean {match}?)" for match in get_close_matches(name, list(known), n=1))
+            raise OptionError(f"unknown option {name}{guess}; the options are {', '.join(known)}")
 
 
 def as_number(value: Any) -> float:

@@ -113,7 +113,11 @@ OPTIONS = table(
         ),
     ),
     distance(
-        "spacing", "Spacing between rectangles", "Distance kept between the rectangles of one feature.", Topic.SEVERAL
+        "spacing",
+        "Spacing between rectangles",
+        "Distance kept between the rectangles of one feature.",
+        Topic.SEVERAL,
+        acts_with=("count", "layout", "row_spacing"),
     ),
     distance(
         "row_spacing",
@@ -172,7 +176,7 @@ OPTIONS = table(
         "Clearance from exclusions",
         "Distance kept from every excluded feature.",
         Topic.DISTANCES,
-        needs="exclude",
+        acts_with=("exclude",),
     ),
     Option(
         "exclude_clearance",

@@ -17,16 +17,19 @@ from mair_plugin._terms.option import Takes, Topic
 from mair_plugin._terms.options import OPTIONS
 
 ROOT = Path(__file__).parents[2]
-ONE = (Topic.SIZE, Topic.SEVERAL)
+SHAPE = {"min_ratio", "max_ratio", "min_width"}
+DIRECTION = {"angle", "parallel_to", "lengthwise"}
+SIZE = {"width", "height"}
+SEVERAL = {"count", "layout", "row_spacing"}
 # What each function on plain geometries leaves out of the rectangles' options.
 PLAIN = {
-    "mair": (*ONE, Topic.DIRECTION),
-    "maair": (*ONE, Topic.DIRECTION),
-    "maair_fdir": ONE,
-    "fit": (Topic.SHAPE, Topic.SEVERAL),
-    "pack": (Topic.POSITION,),
-    "area_profile": (*ONE, Topic.DIRECTION),
-    "plot_profile": (*ONE, Topic.DIRECTION),
+    "mair": {"angle", *SIZE, *SEVERAL},
+    "maair": {"angle", "parallel_to", *SIZE, *SEVERAL},
+    "maair_fdir": SIZE | SEVERAL,
+    "fit": SHAPE | SEVERAL,
+    "pack": set(),
+    "area_profile": DIRECTION | SEVERAL,
+    "plot_profile": DIRECTION | SIZE | SEVERAL,
 }
 ON_FRAMES = {
     "massing": "massing",
@@ -50,9 +53,9 @@ def assert_in_step(function, options):
 
 @pytest.mark.parametrize("name", PLAIN)
 def test_functions_on_geometries(name):
-    left_out = (*PLAIN[name], Topic.LOTS, Takes.FIELD)  # plain geometries have no fields
+    left_out = (Topic.LOTS, Takes.FIELD)  # plain geometries have no fields
     options = {key: each for key, each in OPTIONS.items() if each.topic not in left_out and each.takes not in left_out}
-    assert_in_step(getattr(mp, name), options)
+    assert_in_step(getattr(mp, name), {key: each for key, each in options.items() if key not in PLAIN[name]})
 
 
 @pytest.mark.parametrize("name", ON_FRAMES)
@@ -63,8 +66,16 @@ def test_functions_on_frames(name):
 
 @pytest.mark.parametrize(("name", "arguments"), [("mair", ()), ("fit", (1, 2)), ("pack", (2,)), ("area_profile", (0,))])
 def test_an_unknown_option_is_a_value_error(name, arguments):
-    with pytest.raises(ValueError, match="unknown option set_back"):
+    with pytest.raises(ValueError, match=r"unknown option set_back \(did you mean setback\?\)") as raised:
         getattr(mp, name)(box(0, 0, 5, 5), *arguments, set_back=1)
+    listed = set(str(raised.value).partition("the options are ")[2].split(", "))
+    assert listed == set(inspect.signature(getattr(mp, name)).parameters) - {"geometry", "angles", "unknown"}
+
+
+def test_another_functions_option_may_be_left_at_its_default():
+    assert mp.fit(box(0, 0, 5, 5), 1, 2, max_ratio=None, min_width=0).status == "fits"
+    with pytest.raises(ValueError, match="max_ratio is not an option of this function"):
+        mp.fit(box(0, 0, 5, 5), 1, 2, max_ratio=2)
 
 
 TYPED_USE = """
