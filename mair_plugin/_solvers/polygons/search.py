@@ -47,7 +47,8 @@ def largest_rectangles(outlines: Outlines, goals: Goals) -> Placements:
         parts = prepare(outlines)
         space = SearchSpace(parts, goals)
         so_far = BestSoFar(parts, goals, _SLOTS)
-        intricate = np.bincount(parts.ring_part, ragged.sizes(parts.ring_offsets), len(parts.area)) > _MANY_EDGES
+        edge_counts = np.bincount(parts.ring_part, ragged.sizes(parts.ring_offsets), len(parts.area))
+        intricate = edge_counts > _MANY_EDGES
         kinds = [(intricate, _INTRICATE_SLOTS), (~parts.convex & ~intricate, _SLOTS), (parts.convex, _CONVEX_SLOTS)]
         sprawling = np.zeros(len(parts.area), dtype=bool)
         for chosen, slots in kinds:
@@ -55,8 +56,8 @@ def largest_rectangles(outlines: Outlines, goals: Goals) -> Placements:
                 pool = nodes.roots(parts, goals, chosen.nonzero()[0], space.hull_lines, slots)
                 _exhaust(space, so_far, pool, sprawling)
         if sprawling.any():
-            every = np.arange(len(sprawling))
-            seed(space, so_far, parts.feature[sprawling & (parts.area > _WORTH_SEEDING * so_far.needed(every))])
+            best_is_poor = parts.area > _WORTH_SEEDING * so_far.needed(np.arange(len(sprawling)))
+            seed(space, so_far, parts.feature[sprawling & best_is_poor])
             for confined, pool in windowed(outlines, space, so_far, np.flatnonzero(sprawling), _SLOTS):
                 _exhaust(confined, so_far, pool, np.zeros_like(sprawling))
         seed(space, so_far, np.flatnonzero(so_far.work >= goals.max_work))
@@ -78,25 +79,21 @@ def _search(space: SearchSpace, so_far: BestSoFar, pool: Nodes, sprawling: np.nd
     stalled = [pool.take(np.arange(0))]
     while len(pool):
         space.table.sweep([batch.conditions for batch in (pool, *stalled)])
-        feature = parts.feature[pool.part]
-        done, bound = work[feature], np.minimum(pool.bound, parts.area[pool.part])
-        spent = (done >= space.goals.max_work[feature]) | (parts.is_sliver[pool.part] & (done >= _SLIVER_WORK))
-        needed = so_far.needed(pool.part)
-        closed = (bound <= needed) | spent
-        live = ~closed
-        if space.confines is None and done.max() >= _PATIENCE:
-            far = np.maximum(parts.hull_area[pool.part] / _SPRAWL, parts.area[pool.part] * done / _LONG_SEARCH) > needed
-            sprawling[pool.part[live & far & (done >= _PATIENCE)]] = True
-            sprawling &= ~parts.convex & ~parts.is_sliver
-            live, closed = live & ~sprawling[pool.part], closed & ~sprawling[pool.part]
-        stuck = live & (pool.stalls > slots // 2)
-        if np.count_nonzero(stuck):
-            stalled.append(pool.take(np.flatnonzero(stuck)))
-        if np.count_nonzero(closed):
-            so_far.close(pool.part[closed], pool.bound[closed])
-        if not (live := (live & ~stuck).nonzero()[0]).size:
+        is_closed = _is_finished(space, so_far, pool)
+        is_live = ~is_closed
+        if space.confines is None and work[parts.feature[pool.part]].max() >= _PATIENCE:
+            _mark_sprawling(space, so_far, pool.part[is_live], sprawling)
+            # The search of such a part starts afresh, so its nodes' bounds are not kept.
+            stays = ~sprawling[pool.part]
+            is_live, is_closed = is_live & stays, is_closed & stays
+        is_stuck = is_live & (pool.stalls > slots // 2)
+        if np.count_nonzero(is_stuck):
+            stalled.append(pool.take(np.flatnonzero(is_stuck)))
+        if np.count_nonzero(is_closed):
+            so_far.close(pool.part[is_closed], pool.bound[is_closed])
+        if not (live := (is_live & ~is_stuck).nonzero()[0]).size:
             break
-        now, later, quota = _schedule(space, so_far, pool, live, work)
+        now, later, quota = _schedule(space, so_far, pool, live)
         work += quota
         batches = [pool.take(later)] if len(later) else []
         for block in _blocks(quota[quota > 0]):
@@ -106,8 +103,30 @@ def _search(space: SearchSpace, so_far: BestSoFar, pool: Nodes, sprawling: np.nd
         pool = nodes.join(batches or stalled[:1])
         del batches
         if space.goals.angle is None:
-            pool = _fanned(pool, parts.feature, (quota > 0)[parts.feature] & ~parts.convex)
+            was_solved = (quota > 0)[parts.feature]
+            pool = _fanned(pool, parts.feature, may_fan=was_solved & ~parts.convex)
     return nodes.join(stalled)
+
+
+def _is_finished(space: SearchSpace, so_far: BestSoFar, pool: Nodes) -> np.ndarray:
+    """Which nodes cannot beat the best rectangle, or have no work left to try."""
+    parts, feature = space.parts, space.parts.feature[pool.part]
+    solves = so_far.work[feature]
+    is_beaten = np.minimum(pool.bound, parts.area[pool.part]) <= so_far.needed(pool.part)
+    is_out_of_work = solves >= space.goals.max_work[feature]
+    is_hopeless_sliver = parts.is_sliver[pool.part] & (solves >= _SLIVER_WORK)
+    return is_beaten | is_out_of_work | is_hopeless_sliver
+
+
+def _mark_sprawling(space: SearchSpace, so_far: BestSoFar, part: np.ndarray, sprawling: np.ndarray) -> None:
+    """Marks those of the parts that would be searched sooner in windows."""
+    parts, area_to_beat = space.parts, so_far.needed(part)
+    solves = so_far.work[parts.feature[part]]
+    hull_is_loose = parts.hull_area[part] / _SPRAWL > area_to_beat
+    search_is_slow = parts.area[part] * solves / _LONG_SEARCH > area_to_beat
+    should_split = (solves >= _PATIENCE) & (hull_is_loose | search_is_slow)
+    sprawling[part[should_split]] = True
+    sprawling &= ~parts.convex & ~parts.is_sliver
 
 
 def _fanned(pool: Nodes, feature_of: np.ndarray, may_fan: np.ndarray) -> Nodes:
@@ -119,31 +138,36 @@ def _fanned(pool: Nodes, feature_of: np.ndarray, may_fan: np.ndarray) -> Nodes:
 
 
 def _schedule(
-    space: SearchSpace, so_far: BestSoFar, pool: Nodes, live: np.ndarray, work: np.ndarray
+    space: SearchSpace, so_far: BestSoFar, pool: Nodes, live: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The nodes to solve now, sorted by feature; those that wait; and each feature's number of solves."""
-    feature = space.parts.feature[pool.part[live]]
-    counts, left = np.bincount(feature, minlength=len(work)), space.goals.max_work - work
+    feature, work = space.parts.feature[pool.part[live]], so_far.work
+    counts, work_left = np.bincount(feature, minlength=len(work)), space.goals.max_work - work
     if space.confines is None:
         promise = np.minimum(pool.bound[live], _DISC_SQUARE) * so_far.unit_area[pool.part[live]]
         order = np.where(counts[feature] > _MOST_OPEN, promise, -promise)
-        quota = np.minimum(np.maximum(np.minimum(counts // 2, work), _LEAST_PER_ROUND), _MOST_PER_ROUND)
+        better_half = np.minimum(counts // 2, work)  # a round at most doubles a feature's work
+        quota = np.minimum(np.maximum(better_half, _LEAST_PER_ROUND), _MOST_PER_ROUND)
     else:  # nearly every window must be searched to its end, and the small ones end soonest
         order, quota = space.confines.radius[pool.window[live]], np.full(len(work), _BLOCK)
     live = live[(feature + 1j * order).argsort(kind="stable")]  # by feature first, and far quicker than a lexsort
-    quota = np.minimum(np.minimum(quota, counts), left)
-    quota[counts.cumsum() - counts > _POOL] = 0
-    now = np.arange(len(live)) < (counts.cumsum() - counts + quota).repeat(counts)
-    return live[now], live[~now], quota
+    quota = np.minimum(np.minimum(quota, counts), work_left)
+    nodes_ahead = counts.cumsum() - counts  # of earlier features
+    quota[nodes_ahead > _POOL] = 0
+    is_within_quota = np.arange(len(live)) < (nodes_ahead + quota).repeat(counts)
+    return live[is_within_quota], live[~is_within_quota], quota
 
 
 def _blocks(quota: np.ndarray) -> list[slice]:
     """Runs of nodes small enough to solve at once. Where one feature is cut depends on it alone."""
-    size, starts = _BLOCK, ragged.offsets_of(quota)
-    if starts[-1] <= size:
+    starts = ragged.offsets_of(quota)
+    total = starts[-1]
+    if total <= _BLOCK:
         return [slice(None)] if len(quota) else []
-    pieces = -(-quota // size)
-    allowed = np.append(np.repeat(starts[:-1], pieces) + size * ragged.ranks(pieces), starts[-1])
-    inner = np.setdiff1d(allowed, starts)
-    cuts = np.union1d(allowed[np.searchsorted(allowed, np.arange(0, starts[-1], size))], np.append(inner, starts[-1]))
+    blocks_per_feature = -(-quota // _BLOCK)
+    own_block_starts = np.repeat(starts[:-1], blocks_per_feature) + _BLOCK * ragged.ranks(blocks_per_feature)
+    allowed_cuts = np.append(own_block_starts, total)
+    cuts_within_features = np.setdiff1d(allowed_cuts, starts)
+    even_cuts = allowed_cuts[np.searchsorted(allowed_cuts, np.arange(0, total, _BLOCK))]
+    cuts = np.union1d(even_cuts, np.append(cuts_within_features, total))
     return [slice(start, stop) for start, stop in zip(cuts, cuts[1:])]

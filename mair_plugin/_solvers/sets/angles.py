@@ -83,9 +83,11 @@ def search_angles(
         allowed_gap = np.maximum(_SEARCH_SHARE * provable - lost, _LEAST_SHARE * provable)
         goal = np.where(area >= enough, np.inf, np.where(area >= needed, area / (1 - allowed_gap), needed))
         # Halving cannot help an interval whose bound is already that of its middle.
-        is_open = (bound > goal[owner]) & (bound > at_middle * (1 + tight[owner] / 2)) & (spread > _NARROWEST)
+        halving_helps = (bound > at_middle * (1 + tight[owner] / 2)) & (spread > _NARROWEST)
+        is_open = (bound > goal[owner]) & halving_helps
         best.work += np.bincount(owner, minlength=size)
-        is_open &= (best.work + 2 * np.bincount(owner[is_open], minlength=size) <= max_work)[owner]
+        work_after_next_round = best.work + 2 * np.bincount(owner[is_open], minlength=size)
+        is_open &= (work_after_next_round <= max_work)[owner]
         np.maximum.at(best.bound, owner[~is_open], bound[~is_open])
         owner, inherited, spread = (values[is_open].repeat(2) for values in (owner, bound, spread / 2))
         middle = middle[is_open].repeat(2) + spread * np.tile([-1, 1], len(spread) // 2)

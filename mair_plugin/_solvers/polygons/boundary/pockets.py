@@ -99,9 +99,10 @@ def _free_legs(
     within = np.flatnonzero(u / legs[first_leg, owner] + v / legs[second_leg, owner] < 1)
     u, v, owner, first_leg, second_leg = (values[within] for values in (u, v, owner, first_leg, second_leg))
     first_length, second_length = legs[first_leg, owner], legs[second_leg, owner]
-    depth = u / first_length + v / second_length
+    first_share, second_share = u / first_length, v / second_length
+    depth = first_share + second_share
     # Cut both legs of that triangle; or spare one that reaches the wall, if the other keeps some length.
-    only_first, only_second = u / first_length / (1 - v / second_length), v / second_length / (1 - u / first_length)
+    only_first, only_second = first_share / (1 - second_share), second_share / (1 - first_share)
     spare_second = (first_leg == 2) & (second_leg == 1) & (only_first > _STUB)
     spare_first = (first_leg == 0) & (second_leg == 3) & (only_second > _STUB)
     np.minimum.at(

@@ -25,7 +25,8 @@ def trimmed(
     ends = times(chords.ends.take(chord, 1) - pivot[trial], back[trial])
     shares = _clearing_shares(ends, chords.thickness[chord], reach.take(trial, 1))
     # Each intruder moves the side that loses least by it.
-    place, share = shares.argmax(0) * len(pivot) + trial, np.minimum(np.fmax(np.maximum.reduce(shares), 0), 1)
+    place = shares.argmax(0) * len(pivot) + trial
+    share = np.minimum(np.fmax(np.maximum.reduce(shares), 0), 1)
     order = (place + 1j * share).argsort(kind="stable")
     order = order[ragged.run_starts(place[order])]
     place, chord = place[order], chord[order]
@@ -33,7 +34,9 @@ def trimmed(
     stops = np.full(reach.shape, NO_EDGE)
     stops.put(place, np.where(chords.finer_counts[chord], NO_EDGE, chord))
 
-    (x, y), (a, b) = (reach[:2] - reach[2:]) / 2, (reach[:2] + reach[2:]) / 2 * (np.minimum.reduce(reach) > 0)
+    keeps_pivot = np.minimum.reduce(reach) > 0
+    x, y = (reach[:2] - reach[2:]) / 2
+    a, b = (reach[:2] + reach[2:]) / 2 * keeps_pivot
     return TrialRectangles(trials.part, pivot + times(x + 1j * y, trials.axis), trials.angle, trials.axis, a, b), stops
 
 
@@ -50,4 +53,6 @@ def _clearing_shares(ends: np.ndarray, thickness: np.ndarray, reach: np.ndarray)
     outward = np.array([vectors.real, vectors.imag, -vectors.real, -vectors.imag])
     spans = np.maximum(outward[:, 2], 0) * reach
     overlap = spans[0] + spans[1] + spans[2] + spans[3] - np.abs(distance) + thickness
-    return np.fmax((np.minimum(outward[:, 0], outward[:, 1]) - thickness) / reach, 1 - overlap / spans)
+    segment_beyond_side = (np.minimum(outward[:, 0], outward[:, 1]) - thickness) / reach
+    corner_behind_line = 1 - overlap / spans
+    return np.fmax(segment_beyond_side, corner_behind_line)

@@ -7,6 +7,7 @@ import numpy as np
 from ..relaxation import simplex
 from ..relaxation.rows import Rows
 from ..state.best_so_far import BestSoFar
+from ..state.confines import Confines
 from ..state.nodes import Nodes
 from ..state.space import SearchSpace
 from . import obstacles, ways
@@ -24,7 +25,7 @@ _DEEP = 0.95  # of the area needed: multipliers that prove this much rule out mo
 def expand(space: SearchSpace, so_far: BestSoFar, batch: Nodes) -> list[Nodes]:
     """Solve the nodes, record what they give and rule out, and return what is left of them."""
     system, needed, seen = space.rows_of(batch), so_far.needed(batch.part), None
-    solved = _solve(space, batch, system, needed)
+    solved = _solve_nodes(space, batch, system, needed)
     large = (solved.converged & (solved.bound > needed) & ~batch.brittle).nonzero()[0]
     if len(large):
         if space.goals.has_ratios:  # it can then often slide, and from one end would meet the obstacles one by one
@@ -32,14 +33,15 @@ def expand(space: SearchSpace, so_far: BestSoFar, batch: Nodes) -> list[Nodes]:
         seen = inspect(space, batch, system, solved.point, large)
         so_far.offer(seen.inside, seen.stops, space.table, batch.conditions.take(large, 0))
         needed = so_far.needed(batch.part)
-    steps = rule_out(so_far, space.goals, batch, solved, system.radius, needed)
+    steps = rule_out(so_far, space.goals, batch, solved, needed)
     if steps is None:
         return []
     if seen is None:
         return [steps.split()]
 
-    step = np.minimum(steps.node.searchsorted(large), len(steps.node) - 1)
-    promising = (steps.node[step] == large) & (solved.bound > needed)[large]
+    step = np.minimum(steps.node.searchsorted(large), len(steps.node) - 1)  # where each inspected node is in `steps`
+    has_open_angles = steps.node[step] == large
+    promising = has_open_angles & (solved.bound > needed)[large]
     # A hull edge can be passed in one way only, so it comes first unless it is much less in the way.
     learnt = promising & (seen.past_hull > np.maximum(NEGLIGIBLE, _HULL_FIRST * seen.past_boundary))
     blocked = promising & ~learnt & (seen.past_boundary > NEGLIGIBLE)
@@ -48,9 +50,7 @@ def expand(space: SearchSpace, so_far: BestSoFar, batch: Nodes) -> list[Nodes]:
         children.append(steps.take(step[learnt]).narrowed())
     if space.confines is not None:
         for child in children:
-            a, b = space.confines.longest_sides(child, space.table[child.conditions.T])
-            feature, scale = space.parts.feature[child.part], space.parts.scale[child.part]
-            child.bound = np.minimum(child.bound, space.goals.largest_area(feature, scale, a, b))
+            _bound_by_window(space, space.confines, child)
     unsettled = np.ones(len(steps.node), dtype=bool)
     unsettled[step[learnt | blocked]] = False
     if np.count_nonzero(unsettled):
@@ -58,14 +58,22 @@ def expand(space: SearchSpace, so_far: BestSoFar, batch: Nodes) -> list[Nodes]:
     return children
 
 
-def _solve(space: SearchSpace, batch: Nodes, system: Rows, needed: np.ndarray) -> simplex.Solution:
+def _solve_nodes(space: SearchSpace, batch: Nodes, system: Rows, needed: np.ndarray) -> simplex.Solution:
     room = None
     if np.count_nonzero(batch.brittle):
         # Rows that barely leave room give huge multipliers, which hold for one angle only. Looser rows do not.
         room = _LOOSENING * batch.brittle * (batch.high - batch.low) * batch.half_length
-    solved = simplex.solve(system, batch.basis.T, _DEEP * needed if space.goals.angle is None else needed, room)
+    give_up = _DEEP * needed if space.goals.angle is None else needed
+    solved = simplex.solve(system, batch.basis.T, give_up, room)
     batch.basis = solved.basis.T.copy()
     return solved
+
+
+def _bound_by_window(space: SearchSpace, confines: Confines, child: Nodes) -> None:
+    """Lowers the bounds to what the window leaves of each side, without a solve."""
+    a, b = confines.longest_sides(child, space.table[child.conditions.T])
+    feature, scale = space.parts.feature[child.part], space.parts.scale[child.part]
+    child.bound = np.minimum(child.bound, space.goals.largest_area(feature, scale, a, b))
 
 
 def _passing(space: SearchSpace, steps: Steps, step: np.ndarray, seen: Inspection, blocked: np.ndarray) -> list[Nodes]:
@@ -75,7 +83,8 @@ def _passing(space: SearchSpace, steps: Steps, step: np.ndarray, seen: Inspectio
     # forgets can go round like that, and the more slots it has, the less likely that is.
     if slots > _FEW_SLOTS:
         deep = seen.node[blocked & (seen.past_boundary > _DEEP_INTRUSION)]
-        steps.batch.stalls[deep] = np.maximum(steps.batch.stalls[deep] - 1 + (_FEW_SLOTS / slots) ** 2, 0)
+        share_of_a_stall = (_FEW_SLOTS / slots) ** 2
+        steps.batch.stalls[deep] = np.maximum(steps.batch.stalls[deep] - 1 + share_of_a_stall, 0)
     intrusion = seen.past_boundary * np.minimum(seen.trials.a, seen.trials.b)
     for chosen, vertices, thickness in obstacles.in_the_way(space.parts, seen, blocked):
         parents = steps.take(step[chosen])

@@ -69,9 +69,8 @@ def _trim(
     is_tried = contact.inside & (contact.scale < 1 - NEGLIGIBLE) & (contact.scale > _WORTH_TRIMMING)
     if not np.count_nonzero(is_tried):
         return np.full((4, len(pivot)), NO_EDGE)
-    cut, stops = trimmed(
-        space.parts.chords, trials, pivot, contact.intruders.compress(is_tried[contact.intruders[0]], 1)
-    )
+    intruders = contact.intruders.compress(is_tried[contact.intruders[0]], 1)
+    cut, stops = trimmed(space.parts.chords, trials, pivot, intruders)
     a, b = space.goals.trim(space.parts.feature[trials.part], cut.a, cut.b)
     is_larger = is_tried & (a * b > inside.a * inside.b)
     inside.center = np.where(is_larger, cut.center, inside.center)
@@ -106,7 +105,9 @@ def _slack(batch: Nodes, system: Rows, point: np.ndarray, node: np.ndarray) -> n
     # The rectangle may be at one end of its travel. A node that forgot the other end would search it all again.
     own, normal = slack[:slots], fields[:2, :slots]
     facing = np.where(np.concatenate([normal, -normal]) > _FACING, own, np.inf)
-    own[np.logical_or.reduce(own == np.minimum.reduce(facing, 1)[:, None]) & (own < np.inf)] = 0
+    nearest_at_each_side = np.minimum.reduce(facing, 1)[:, None]
+    is_nearest = np.logical_or.reduce(own == nearest_at_each_side) & (own < np.inf)
+    own[is_nearest] = 0
     basis = batch.basis.take(node, 0) % count
     basis.sort()
     slack[basis.T, np.arange(len(node))] = -np.inf

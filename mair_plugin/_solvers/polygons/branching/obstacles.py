@@ -48,14 +48,17 @@ def _chords(tree: chords.Chords, seen: Inspection, chosen: np.ndarray) -> tuple[
     """The longest run of edges around the first contact that is thin beside its intrusion: its ends and thickness."""
     trials, past = seen.trials.take(chosen), seen.past_boundary[chosen]
     narrow = np.minimum(trials.a, trials.b)
-    chord = chords.coarsest(tree, seen.contact.edge[chosen], _CHORD_SHARE * (1 - seen.contact.scale[chosen]) * narrow)
+    allowed_thickness = _CHORD_SHARE * (1 - seen.contact.scale[chosen]) * narrow
+    chord = chords.coarsest(tree, seen.contact.edge[chosen], allowed_thickness)
     ends = tree.ends.take(chord, 1)
     # A short chord rules out little more than one of its ends does, and a point has fewer ways past it.
     local = times(ends - trials.center, trials.axis.conj())
     depth = 1 - np.maximum(np.abs(local.real) / trials.a, np.abs(local.imag) / trials.b)
     deepest = np.maximum(depth[0], depth[1])
-    short = (np.abs(ends[1] - ends[0]) < _SHORT_CHORD * deepest * narrow) & (deepest > _END_SHARE * past)
-    return np.where(short, np.where(depth[0] >= depth[1], ends[0], ends[1]), ends), tree.thickness[chord] * ~short
+    is_short = np.abs(ends[1] - ends[0]) < _SHORT_CHORD * deepest * narrow
+    use_end = is_short & (deepest > _END_SHARE * past)
+    deeper_end = np.where(depth[0] >= depth[1], ends[0], ends[1])
+    return np.where(use_end, deeper_end, ends), tree.thickness[chord] * ~use_end
 
 
 def _pockets(parts: Parts, seen: Inspection, chosen: np.ndarray, distance: np.ndarray) -> np.ndarray:

@@ -67,26 +67,30 @@ class Steps:
         child.bound = highest[kept]
         # Ranges end where an edge comes flush, so a bound that rises to an untried end probably peaks there.
         # Every other solve is still in the middle, so that the range keeps shrinking.
-        end, last = self.ends[:: len(self.bounds)].take(kept), self.bounds[:: len(self.bounds) - 1].take(kept)
-        is_untried = (child.untried[:, 0] == end) | (child.untried[:, 1] == end)
-        at_end = is_untried & (last >= child.bound) & (before & after)[kept % len(before)] & ~child.brittle
-        child.angle = np.where(at_end, end, (child.low + child.high) / 2)
+        outer_end = self.ends[:: len(self.bounds)].take(kept)
+        outer_bound = self.bounds[:: len(self.bounds) - 1].take(kept)
+        is_untried = (child.untried[:, 0] == outer_end) | (child.untried[:, 1] == outer_end)
+        rises_to_end = outer_bound >= child.bound
+        was_solved_inside = (before & after)[kept % len(before)]
+        at_end = is_untried & rises_to_end & was_solved_inside & ~child.brittle
+        child.angle = np.where(at_end, outer_end, (child.low + child.high) / 2)
         child.untried[child.untried == child.angle[:, None]] = np.nan
         child.stalls[child.high - child.low > _NARROWEST_RANGE] = 0
         return child
 
 
-def rule_out(
-    so_far: BestSoFar, goals: Goals, batch: Nodes, solved: Solution, radius: np.ndarray, needed: np.ndarray
-) -> Steps | None:
+def rule_out(so_far: BestSoFar, goals: Goals, batch: Nodes, solved: Solution, needed: np.ndarray) -> Steps | None:
     """Closes every step whose bound is no more than `needed`, and returns the nodes that have others."""
-    sweep = angles.sweep(solved, radius, batch.low, batch.angle, batch.high) if goals.angle is None else None
+    sweep = angles.sweep(solved, solved.radius, batch.low, batch.angle, batch.high) if goals.angle is None else None
     closed = np.minimum(solved.bound if sweep is None else sweep.bound(), batch.bound)
     node = (closed > (needed if sweep is None else _BELOW * needed)).nonzero()[0]
     if not len(node):
         so_far.close(batch.part, closed)
         return None
-    ends, bounds = (np.array([batch.low[node]] * 2), solved.bound[None, node]) if sweep is None else sweep.steps(node)
+    if sweep is None:  # a given direction is one step of no width
+        ends, bounds = np.array([batch.low[node]] * 2), solved.bound[None, node]
+    else:
+        ends, bounds = sweep.steps(node)
     needed, before = needed[node], batch.bound[node]
     bounds = np.minimum(bounds, before)
     is_live = bounds > needed
@@ -94,9 +98,14 @@ def rule_out(
     so_far.close(batch.part, closed)
 
     highest = np.maximum.reduce(bounds)
-    batch.stalls[node] = (batch.stalls[node] + 1) * (highest >= before * (1 - _PROGRESS * goals.tolerance))
+    has_stalled = highest >= before * (1 - _PROGRESS * goals.tolerance)
+    batch.stalls[node] = (batch.stalls[node] + 1) * has_stalled
     if sweep is not None:
-        beside = is_live[angles.STEPS - 1] | is_live[angles.STEPS]
-        batch.brittle[node] = beside & ~batch.brittle[node] & (solved.bound[node] < _WELL_BELOW * needed)
-    steps, live = Steps(batch, node, ends, np.where(is_live, bounds, 0)), (highest > needed).nonzero()[0]
-    return steps if len(live) == len(node) else steps.take(live) if len(live) else None
+        is_live_beside = is_live[angles.STEPS - 1] | is_live[angles.STEPS]
+        is_far_too_small = solved.bound[node] < _WELL_BELOW * needed
+        batch.brittle[node] = is_live_beside & is_far_too_small & ~batch.brittle[node]
+    live = (highest > needed).nonzero()[0]
+    if not len(live):
+        return None
+    steps = Steps(batch, node, ends, np.where(is_live, bounds, 0))
+    return steps if len(live) == len(node) else steps.take(live)

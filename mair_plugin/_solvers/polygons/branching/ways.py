@@ -55,7 +55,8 @@ def ways_past(vertices: np.ndarray, thickness: np.ndarray, low: np.ndarray, high
     # Each side whose normal points between `first` and `last` at some angle gives a way, for the range of those angles.
     side = np.floor(last) - _SIDES_IN_REACH
     start, end, width = first - side, last - side, high - low
-    found = (((end > 0) | (width == 0)) & (start < width) & (first < last)).ravel().nonzero()[0]
+    meets_range = ((end > 0) | (width == 0)) & (start < width)
+    found = (meets_range & (first < last)).ravel().nonzero()[0]
     contact = found % first.size
     node = contact % len(low)
     low, high = low[node], high[node]
@@ -64,7 +65,8 @@ def ways_past(vertices: np.ndarray, thickness: np.ndarray, low: np.ndarray, high
     points = np.concatenate([normal, heads, vertices, heads, heads, heads]).reshape(3, -1).take(contact, 1)
     offset = np.empty((2, *edges.shape))
     offset[0], offset[1] = times(vertices, normal.conj()).real + np.sqrt(2) * thickness, thickness
-    pattern = (side.take(found).astype(np.intp) & 3) + 4 * (contact >= edges.size)
+    side_number, is_at_vertex = side.take(found).astype(np.intp) & 3, contact >= edges.size
+    pattern = side_number + 4 * is_at_vertex
     fields, vector = _PATTERNS.take(pattern, 2), times(points, _TO_VECTOR.take(pattern, 1))
     fields[OFFSET, 0], fields[VECTOR_X], fields[VECTOR_Y] = offset.take(contact), vector.real, vector.imag
     start, end = np.maximum(start.take(found), 0), end.take(found)

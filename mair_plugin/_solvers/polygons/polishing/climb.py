@@ -42,13 +42,16 @@ class Climb:
         (left, left_value, left_slope), (right, right_value, right_slope) = self._flanks
         span = right - left
         meeting = (right_value - left_value - right_slope * span) / (left_slope - right_slope)
-        meeting = left + np.where((meeting > 0) & (meeting < span), meeting, span / 2)
+        is_between = (meeting > 0) & (meeting < span)
+        meeting = left + np.where(is_between, meeting, span / 2)
         bracketed = span > 0
-        reach = np.where(bracketed, span, np.minimum(_OVERSHOOT * self._headroom / steepness, _LONGEST_TURN))
+        to_use_up_headroom = np.minimum(_OVERSHOOT * self._headroom / steepness, _LONGEST_TURN)
+        reach = np.where(bracketed, span, to_use_up_headroom)
 
         to_flush = (uphill / QUARTER * np.arctan2(fields[1], fields[0])) % 1
-        holds = (fields[SHARE] != 0) & ~(is_flush[0] | is_flush[1]) & (weights * np.minimum(a, b) > _HOLDING)
-        to_flush = np.minimum.reduce(np.where(holds, to_flush, np.inf))
+        is_slanting_line = (fields[SHARE] != 0) & ~(is_flush[0] | is_flush[1])
+        holds_back = weights * np.minimum(a, b) > _HOLDING
+        to_flush = np.minimum.reduce(np.where(is_slanting_line & holds_back, to_flush, np.inf))
         snaps = to_flush < reach * _SHORT_OF_REACH
         distance = np.where(snaps, to_flush, np.where(bracketed, np.abs(meeting - angle), reach))
         gains = steepness * distance > np.where(snaps, self._settled, _WORTH_TURNING)

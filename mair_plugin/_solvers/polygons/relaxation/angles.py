@@ -23,6 +23,11 @@ _TILT_MARGIN, _MOST_FALL = 1.000001, 0.9  # proof: above and below 1, so that no
 STEPS = 6  # on each side of the solved angle
 _FLUSH = 1e-13  # a side this close to a line lies along it; either corner gives a true row
 
+# Where `polynomials` puts each term. The constant ones come first, then those in t, then those in t squared.
+_NORMAL, _SIDES, _OFFSET = slice(0, 2), slice(2, 4), 4
+_NORMAL_T, _SIDES_T, _OFFSET_T = slice(5, 7), slice(7, 9), 9
+_NORMAL_TT, _SIDES_TT, _OFFSET_TT = slice(10, 12), slice(12, 14), 14
+
 _SPIN = np.array([1.0, -1.0])[:, None, None]
 
 
@@ -68,11 +73,12 @@ def sweep(solved: Solution, radius: np.ndarray, low: np.ndarray, angle: np.ndarr
     reach = np.tan(QUARTER * (ends - angle))
     terms = polynomials(solved.rows, np.copysign(_FLUSH, reach[0] + reach[1]))
     plain = contract("kmn,mn->kn", terms, solved.multipliers)
-    tilt, rates = tilt_against(plain[5:7], terms[:2], solved.multipliers)
+    tilt, rates = tilt_against(plain[_NORMAL_T], terms[_NORMAL], solved.multipliers)
     tilted = contract("kmn,mn->kn", terms, rates)
     # Normals are at most 1 long, so this much growth keeps every multiplier positive within reach.
     steepest = _TILT_MARGIN * np.sqrt(tilt[0] * tilt[0] + tilt[1] * tilt[1])
     growth = np.copysign(np.maximum(steepest - _MOST_FALL / np.abs(reach), 0), reach)
+    # (plain + t tilted) is the sum of rows with tilted multipliers, and t growth plain is what their growth adds.
     cubics = np.empty((20, *reach.shape))
     tilted[:10] += plain[5:]
     cubics[:5] = plain[:5, None]
@@ -93,13 +99,13 @@ def polynomials(fields: np.ndarray, lean: np.ndarray | float) -> np.ndarray:
     corner = np.copysign(1.0, normal + spun * lean)
     corner *= share
     terms = np.empty((15, *share.shape))
-    terms[:2], terms[4], terms[10:12] = normal, fields[OFFSET], 0
-    np.multiply(-turns, spun, out=terms[5:7])
-    np.multiply(corner, spun, out=terms[7:9])
-    np.multiply(turns, fields[VECTOR_Y], out=terms[9])
-    np.multiply(turns, fields[ALPHA:OFFSET], out=terms[12:14])
-    np.add(corner * normal, terms[12:14], out=terms[2:4])
-    np.multiply(turns, np.maximum(fields[OFFSET] - fields[VECTOR_X], 0) / 2, out=terms[14])
+    terms[_NORMAL], terms[_OFFSET], terms[_NORMAL_TT] = normal, fields[OFFSET], 0
+    np.multiply(-turns, spun, out=terms[_NORMAL_T])
+    np.multiply(corner, spun, out=terms[_SIDES_T])
+    np.multiply(turns, fields[VECTOR_Y], out=terms[_OFFSET_T])
+    np.multiply(turns, fields[ALPHA:OFFSET], out=terms[_SIDES_TT])
+    np.add(corner * normal, terms[_SIDES_TT], out=terms[_SIDES])
+    np.multiply(turns, np.maximum(fields[OFFSET] - fields[VECTOR_X], 0) / 2, out=terms[_OFFSET_TT])
     return terms
 
 

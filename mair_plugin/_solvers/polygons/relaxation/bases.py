@@ -51,14 +51,17 @@ def optimum(basis: np.ndarray, useless: np.ndarray, leeway: float) -> Optimum:
     inverse, steadiness, shaky = invert(basis)
     rates, vertex = inverse[2:, :4], inverse[2:, 4]
     # A side that is too short to be of use counts as just long enough, which gives the proof the most margin.
-    sides = np.maximum(vertex, useless * useless / np.maximum(np.maximum(vertex[0], vertex[1]), useless))
+    long_side = np.maximum(np.maximum(vertex[0], vertex[1]), useless)
+    sides = np.maximum(vertex, useless * useless / long_side)
     rising = np.maximum(rates, _LEAST_RATE)
     zero = leeway * np.minimum(sides[0], sides[1]) + _NOISE * np.maximum(sides[0], sides[1])
     least = (-zero - rates[::-1] * sides[:, None]) / rising
     weights = np.maximum(np.maximum.reduce(least, 1), sides[::-1])
     multipliers = einsum("in,ijn->jn", weights, inverse[2:])
     is_left = (least == weights[:, None]).astype(float)  # rows that tie share the move
-    move = (vertex - multipliers[4] / (weights + weights)) / (einsum("ijn,ijn->in", is_left, rising) + _TINY)
+    best_sides = multipliers[4] / (weights + weights)  # each takes half of the sum's offset
+    rate_along_edge = einsum("ijn,ijn->in", is_left, rising) + _TINY
+    move = (vertex - best_sides) / rate_along_edge
     slacks = einsum("ijn,in->jn", is_left, move)
     point = inverse[:, 4] - einsum("ijn,jn->in", inverse[:, :4], slacks)
     return Optimum(inverse, steadiness, shaky, weights, multipliers, slacks, point)

@@ -70,14 +70,16 @@ def solve(rows: Rows, basis: np.ndarray, give_up: np.ndarray, room: np.ndarray |
     found, chosen = _iterate(table, np.concatenate([basis, basis[:1]]), useless)
     # A solve that gave up still takes its last step, which needs no new basis.
     multipliers = np.empty((5, size))
-    length = np.minimum(1 / found[_STEEPEST], _MOST_PULL * np.abs(found[_OFFSET]) / found[_EXCESS])
-    multipliers[4] = length = np.where(found[_EXCESS] > 0, length, 0)
+    until_a_row_leaves = 1 / found[_STEEPEST]
+    until_nothing_fits = _MOST_PULL * np.abs(found[_OFFSET]) / found[_EXCESS]
+    multipliers[4] = length = np.where(found[_EXCESS] > 0, np.minimum(until_a_row_leaves, until_nothing_fits), 0)
     np.maximum(found[_MULTIPLIERS] - length * found[_RATES], 0, out=multipliers[:4])
     held = rows.fields.reshape(FIELDS, -1).take(chosen * size + np.arange(size), 1)
     sums = contract("imn,mn->in", held[: OFFSET + 1], multipliers)
     # A shaky basis leaves the normals' sum a little off 0, which would loosen the bound.
     converged = found[_IS_MET] > 0
-    if len(off := (converged & (np.abs(sums[0]) + np.abs(sums[1]) > _NEGLIGIBLE_PULL * sums[OFFSET])).nonzero()[0]):
+    is_unbalanced = np.abs(sums[0]) + np.abs(sums[1]) > _NEGLIGIBLE_PULL * sums[OFFSET]
+    if len(off := (converged & is_unbalanced).nonzero()[0]):
         own, rough = held[: OFFSET + 1].take(off, 2), multipliers.take(off, 1)
         multipliers[:, off] = exact = np.maximum(rough + tilt_against(sums[:2, off], own[:2], rough)[1], 0)
         sums[:, off] = contract("imn,mn->in", own, exact)
@@ -113,7 +115,8 @@ def _step(
 
     Returns what it found, which solves go on, and the next bases.
     """
-    size, (precision, tie) = chosen.shape[1], (_PRECISION, _TIE) if step <= _PATIENCE else (_COARSE, _COARSE)
+    size = chosen.shape[1]
+    precision, tie = (_PRECISION, _TIE) if step <= _PATIENCE else (_COARSE, _COARSE)
     column, flat_table = np.arange(size), table.reshape(5, -1)
     places = chosen[:4] * size + column
     best = bases.optimum(flat_table.take(places, 1), useless, _TIES_IN_ZERO * tie)
@@ -141,8 +144,11 @@ def _step(
     stays = is_met | (excess + excess < worst)
     excess[stays] = 0
     following = chosen.copy()
-    following.put(np.where(stays, -best.slacks * rates[:4], steepness).argmax(0) * size + column, chosen[4])
-    going = ~(is_met | (multipliers[4] - excess / steepest <= useless * np.sqrt(4 * weights[0] * weights[1])))
+    leaving = np.where(stays, -best.slacks * rates[:4], steepness).argmax(0)
+    following.put(leaving * size + column, chosen[4])
+    next_offset = multipliers[4] - excess / steepest
+    is_ruled_out = next_offset <= useless * np.sqrt(4 * weights[0] * weights[1])
+    going = ~(is_met | is_ruled_out)
     if len(best.shaky):
         going[_shorten_edges(best, best.shaky[worst[best.shaky] < _NEARLY_MET], chosen, following)] = True
     if step == _PATIENCE:

@@ -95,9 +95,10 @@ class BestSoFar:
         kept[:, : conditions.shape[1]] = conditions[better, : kept.shape[1]]
         self.best_conditions[:, feature] = table[kept]
         self.best_stops[:, feature] = stops[:, better]
-        lost = self._rounding[inside.part] / np.minimum(inside.a, inside.b)
-        beaten = area / (1 - np.maximum(SEARCH_SHARE * goals.tolerance - lost, _LEAST_SHARE * goals.tolerance))
-        if self._has_sizes:
+        lost_to_rounding = self._rounding[inside.part] / np.minimum(inside.a, inside.b)
+        allowed_gap = np.maximum(SEARCH_SHARE * goals.tolerance - lost_to_rounding, _LEAST_SHARE * goals.tolerance)
+        beaten = area / (1 - allowed_gap)
+        if self._has_sizes:  # one that fits ends its search, and one that falls short rules nothing out
             beaten = np.where(goals.suffices(feature, area), np.inf, beaten * np.isinf(goals.enough[feature]))
         self._needed[feature] = np.maximum(beaten, self._needed[feature])
 
@@ -110,13 +111,13 @@ class BestSoFar:
         bound = np.maximum(self.closed_bound, self.best_area)
         # Every part holds some rectangle, so only an asked size, width or point can rule them all out.
         has_no_points = True if self._goals.cover is None else ~self._goals.cover.applies[self._parts.feature]
-        np.maximum.at(
-            bound, self._parts.feature, has_no_points * np.minimum(ROUNDING, self._parts.area) * self.unit_area
-        )
+        least_bound = has_no_points * np.minimum(ROUNDING, self._parts.area) * self.unit_area
+        np.maximum.at(bound, self._parts.feature, least_bound)
+        nothing_fits = bound <= self._least_area * (1 + _LEAST_AREA_MARGIN)
         return Placements(
             center=np.column_stack([center.real, center.imag]),
             half_sides=np.column_stack([best.a * scale, best.b * scale]),
             theta=best.angle * QUARTER,
-            bound=np.where(bound <= self._least_area * (1 + _LEAST_AREA_MARGIN), 0, bound * (1 + _BOUND_MARGIN)),
+            bound=np.where(nothing_fits, 0, bound * (1 + _BOUND_MARGIN)),
             work=self.work,
         )

@@ -76,5 +76,6 @@ class Confines:
         core = CORE * np.array([trials.a, trials.b])
         first = np.fmax.reduce((-np.copysign(core, step) - start) / step, initial=0)
         last = np.fmin.reduce((np.copysign(core, step) - start) / step, initial=1)
-        x, y = np.nan_to_num(np.clip(start + step * np.clip((first + last) / 2, 0, 1), -core, core))
+        middle_of_stretch = start + step * np.clip((first + last) / 2, 0, 1)
+        x, y = np.nan_to_num(np.clip(middle_of_stretch, -core, core))
         return trials.center + times(x + 1j * y, trials.axis)

@@ -42,7 +42,9 @@ class Goals:
     def directed(self) -> np.ndarray:
         """Where swapping a and b changes the question, so that a half turn must be searched."""
         free = (self.least_ratio == 0) & np.isinf(self.greatest_ratio)
-        return ~free & (np.abs(self.least_ratio * np.minimum(self.greatest_ratio, 1e300) - 1) > _SYMMETRIC)
+        product = self.least_ratio * np.minimum(self.greatest_ratio, 1e300)
+        is_lopsided = np.abs(product - 1) > _SYMMETRIC
+        return ~free & is_lopsided
 
     @property
     def least_area(self) -> np.ndarray:

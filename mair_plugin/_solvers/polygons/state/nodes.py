@@ -39,9 +39,12 @@ class Nodes:
 
     def fanned(self, pieces: np.ndarray) -> Nodes:
         """Each range in so many equal `pieces`. One that was to be solved at an end still is."""
-        fan, rank, count = self.take(np.arange(len(self)).repeat(pieces)), ragged.ranks(pieces), pieces.repeat(pieces)
+        fan = self.take(np.arange(len(self)).repeat(pieces))
+        rank, count = ragged.ranks(pieces), pieces.repeat(pieces)
         width, is_last = (fan.high - fan.low) / count, rank == count - 1
-        stays = (count == 1) | ((fan.angle == fan.low) & (rank == 0)) | ((fan.angle == fan.high) & is_last)
+        solves_at_start = (fan.angle == fan.low) & (rank == 0)
+        solves_at_end = (fan.angle == fan.high) & is_last
+        stays = (count == 1) | solves_at_start | solves_at_end
         fan.low, fan.high = fan.low + rank * width, np.where(is_last, fan.high, fan.low + (rank + 1) * width)
         fan.angle = np.where(stays, fan.angle, (fan.low + fan.high) / 2)
         return fan
@@ -93,7 +96,17 @@ def ranges(goals: Goals, feature: np.ndarray, radians: np.ndarray, count: np.nda
 def fresh(part: np.ndarray, low: np.ndarray, high: np.ndarray, angle: np.ndarray, conditions: np.ndarray) -> Nodes:
     """Nodes that have not been solved. Each will start from its first four conditions."""
     size = len(part)
-    window, bound, half_length = np.zeros(size, dtype=np.intp), np.full(size, np.inf), np.ones(size)
-    stalls, brittle, untried = np.zeros(size), np.zeros(size, dtype=bool), np.array([low, high]).T
-    basis = np.arange(4)[None].repeat(size, axis=0)
-    return Nodes(part, window, low, high, angle, bound, half_length, stalls, brittle, untried, basis, conditions)
+    return Nodes(
+        part=part,
+        window=np.zeros(size, dtype=np.intp),
+        low=low,
+        high=high,
+        angle=angle,
+        bound=np.full(size, np.inf),
+        half_length=np.ones(size),
+        stalls=np.zeros(size),
+        brittle=np.zeros(size, dtype=bool),
+        untried=np.array([low, high]).T,
+        basis=np.arange(4)[None].repeat(size, axis=0),
+        conditions=conditions,
+    )

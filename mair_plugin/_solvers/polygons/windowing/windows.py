@@ -83,10 +83,13 @@ def _windows(outlines: Outlines, space: SearchSpace, so_far: BestSoFar, part: np
         small = bound <= so_far.needed(part)
         so_far.close(part[small], bound[small])
         has_room, is_patchy = room.enter(pieces)
-        whole = pieces.is_simple & ~(is_patchy & (pieces.whole.area > _SNUG * so_far.needed(part)))
-        whole |= (pieces.segments_by_part(len(parts.area)) > most_segments)[part]
-        found.append(pieces.whole.take(np.flatnonzero(has_room & ~small & whole)))
-        pieces = pieces.where(is_cut := has_room & ~small & ~whole)
+        is_roomy = pieces.whole.area > _SNUG * so_far.needed(part)
+        gains_from_cuts = ~pieces.is_simple | (is_patchy & is_roomy)
+        has_too_many_segments = (pieces.segments_by_part(len(parts.area)) > most_segments)[part]
+        is_open = has_room & ~small
+        is_cut = is_open & gains_from_cuts & ~has_too_many_segments
+        found.append(pieces.whole.take(np.flatnonzero(is_open & ~is_cut)))
+        pieces = pieces.where(is_cut)
         room.keep(is_cut)
         if not len(pieces):
             break
