@@ -18,14 +18,14 @@ from .._files.local import configure_gdal, local_path
 from .._files.readers.opening import open_layer
 from .._files.readers.request import Request
 from .._files.writers.content import Content
-from .._files.writers.destination import DatabaseDestination, Destination, Input
+from .._files.writers.destination import DatabaseDestination, Destination, OpenInput
 from .._files.writers.formats import Format, default_layer_name, format_of, stored_names
 from .._runs.jobs import Piece, prepare
 from .._runs.layers import read_crs
 from .._runs.plans import Drawn, Plan, Tool
 from .._terms.option import Takes, spell
-from .arguments import flag
 from .choice import chosen_tool, given_options
+from .flags import flag
 from .plot import Plot, check_plot_name
 from .report import Summary
 from .source import FileSource
@@ -89,7 +89,7 @@ def run(arguments: Namespace, past_stopping: Callable[[], None]) -> str:
     )
 
 
-def layer_destination(arguments: Namespace, path: Path, inputs: Sequence[Input], cleanup: ExitStack) -> Destination:
+def layer_destination(arguments: Namespace, path: Path, inputs: Sequence[OpenInput], cleanup: ExitStack) -> Destination:
     if format_of(path).is_database:
         return DatabaseDestination(path, arguments.output_layer, arguments.overwrite, inputs, cleanup)
     return Destination(path, arguments.overwrite, inputs, cleanup)
@@ -115,7 +115,7 @@ def _open_input(arguments: Namespace, tool: Tool, cleanup: ExitStack) -> Layer:
 
 
 def _open_second_layers(arguments: Namespace, tool: Tool, cleanup: ExitStack) -> dict[str, Layer]:
-    given = [option for option in tool.options.values() if getattr(arguments, option.name) is not None]
+    given = [option for option in tool.options.values() if getattr(arguments, option.name, None) is not None]
     layers = {}
     for option in (option for option in given if option.takes is Takes.LAYER):
         name = option.name

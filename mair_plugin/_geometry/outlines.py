@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from .._solvers import orientation, ragged
-from .._solvers.polygons.boundary.parts import Outlines
+from .._solvers.polygons.boundary.parts import PartOutlines
 from . import geos
 
 Barriers = tuple[np.ndarray, np.ndarray]  # segments (k, 2, 2), and the feature of each
@@ -13,7 +13,7 @@ Barriers = tuple[np.ndarray, np.ndarray]  # segments (k, 2, 2), and the feature 
 _PRODUCT_ERROR, _SUM_ERROR = 1e-15, 1e-11
 
 
-def outlines_of(shapes: np.ndarray, barriers: Barriers | None = None) -> Outlines:
+def outlines_of(shapes: np.ndarray, barriers: Barriers | None = None) -> PartOutlines:
     polygons, feature = geos.parts(shapes)
     points, offsets, ring_part, (ring_area, error) = _rings(polygons)
     is_shell = np.diff(ring_part, prepend=-1) > 0
@@ -32,7 +32,7 @@ def outlines_of(shapes: np.ndarray, barriers: Barriers | None = None) -> Outline
 
     rings = np.flatnonzero(~convex[ring_part])
     vertices, ring_offsets = ragged.take(offsets, rings)
-    return Outlines(
+    return PartOutlines(
         feature=feature,
         area=area,
         hull=np.concatenate([points, hulls])[hull],
@@ -45,7 +45,7 @@ def outlines_of(shapes: np.ndarray, barriers: Barriers | None = None) -> Outline
     )
 
 
-def dented_share(outlines: Outlines) -> np.ndarray:
+def dented_share(outlines: PartOutlines) -> np.ndarray:
     """An upper estimate of the share of area lost by taking each part as convex; rounding alone leaves tiny dents."""
     parts, following = len(outlines.area), ragged.successors(outlines.ring_offsets)
     part = outlines.ring_part[ragged.owners(outlines.ring_offsets)]

@@ -10,7 +10,7 @@ from .._geometry import geos
 from .._sets.convex_set import ConvexSet, body_of
 from .._solvers.geometric.sets import solve_curved
 from .._solvers.placement import Placements
-from .._solvers.sets.angles import Intervals, search_angles
+from .._solvers.sets.angles import AngleIntervals, search_angles
 from .._solvers.sets.body import Body
 from .._solvers.sets.directed import Proportions
 from .._solvers.sets.plane import outline, pull_inside
@@ -121,9 +121,9 @@ def _proportions(question: Question, shortest: np.ndarray, slack: np.ndarray, lo
     return Proportions(least, most, shortest / 2, slack)
 
 
-def _intervals(question: Question, theta: np.ndarray | None, size: int) -> Intervals:
+def _intervals(question: Question, theta: np.ndarray | None, size: int) -> AngleIntervals:
     """Where the first side may point. Once the sides differ, that takes half a turn and not a quarter."""
     if theta is not None:
-        return Intervals.at(theta, np.full(size, 2 if question.limits_sides and not question.lengthwise else 1))
+        return AngleIntervals.at(theta, np.full(size, 2 if question.limits_sides and not question.lengthwise else 1))
     period, count = np.pi if question.limits_shape else np.pi / 2, min(_FIRST_INTERVALS, question.max_work)
-    return Intervals.covering(np.zeros(size), np.full(size, period), np.full(size, count))
+    return AngleIntervals.covering(np.zeros(size), np.full(size, period), np.full(size, count))

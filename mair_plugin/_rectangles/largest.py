@@ -13,7 +13,7 @@ from .._geometry.outlines import Barriers, dented_share, outlines_of
 from .._solvers import ragged
 from .._solvers.geometric.polygons import prefers_geometric, solve_convex
 from .._solvers.placement import Placements
-from .._solvers.polygons.boundary.parts import Outlines
+from .._solvers.polygons.boundary.parts import PartOutlines
 from .._solvers.polygons.search import largest_rectangles
 from .._solvers.polygons.state.best_so_far import ROUNDING_ULPS, SEARCH_SHARE
 from .._solvers.polygons.state.goals import Goals
@@ -109,7 +109,7 @@ def _place_batch(shapes: np.ndarray, question: Question, barriers: Barriers | No
     return placements
 
 
-def _for_convex_solver(outlines: Outlines, question: Question) -> np.ndarray:
+def _for_convex_solver(outlines: PartOutlines, question: Question) -> np.ndarray:
     """Which features are one convex polygon that the barrier or the geometric solver should take."""
     if question.solver == "barrier":
         needs_search = question.is_fit or bool(np.any(question.min_width)) or question.cover is not None
@@ -126,7 +126,7 @@ def _for_convex_solver(outlines: Outlines, question: Question) -> np.ndarray:
     return (np.bincount(outlines.feature) == 1) & (np.bincount(outlines.feature, chosen) == 1)
 
 
-def _solve_convex(outlines: Outlines, question: Question, chosen: np.ndarray) -> Placements:
+def _solve_convex(outlines: PartOutlines, question: Question, chosen: np.ndarray) -> Placements:
     """A row for each chosen feature, from its hull."""
     parts = np.flatnonzero(chosen[outlines.feature])
     vertices, offsets = ragged.take(outlines.hull_offsets, parts)
@@ -148,7 +148,7 @@ def _barriers_of(barriers: Barriers | None, features: np.ndarray, size: int) -> 
     return barriers[0][owner >= 0], owner[owner >= 0]
 
 
-def _search(outlines: Outlines, question: Question, size: int, either_way: bool = False) -> Placements:
+def _search(outlines: PartOutlines, question: Question, size: int, either_way: bool = False) -> Placements:
     magnitude = np.zeros(size)
     np.maximum.at(magnitude, outlines.feature, np.maximum.reduceat(np.abs(outlines.hull), outlines.hull_offsets[:-1]))
     goals = _goals(question, magnitude, either_way)

@@ -8,7 +8,7 @@ import numpy as np
 
 from .._solvers.sets.body import Body, unit
 from .._solvers.sets.box import check_dimension, largest_box
-from .._solvers.shapes.kinds import Kind
+from .._solvers.shapes.kinds import ShapeKind
 from .._solvers.turning.polytope import can_turn_in, turn_box
 from .._terms.options import OPTIONS
 from .convex_set import ConvexSet, body_of, inequalities_of
@@ -77,7 +77,7 @@ def mvir(
     inequalities = inequalities_of(convex_set)
     if inequalities.dimension == 3 and not inequalities.curves and can_turn_in(body_of(convex_set)):
         return _in_3d_polytope(body_of(convex_set), bool(upright), tolerance, max_work)
-    kind = Kind(right_angles=True, upright=bool(upright))
+    kind = ShapeKind(right_angles=True, upright=bool(upright))
     found, proof = solve_shape(convex_set, kind, tolerance, max_work)
     half_sides, rotation = np.linalg.norm(found.edges, axis=0), unit(found.edges.T).T
     rotation[:, -1] *= np.sign(rotation[-1, -1]) or 1

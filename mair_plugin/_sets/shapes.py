@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._solvers.shapes.kinds import Kind, Shape
+from .._solvers.shapes.kinds import Shape, ShapeKind
 from .._solvers.shapes.search import MAX_DIMENSION, largest_shape
 from .convex_set import ConvexSet, body_of
 from .proof import Proof, checked_effort, proof_of
@@ -16,10 +16,10 @@ if TYPE_CHECKING:
     from shapely.geometry import Polygon
 
 _KINDS = {
-    "parallelotope": Kind(),
-    "rhombus": Kind(equal_edges=True),
-    "cube": Kind(right_angles=True, equal_edges=True),
-    "simplex": Kind(is_simplex=True),
+    "parallelotope": ShapeKind(),
+    "rhombus": ShapeKind(equal_edges=True),
+    "cube": ShapeKind(right_angles=True, equal_edges=True),
+    "simplex": ShapeKind(is_simplex=True),
 }
 _IN_2D = {"parallelogram": "parallelotope", "square": "cube", "triangle": "simplex"}
 
@@ -81,7 +81,7 @@ def inscribe_shape(
     return InscribedShape(vertices, *proof)
 
 
-def solve_shape(convex_set: ConvexSet, kind: Kind, tolerance: float, max_work: int | None) -> tuple[Shape, Proof]:
+def solve_shape(convex_set: ConvexSet, kind: ShapeKind, tolerance: float, max_work: int | None) -> tuple[Shape, Proof]:
     dimension = convex_set.dimension
     if not 2 <= dimension <= MAX_DIMENSION:
         raise ValueError(

@@ -18,7 +18,7 @@ Aspect = tuple[int, int]  # width and height, in lowest terms
 
 def largest_window(strips: Iterable[np.ndarray], width: int, aspect: Aspect | None) -> tuple[slice, slice]:
     """Its rows and columns. `strips` are boolean arrays of whole rows, from the top; how they are cut has no effect."""
-    sweep = _Sweep(width, aspect)
+    sweep = _WindowSearch(width, aspect)
     for strip in strips:
         if strip.size:
             starts = np.flatnonzero(np.r_[True, (strip[1:] != strip[:-1]).any(axis=1)])
@@ -29,7 +29,7 @@ def largest_window(strips: Iterable[np.ndarray], width: int, aspect: Aspect | No
     return sweep.window
 
 
-class _Sweep:
+class _WindowSearch:
     def __init__(self, width: int, aspect: Aspect | None) -> None:
         self.window = slice(0, 0), slice(0, 0)
         self._width, self._aspect = width, aspect

@@ -65,7 +65,7 @@ class Boxes(NamedTuple):
         return self.footprints.area * (self.high - self.low)
 
 
-class _Nodes(NamedTuple):
+class _LevelNodes(NamedTuple):
     """Sets of boxes. Floors' levels are negated, so that both ends count outwards and a height is their sum."""
 
     feature: np.ndarray
@@ -73,8 +73,8 @@ class _Nodes(NamedTuple):
     far: np.ndarray  # (n, 2): the tallest
     area: np.ndarray  # no footprint is larger
 
-    def take(self, which: np.ndarray) -> _Nodes:
-        return _Nodes(*(column[which] for column in self))
+    def take(self, which: np.ndarray) -> _LevelNodes:
+        return _LevelNodes(*(column[which] for column in self))
 
     @property
     def bound(self) -> np.ndarray:
@@ -100,13 +100,13 @@ def search_levels(
     ends = (_Levels(Spans(floors.feature, -floors.high, -floors.low)), _Levels(ceilings))
     best = Boxes.none(size)
     everything = np.full((size, 2), np.finfo(float).max)
-    nodes = _snapped(_Nodes(np.arange(size), -everything, everything, np.full(size, np.inf)), ends)
+    nodes = _snapped(_LevelNodes(np.arange(size), -everything, everything, np.full(size, np.inf)), ends)
     left = most_slices.copy()
 
-    def needed(nodes: _Nodes) -> np.ndarray:
+    def needed(nodes: _LevelNodes) -> np.ndarray:
         return np.nan_to_num(best.volume)[nodes.feature] / (1 - _SEARCH_SHARE * tolerance)
 
-    def close(nodes: _Nodes, flags: np.ndarray) -> _Nodes:
+    def close(nodes: _LevelNodes, flags: np.ndarray) -> _LevelNodes:
         np.maximum.at(best.bound, nodes.feature[flags], nodes.bound[flags])
         return nodes.take(~flags)
 
@@ -161,7 +161,7 @@ def _keys(feature: np.ndarray, level: np.ndarray) -> np.ndarray:
     return keys
 
 
-def _snapped(nodes: _Nodes, ends: tuple[_Levels, _Levels]) -> _Nodes:
+def _snapped(nodes: _LevelNodes, ends: tuple[_Levels, _Levels]) -> _LevelNodes:
     """Each node narrowed to allowed levels, without those that then hold no box."""
     near, far = (
         np.column_stack([levels.snapped(nodes.feature, column, upwards) for levels, column in zip(ends, corner.T)])
@@ -170,7 +170,7 @@ def _snapped(nodes: _Nodes, ends: tuple[_Levels, _Levels]) -> _Nodes:
     return nodes._replace(near=near, far=far).take((near <= far).all(1) & (far.sum(1) > 0))
 
 
-def _cut(nodes: _Nodes, end: int, level: np.ndarray) -> tuple[_Nodes, _Nodes]:
+def _cut(nodes: _LevelNodes, end: int, level: np.ndarray) -> tuple[_LevelNodes, _LevelNodes]:
     """What each node has short of `level` at one end, and the rest. Either may be empty."""
     near, far = nodes.near.copy(), nodes.far.copy()
     far[:, end] = np.minimum(far[:, end], np.nextafter(level, -np.inf))
@@ -178,7 +178,7 @@ def _cut(nodes: _Nodes, end: int, level: np.ndarray) -> tuple[_Nodes, _Nodes]:
     return nodes._replace(far=far), nodes._replace(near=near)
 
 
-def _split(nodes: _Nodes, headroom: np.ndarray, ends: tuple[_Levels, _Levels]) -> _Nodes:
+def _split(nodes: _LevelNodes, headroom: np.ndarray, ends: tuple[_Levels, _Levels]) -> _LevelNodes:
     """Cuts each node across its wider range, into pieces of about the `headroom` that its last slice settled."""
     widths = nodes.far - nodes.near
     with np.errstate(divide="ignore", invalid="ignore"):

@@ -8,7 +8,7 @@ import numpy as np
 
 from . import ragged
 from .placement import Placements
-from .polygons.boundary.parts import Outlines
+from .polygons.boundary.parts import PartOutlines
 from .sums import times
 
 _TOUCHING = 1e-7  # of the long half side
@@ -19,7 +19,7 @@ _WORTH_GIVING = 8  # the least gain in travel, over what the long half side lose
 
 
 def centred(
-    outlines: Outlines, placed: Placements, leeway: np.ndarray | None = None, give: np.ndarray | float = 0.0
+    outlines: PartOutlines, placed: Placements, leeway: np.ndarray | None = None, give: np.ndarray | float = 0.0
 ) -> Placements:
     """`leeway` (n, 4) limits the move along the rectangle's first axis and its three quarter turns.
 
@@ -80,7 +80,7 @@ def _travel(
     return forth, back
 
 
-def _edges(outlines: Outlines) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def _edges(outlines: PartOutlines) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The tail, head and feature of everything that a rectangle may not cross."""
     hull_part, ring_part = (
         ragged.owners(outlines.hull_offsets),

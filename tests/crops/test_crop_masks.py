@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import mair_plugin as mp
-from mair_plugin._solvers.crop import _Sweep, largest_window
+from mair_plugin._solvers.crop import _WindowSearch, largest_window
 from mair_plugin._solvers.interrupt import Cancelled, cancellable
 
 
@@ -59,7 +59,7 @@ def test_odd_masks():
 
 
 def test_an_area_past_32_bits():
-    sweep = _Sweep(50_000, None)
+    sweep = _WindowSearch(50_000, None)
     sweep.add(np.arange(50_000) != 9, 50_000)
     sweep.keep_best()
     assert sweep.window == (slice(0, 50_000), slice(10, 50_000))

@@ -6,7 +6,8 @@ import pytest
 import mair_plugin as mp
 from mair_plugin import ConvexSet
 from mair_plugin._solvers.interrupt import Cancelled, cancellable
-from mair_plugin._solvers.sets.polytopes import largest_boxes, largest_boxes_ragged
+from mair_plugin._solvers.sets import barrier
+from mair_plugin._solvers.sets.polytopes import largest_boxes_ragged
 from support.sets import Known, box_corners, cube_signs, power_ball, random_rotation, turn
 
 
@@ -200,8 +201,12 @@ def test_a_batch_gives_what_each_polytope_gives_alone():
 def test_a_cutoff_ends_a_solve_with_a_true_bound():
     normals, limits = simplex(3)
     limits = limits - normals.sum(1) / 4
-    found = largest_boxes(np.stack([normals] * 2), np.stack([limits] * 2), 1e-9, cutoff=np.array([0.1, 0.0]))
-    assert 1 / 27 <= found.bound[1] < found.bound[0] <= 0.1
+    rows = np.block([[np.zeros((3, 3)), -np.eye(3)], [normals, np.abs(normals)]])  # on a centre and half sides
+    limits, start = np.append(np.zeros(3), limits), np.repeat([0, 1 / 24], 3)
+    twice = [np.stack([values] * 2) for values in (rows, limits, start)]
+    found = barrier.maximise(*twice[:2], 3, twice[2], 1.0, 1e-9, log_cutoff=np.array([np.log(0.1 / 8), -np.inf]))
+    cut_off, finished = 8 * np.exp(found.log_bound)
+    assert 1 / 27 <= finished < cut_off <= 0.1
 
 
 def test_cancel():

@@ -30,7 +30,7 @@ _AREA = re.compile(r"POLYGON|SURFACE|TIN\b|^(01|00000000)0[36]", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
-class Layout:
+class CsvLayout:
     delimiter: str
     padded: bool  # spaces follow the delimiters
     skip: int  # rows above the data, blank ones too
@@ -47,7 +47,7 @@ def is_whole(text: str) -> bool:
     return text.count("(") == text.count(")") and text.count("{") == text.count("}")
 
 
-def find_layout(file: Path, request: Request) -> Layout:
+def find_layout(file: Path, request: Request) -> CsvLayout:
     csv.field_size_limit(_MAX_CELL)
     samples = {delimiter: _sample(file, delimiter) for delimiter in _DELIMITERS}
     delimiter = max(samples, key=lambda delimiter: _score(samples[delimiter]))
@@ -70,7 +70,7 @@ def find_layout(file: Path, request: Request) -> Layout:
     skip = cells[0][0] if header is None else header + 1
     as_written = _sample(file, delimiter, padded=False)[header or 0 :][:1]
     padded = any(cell.startswith(" ") for row in as_written for cell in row[1:])
-    return Layout(delimiter, padded, skip, names, geometry, srid)
+    return CsvLayout(delimiter, padded, skip, names, geometry, srid)
 
 
 def _sample(file: Path, delimiter: str, padded: bool = True) -> list[list[str]]:

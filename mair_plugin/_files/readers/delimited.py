@@ -21,7 +21,7 @@ from ..errors import CommandError
 from ..layer import Chunk, Layer
 from ..local import scratch_folder, sidecar
 from ..wkb import UNREADABLE
-from .csv_layout import Layout, find_layout, is_blank, is_whole
+from .csv_layout import CsvLayout, find_layout, is_blank, is_whole
 from .request import Request
 from .text import as_utf8
 
@@ -59,7 +59,7 @@ def open_delimited(file: Path, request: Request) -> Layer:
     return Layer(request.path, file.stem, crs or None, schema, read, layout.geometry is not None)
 
 
-def _rows(file: Path, layout: Layout, request: Request) -> Iterator[list[str]]:
+def _rows(file: Path, layout: CsvLayout, request: Request) -> Iterator[list[str]]:
     width = len(layout.names)
     with file.open(encoding="utf-8", newline="") as stream:
         lines = map(_without_padding, stream)

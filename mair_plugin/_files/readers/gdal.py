@@ -42,7 +42,7 @@ _KML_DEFAULTS = {
 
 
 @dataclass(frozen=True)
-class _Source:
+class _OpenedLayer:
     request: Request
     path: str
     layer: str
@@ -167,11 +167,13 @@ def _geometry_positions(schema: pa.Schema) -> list[int]:
     return [index for index, column in enumerate(schema) if geometry_columns.geoarrow_entry(column) is not None]
 
 
-def _choose_layer(file: Path, request: Request, options: dict[str, Any]) -> tuple[_Source, str | None, dict[str, Any]]:
+def _choose_layer(
+    file: Path, request: Request, options: dict[str, Any]
+) -> tuple[_OpenedLayer, str | None, dict[str, Any]]:
     """Also the geometry column, if it was asked for as LAYER.COLUMN."""
     column = None
     path = str(gdal_path(file, request.cleanup))
-    source = partial(_Source, request, options=options)
+    source = partial(_OpenedLayer, request, options=options)
     try:
         layers = [(name, kind) for name, kind in pyogrio.list_layers(path) if name not in _APPLICATION_TABLES]
     except GeometryError:
@@ -194,7 +196,7 @@ def _choose_layer(file: Path, request: Request, options: dict[str, Any]) -> tupl
     return source(path, name), column, pyogrio.read_info(path, layer=name, **options)
 
 
-def _unused_kml_fields(source: _Source) -> list[str]:
+def _unused_kml_fields(source: _OpenedLayer) -> list[str]:
     with source.stream(SCAN_ROWS) as (_, batches):
         table = batches.read_all()
     return [

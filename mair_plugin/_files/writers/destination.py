@@ -26,7 +26,7 @@ from .formats import default_layer_name
 _PROBE_BYTES = 1 << 16
 
 
-class Input(Protocol):
+class OpenInput(Protocol):
     """A layer or raster that is being read."""
 
     @property
@@ -47,7 +47,7 @@ class Destination:
         self,
         path: Path,
         overwrite: bool,
-        inputs: Sequence[Input],
+        inputs: Sequence[OpenInput],
         cleanup: ExitStack,
         sidecars: Callable[[Path], list[Path]] = _shapefile_parts,
     ) -> None:
@@ -137,7 +137,7 @@ class Destination:
 class DatabaseDestination(Destination):
     """One layer of a GeoPackage or SQLite file. Its other layers stay as they are."""
 
-    def __init__(self, path: Path, layer: str | None, overwrite: bool, inputs: Sequence[Input], cleanup: ExitStack):
+    def __init__(self, path: Path, layer: str | None, overwrite: bool, inputs: Sequence[OpenInput], cleanup: ExitStack):
         self._layer, self._is_named = layer or default_layer_name(path), bool(layer)
         super().__init__(path, overwrite, inputs, cleanup)
 

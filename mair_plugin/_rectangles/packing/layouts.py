@@ -14,7 +14,7 @@ from ..._solvers import ragged
 from ..._solvers.interrupt import checkpoint
 from ..._solvers.panels.grid import best_grid
 from ..._solvers.panels.rows import best_rows
-from ..._solvers.panels.sites import MOST_PITCH, Panels, Runs, Sites
+from ..._solvers.panels.sites import MOST_PITCH, PanelRuns, Panels, Sites
 from ..._solvers.panels.tally import Tally
 from ..._solvers.placement import Placements
 from ..._terms.options import GRID
@@ -102,7 +102,7 @@ def best_layout(
         runs = best_grid(sites, tally) if question.layout == GRID else best_rows(sites, tally, centered)
         np.maximum.at(bound, own.feature, np.maximum(tally.bound, tally.count))
         found.append((first + runs.site, runs.left, runs.bottom + base[runs.site], runs.count))
-    runs = Runs(*map(np.concatenate, zip(*found)))
+    runs = PanelRuns(*map(np.concatenate, zip(*found)))
     panels = replace(panels, slack=np.maximum(panels.slack, least_slack))
     return _verified(room, panels, directions.take(runs.site), runs, wanted, np.where(is_provable, bound, np.nan))
 
@@ -143,7 +143,7 @@ def _sites(room: Room, panels: Panels, directions: Directions, seeds: Seeds | No
 
 
 def _verified(
-    room: Room, panels: Panels, directions: Directions, runs: Runs, wanted: np.ndarray, bound: np.ndarray
+    room: Room, panels: Panels, directions: Directions, runs: PanelRuns, wanted: np.ndarray, bound: np.ndarray
 ) -> Layout:
     """`panels` is by feature, and `directions` by run. GEOS is asked about whole runs, which are far fewer."""
     feature, along = directions.feature, directions.along

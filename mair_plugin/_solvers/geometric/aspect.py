@@ -5,20 +5,20 @@ from __future__ import annotations
 import numpy as np
 
 from .. import ragged
-from .rings import Rings
+from .rings import ConvexRings
 
 _FEW_VERTICES = 4096  # speed: past this, visiting every vertex for the diameter would cost more than the sweep
 _SAFETY = 1.001  # proof: covers the rounding of a sliver's area or width
 
 
-def aspect_bound(rings: Rings, ring: np.ndarray) -> np.ndarray:
+def aspect_bound(rings: ConvexRings, ring: np.ndarray) -> np.ndarray:
     bound = by_enclosing_rectangle(rings, ring)
     small = rings.count[ring] <= _FEW_VERTICES
     bound[small] = np.minimum(bound[small], by_diameter(rings, ring[small]))
     return bound * _SAFETY
 
 
-def by_diameter(rings: Rings, ring: np.ndarray) -> np.ndarray:
+def by_diameter(rings: ConvexRings, ring: np.ndarray) -> np.ndarray:
     """4 diameter^2 / area. The diameter joins an end of some edge to the vertex that is farthest behind that edge."""
     counts = rings.count[ring]
     edge = ragged.ranges(rings.start[ring], counts)
@@ -29,7 +29,7 @@ def by_diameter(rings: Rings, ring: np.ndarray) -> np.ndarray:
     return 4 * np.maximum.reduceat(squares, ragged.offsets_of(counts)[:-1]) / rings.area[ring]
 
 
-def by_enclosing_rectangle(rings: Rings, ring: np.ndarray) -> np.ndarray:
+def by_enclosing_rectangle(rings: ConvexRings, ring: np.ndarray) -> np.ndarray:
     """16 sqrt(2) times the aspect ratio of an enclosing rectangle that eight extreme points give.
 
     It lies along the segment between the points that touch the bounding box's shorter sides.
@@ -43,7 +43,7 @@ def by_enclosing_rectangle(rings: Rings, ring: np.ndarray) -> np.ndarray:
     return 16 * np.sqrt(2) * length / np.maximum(width, 1e-100)
 
 
-def _spans(rings: Rings, ring: np.ndarray, angle: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _spans(rings: ConvexRings, ring: np.ndarray, angle: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The vectors between opposite extreme points, along `angle` and across it."""
     points = rings.points(rings.extreme(ring, angle + np.pi / 2 * np.arange(4)[:, None]))
     return points[0] - points[2], points[1] - points[3]

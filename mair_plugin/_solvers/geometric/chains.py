@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .rings import Rings, last_true
+from .rings import ConvexRings, last_true
 
 SIDE = np.array([[1.0], [-1.0]])  # the sign of y on each chain
 _STEP = np.array([[-1], [1]])  # x grows clockwise along the upper chain
@@ -20,7 +20,7 @@ _EDGE = np.array([[-1], [0]])  # from a vertex's position to that of the edge on
 _UPRIGHT = 1e-17  # proof: the run given to a vertical edge, too small to move its line
 
 
-class Lines(NamedTuple):
+class EdgeLines(NamedTuple):
     """Edges' lines, each through its left end."""
 
     x: np.ndarray
@@ -30,7 +30,7 @@ class Lines(NamedTuple):
 
 @dataclass(frozen=True)
 class Chains:
-    rings: Rings
+    rings: ConvexRings
     leftmost: np.ndarray  # (2, problems): position in `rings` of vertex 0
     edges: np.ndarray  # (2, problems): how many; edge k joins vertices k and k + 1
     cos: np.ndarray  # (problems,)
@@ -50,13 +50,13 @@ class Chains:
     def span(self) -> tuple[np.ndarray, np.ndarray]:
         return self.x(np.zeros_like(self.edges))[0], self.x(self.edges)[0]
 
-    def lines(self, edge: np.ndarray) -> Lines:
+    def lines(self, edge: np.ndarray) -> EdgeLines:
         # From the stored direction: a short edge's turned ends would give a poor one.
         position = self.leftmost + _EDGE + _STEP * edge
         along_x, along_y = self.rings.along_x[position], self.rings.along_y[position]
         run = _STEP * (along_x * self.cos + along_y * self.sin)
         rise = along_x * self.sin - along_y * self.cos
-        return Lines(self.x(edge), self.y(edge), rise / np.maximum(run, _UPRIGHT))
+        return EdgeLines(self.x(edge), self.y(edge), rise / np.maximum(run, _UPRIGHT))
 
     def edge_at(self, x: np.ndarray, first: np.ndarray | int = 0, last: np.ndarray | None = None) -> np.ndarray:
         """The line query: the edges that the vertical at `x` crosses, known to be from `first` to `last`."""
@@ -64,7 +64,7 @@ class Chains:
         low, high = np.broadcast_arrays(first, end, x)[:2]
         return last_true(low, high, lambda vertex: self.x(vertex) <= x)
 
-    def crossing(self, edge: np.ndarray, x: np.ndarray) -> tuple[np.ndarray, Lines]:
+    def crossing(self, edge: np.ndarray, x: np.ndarray) -> tuple[np.ndarray, EdgeLines]:
         """The y at which the vertical at `x` crosses these edges, and their lines."""
         lines, end = self.lines(edge), self.y(edge + 1)
         # On a steep edge, rounding in x could carry y far past the edge's end.
@@ -72,7 +72,7 @@ class Chains:
         return np.minimum(y, np.maximum(lines.y, end)), lines
 
 
-def chains_along(rings: Rings, ring: np.ndarray, theta: np.ndarray) -> Chains:
+def chains_along(rings: ConvexRings, ring: np.ndarray, theta: np.ndarray) -> Chains:
     cos, sin = np.cos(theta), np.sin(theta)
     left, right = rings.extreme(ring, np.arctan2([-sin, sin], [-cos, cos]))
     count = rings.count[ring]

@@ -14,8 +14,8 @@ import numpy as np
 
 from ..interrupt import checkpoint
 from . import supports
-from .chains import Chains, Lines, chains_along
-from .rings import EPSILON, Rings
+from .chains import Chains, EdgeLines, chains_along
+from .rings import EPSILON, ConvexRings
 from .supports import ACROSS, ALONG, PUSH, ROOM
 
 # Speed: the bound is true of any lines that the search chooses.
@@ -66,7 +66,7 @@ class _Bracket:
         return supports.blend(low, high, low[PUSH], high[PUSH])
 
 
-def fit_directions(rings: Rings, ring: np.ndarray, theta: np.ndarray, gap: float = 0.0) -> Fitted:
+def fit_directions(rings: ConvexRings, ring: np.ndarray, theta: np.ndarray, gap: float = 0.0) -> Fitted:
     """The largest rectangle for each pair of ring and direction; with a `gap`, one proven to be that close."""
     size = len(ring)
     found = Fitted(np.zeros((4, size)), np.full(size, np.inf), np.zeros((2, size)))
@@ -147,7 +147,7 @@ def _with_left_side(chains: Chains, left: np.ndarray, edge: np.ndarray) -> _Tria
     sides = np.concatenate([[left, around[0, 0]], np.minimum(caps, heights[0])])
     right_binds = heights < np.stack([caps - _NUDGE, caps + _NUDGE])
     binding = np.where(right_binds, np.array(right_lines), np.array(left_lines)[:, None])
-    before, after = (supports.of_edges(Lines(*binding[:, k])) for k in range(2))
+    before, after = (supports.of_edges(EdgeLines(*binding[:, k])) for k in range(2))
     after = np.where(best + 2 * _NUDGE > end, supports.of_wall(end, 1), after)
     length, height = sides[1] - sides[0], sides[2] + sides[3]
     cost_of_growing = [(side[ALONG] + side[PUSH]) * length - side[ACROSS] * height for side in (before, after)]
@@ -177,7 +177,7 @@ def _place_right_side(
     return np.minimum(np.maximum(_best_between_lines(chains.lines(first), left, caps), low), high)
 
 
-def _best_between_lines(lines: Lines, left: np.ndarray, caps: np.ndarray) -> np.ndarray:
+def _best_between_lines(lines: EdgeLines, left: np.ndarray, caps: np.ndarray) -> np.ndarray:
     """The same for two straight chains: the area is linear, then a parabola from where each line falls to its cap."""
     fall = np.maximum(-lines.slope, 1 / _FAR)
     meets = np.where(lines.slope < 0, lines.x + (lines.y - caps) / fall, _FAR)

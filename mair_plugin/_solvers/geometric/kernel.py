@@ -29,22 +29,22 @@ class Kernels(NamedTuple):
     area_factor: np.ndarray  # (shapes,): what a bound on the kernel is multiplied by to hold for the shape
 
 
-class _Chords(NamedTuple):
+class _KernelSides(NamedTuple):
     shape: np.ndarray
     place: np.ndarray  # sorts a shape's chords anticlockwise
     start: np.ndarray  # (k, 2)
     end: np.ndarray
 
-    def take(self, rows: np.ndarray) -> _Chords:
-        return _Chords(self.shape[rows], self.place[rows], self.start[rows], self.end[rows])
+    def take(self, rows: np.ndarray) -> _KernelSides:
+        return _KernelSides(self.shape[rows], self.place[rows], self.start[rows], self.end[rows])
 
     def outward(self) -> np.ndarray:
         along = self.end - self.start
         return along[:, ::-1] * [1, -1] / np.hypot(*along.T)[:, None]
 
-    def split(self, points: np.ndarray, step: float) -> _Chords:
+    def split(self, points: np.ndarray, step: float) -> _KernelSides:
         halves = zip(self._replace(end=points), self._replace(place=self.place + step, start=points))
-        chords = _Chords(*map(np.concatenate, halves))
+        chords = _KernelSides(*map(np.concatenate, halves))
         return chords.take((chords.start != chords.end).any(1))
 
 
@@ -57,7 +57,7 @@ def build_kernels(extreme: ExtremeQuery, size: int, loss: float) -> Kernels:
     """Kernels of `size` shapes, whose `area_factor` is at most 1 + `loss` if the queries are precise enough."""
     shape = np.tile(np.arange(size), 2)
     ends = extreme(shape, np.repeat([[-1.0, 0.0], [1.0, 0.0]], size, axis=0))[0]
-    chords = _Chords(shape, np.repeat([0.0, 1.0], size), ends, np.roll(ends, size, axis=0))
+    chords = _KernelSides(shape, np.repeat([0.0, 1.0], size), ends, np.roll(ends, size, axis=0))
     beyond = extreme(shape, chords.outward())[0]
     # These four points span at least half the area, however thin the shape, so their mean is well inside.
     inside = (ends[:size] + ends[size:] + beyond[:size] + beyond[size:]) / 4
@@ -78,7 +78,7 @@ def build_kernels(extreme: ExtremeQuery, size: int, loss: float) -> Kernels:
             break
         chords = chords.take(coarse).split(beyond[coarse], 0.5**depth)
 
-    chords = _Chords(*map(np.concatenate, zip(*finished)))
+    chords = _KernelSides(*map(np.concatenate, zip(*finished)))
     vertices = chords.start[np.lexsort((chords.place, chords.shape))]
     return Kernels(vertices, ragged.offsets_of(np.bincount(chords.shape, minlength=size)), (1 + dilation) ** 2)
 

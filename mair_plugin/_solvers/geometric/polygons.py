@@ -10,8 +10,8 @@ from ..placement import Placements
 from .chains import chains_along
 from .fixed import Fitted, center_sliding, fit_directions
 from .kernel import build_kernels, kernel_size
-from .rings import EPSILON, Origins, Rings, read_rings
-from .sweep import Sweep, first_largest, sweep
+from .rings import EPSILON, ConvexRings, Origins, read_rings
+from .sweep import BestDirections, first_largest, sweep
 
 # Speed. Two shares of the tolerance; the rest is left for shrinking the rectangle until its corners are inside.
 KERNEL_SHARE = 0.25
@@ -50,12 +50,12 @@ def solve_convex(
     return found
 
 
-def solve_along(rings: Rings, origins: Origins, ring: np.ndarray, theta: np.ndarray) -> Placements:
+def solve_along(rings: ConvexRings, origins: Origins, ring: np.ndarray, theta: np.ndarray) -> Placements:
     """The exact rectangle for each pair of ring and direction."""
     return _in_place(rings, origins, ring, theta, fit_directions(rings, ring, theta))
 
 
-def _in_place(rings: Rings, origins: Origins, ring: np.ndarray, theta: np.ndarray, fitted: Fitted) -> Placements:
+def _in_place(rings: ConvexRings, origins: Origins, ring: np.ndarray, theta: np.ndarray, fitted: Fitted) -> Placements:
     """From the frame of each direction to the input's coordinates."""
     chains = chains_along(rings, ring, theta)
     left, right, top, bottom = center_sliding(chains, fitted.sides)
@@ -68,10 +68,10 @@ def _in_place(rings: Rings, origins: Origins, ring: np.ndarray, theta: np.ndarra
     return Placements(origins.center[ring] + center * scale[:, None], half_sides * scale[:, None], theta, bound)
 
 
-def _sweep_rings(rings: Rings, tolerance: float, max_work: np.ndarray) -> Sweep:
+def _sweep_rings(rings: ConvexRings, tolerance: float, max_work: np.ndarray) -> BestDirections:
     """Sweep each ring, or its kernel if the ring is large."""
     size, loss = len(rings.count), KERNEL_SHARE * tolerance
-    found = Sweep(np.zeros(size), np.zeros(size), np.zeros(size, dtype=np.intp))
+    found = BestDirections(np.zeros(size), np.zeros(size), np.zeros(size, dtype=np.intp))
     is_large = rings.count > _KERNEL_PAYS * kernel_size(loss)
     large = np.flatnonzero(is_large)
 
@@ -79,7 +79,7 @@ def _sweep_rings(rings: Rings, tolerance: float, max_work: np.ndarray) -> Sweep:
         points = rings.points(rings.extreme(large[shape], np.arctan2(directions[:, 1], directions[:, 0])))
         return points, (points * directions).sum(1) + 16 * EPSILON
 
-    def record(ring: np.ndarray, swept: Sweep, factor: np.ndarray | float) -> None:
+    def record(ring: np.ndarray, swept: BestDirections, factor: np.ndarray | float) -> None:
         found.theta[ring], found.bound[ring], found.work[ring] = swept.theta, swept.bound * factor, swept.work
 
     if len(large):
@@ -92,7 +92,7 @@ def _sweep_rings(rings: Rings, tolerance: float, max_work: np.ndarray) -> Sweep:
     return found
 
 
-def _snapped(rings: Rings, swept: Sweep, max_work: np.ndarray) -> tuple[np.ndarray, Fitted]:
+def _snapped(rings: ConvexRings, swept: BestDirections, max_work: np.ndarray) -> tuple[np.ndarray, Fitted]:
     """The sweep's direction, or the nearest either way at which a side is parallel to an edge, if that is better.
 
     The optimum often has a side along an edge, and the sweep only comes close to that direction.

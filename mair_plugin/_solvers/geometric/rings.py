@@ -14,7 +14,7 @@ EPSILON = float(np.finfo(float).eps)
 
 
 @dataclass(frozen=True)
-class Rings:
+class ConvexRings:
     """Strictly convex, anticlockwise rings, each moved and scaled into the square from -1 to 1.
 
     A ring is stored twice over, so that any run of its vertices has consecutive positions.
@@ -60,7 +60,7 @@ def last_true(low: np.ndarray, high: np.ndarray, holds: Callable[[np.ndarray], n
     return low
 
 
-def read_rings(vertices: np.ndarray, offsets: np.ndarray) -> tuple[Rings, Origins]:
+def read_rings(vertices: np.ndarray, offsets: np.ndarray) -> tuple[ConvexRings, Origins]:
     """Takes anticlockwise, unclosed rings that are convex but for rounding."""
     starts, counts = offsets[:-1], np.diff(offsets)
     columns = np.ascontiguousarray(vertices.T)
@@ -73,7 +73,7 @@ def read_rings(vertices: np.ndarray, offsets: np.ndarray) -> tuple[Rings, Origin
     return _build_rings(x, y, counts[source]), Origins(source, center.T[source], scale[source], 64 * EPSILON * scale**2)
 
 
-def _build_rings(x: np.ndarray, y: np.ndarray, counts: np.ndarray) -> Rings:
+def _build_rings(x: np.ndarray, y: np.ndarray, counts: np.ndarray) -> ConvexRings:
     """From strictly convex rings that are already within the square."""
     offsets = ragged.offsets_of(counts)
     starts, following = offsets[:-1], ragged.successors(offsets)
@@ -91,7 +91,7 @@ def _build_rings(x: np.ndarray, y: np.ndarray, counts: np.ndarray) -> Rings:
     checkpoint()
     longest = heading[ragged.argmax(length, offsets)]
     along_x, along_y = (dx / length)[order], (dy / length)[order]
-    return Rings(x[order], y[order], along_x, along_y, heading[order], 2 * starts, counts, area, longest)
+    return ConvexRings(x[order], y[order], along_x, along_y, heading[order], 2 * starts, counts, area, longest)
 
 
 def _corners_only(x: np.ndarray, y: np.ndarray, counts: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -13,7 +13,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from .chains import SIDE, Lines
+from .chains import SIDE, EdgeLines
 from .rings import EPSILON
 
 PUSH, ALONG, ACROSS, ROOM, ALONG_TURN, ACROSS_TURN = range(6)
@@ -23,7 +23,7 @@ _FARTHEST = 1.5  # from the middle of that square
 _TINY = 1e-150
 
 
-def of_edges(lines: Lines) -> np.ndarray:
+def of_edges(lines: EdgeLines) -> np.ndarray:
     """The sum of an upper and a lower edge's lines."""
     slope = lines.slope
     terms = [-slope, np.abs(slope), np.ones_like(slope), lines.y - slope * lines.x, -SIDE * np.sign(slope)]

@@ -6,11 +6,11 @@ import numpy as np
 
 from .. import ragged
 from ..interrupt import checkpoint
-from .sites import BITS, BOUND_GIVE, PAIRS_AT_ONCE, SEARCH_GIVE, TIER, Runs, Sites
+from .sites import BITS, BOUND_GIVE, PAIRS_AT_ONCE, SEARCH_GIVE, TIER, PanelRuns, Sites
 from .tally import Tally
 
 
-def best_grid(sites: Sites, tally: Tally) -> Runs:
+def best_grid(sites: Sites, tally: Tally) -> PanelRuns:
     """The winners' panels. `tally` gets the counts and the bounds."""
     best_level, best_shift = np.zeros(sites.size, dtype=np.int64), np.zeros(sites.size)
     tally.bound[:] = 0
@@ -40,7 +40,7 @@ def best_grid(sites: Sites, tally: Tally) -> Runs:
     pitch, shift = sites.panels.pitch[site, 0], best_shift[site]
     first, last = np.floor(opens / pitch), np.floor(closes / pitch)
     first, last = first + (shift < opens / pitch - first), last - (shift > closes / pitch - last)
-    return Runs(site, (first + shift) * pitch, sites.bottom(levels[row]), (last - first + 1).astype(np.intp))
+    return PanelRuns(site, (first + shift) * pitch, sites.bottom(levels[row]), (last - first + 1).astype(np.intp))
 
 
 def _levels(sites: Sites, site: np.ndarray, level: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

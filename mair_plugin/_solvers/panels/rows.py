@@ -6,7 +6,7 @@ import numpy as np
 
 from .. import ragged
 from ..interrupt import checkpoint
-from .sites import BITS, BOUND_GIVE, PAIRS_AT_ONCE, SEARCH_GIVE, TIER, Runs, Sites
+from .sites import BITS, BOUND_GIVE, PAIRS_AT_ONCE, SEARCH_GIVE, TIER, PanelRuns, Sites
 from .stacking import best_stack
 from .tally import Tally
 
@@ -56,7 +56,7 @@ class _Profile:
         self._tally.spend(self._sites.site_of(self.levels[at]))
 
 
-def best_rows(sites: Sites, tally: Tally, centered: bool) -> Runs:
+def best_rows(sites: Sites, tally: Tally, centered: bool) -> PanelRuns:
     """The winners' panels, from the left of each span or `centered` in it. `tally` gets the counts and the bounds."""
     profile, best = _Profile(sites, tally), np.empty(0, dtype=np.int64)
     is_open = np.ones(sites.size, dtype=bool)
@@ -111,7 +111,7 @@ def _filled(row: np.ndarray, opens: np.ndarray, closes: np.ndarray, pitch: np.nd
     return left, count
 
 
-def _laid(sites: Sites, levels: np.ndarray, centered: bool) -> Runs:
+def _laid(sites: Sites, levels: np.ndarray, centered: bool) -> PanelRuns:
     row, opens, closes = sites.spans(levels, 0, SEARCH_GIVE)
     site = sites.site_of(levels[row])
     pitch = sites.panels.pitch[site, 0]
@@ -120,4 +120,4 @@ def _laid(sites: Sites, levels: np.ndarray, centered: bool) -> Runs:
         after = left + count * pitch
         following = np.where(np.diff(row, append=-1) == 0, np.roll(left, -1), np.inf)
         left = left + np.maximum(np.minimum((closes + pitch - after) / 2, following - after), 0)
-    return Runs(site, left, sites.bottom(levels[row]), count.astype(np.intp))
+    return PanelRuns(site, left, sites.bottom(levels[row]), count.astype(np.intp))

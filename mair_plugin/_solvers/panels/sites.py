@@ -36,7 +36,7 @@ class Panels:
 
 
 @dataclass(frozen=True)
-class Runs:
+class PanelRuns:
     """Panels that follow each other in a row, sorted by site, level and x."""
 
     site: np.ndarray

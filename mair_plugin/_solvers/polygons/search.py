@@ -10,7 +10,7 @@ import numpy as np
 from .. import ragged
 from ..interrupt import checkpoint
 from ..placement import Placements
-from .boundary.parts import Outlines, prepare
+from .boundary.parts import PartOutlines, prepare
 from .branching.branch import expand
 from .polishing.finish import finish
 from .polishing.seeds import seed
@@ -41,7 +41,7 @@ _SLIVER_WORK = 400  # solves of a feature after which its slivers are closed, wi
 _DISC_SQUARE = 4  # area of the square round the unit disc: the promise of a node with no bound yet
 
 
-def largest_rectangles(outlines: Outlines, goals: Goals) -> Placements:
+def largest_rectangles(outlines: PartOutlines, goals: Goals) -> Placements:
     # Infinite bounds are meaningful here, and a NaN marks a failed solve.
     with np.errstate(all="ignore"):
         parts = prepare(outlines)

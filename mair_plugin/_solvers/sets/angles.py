@@ -24,7 +24,7 @@ _SLOPE_STEP = 1e-4  # of a bracket of angles
 
 
 @dataclass(frozen=True)
-class Intervals:
+class AngleIntervals:
     """The angles `middle - spread` to `middle + spread` of question `owner`; each is (k,)."""
 
     owner: np.ndarray
@@ -32,13 +32,13 @@ class Intervals:
     spread: np.ndarray
 
     @classmethod
-    def at(cls, theta: np.ndarray, count: np.ndarray) -> Intervals:
+    def at(cls, theta: np.ndarray, count: np.ndarray) -> AngleIntervals:
         """Each question's own angle and, where its `count` is 2, the one across it."""
         owner = np.arange(len(theta)).repeat(count)
         return cls(owner, theta[owner] - ragged.ranks(count) * np.pi / 2, np.zeros(len(owner)))
 
     @classmethod
-    def covering(cls, first: np.ndarray, period: np.ndarray, count: np.ndarray) -> Intervals:
+    def covering(cls, first: np.ndarray, period: np.ndarray, count: np.ndarray) -> AngleIntervals:
         """Each question's `period` in `count` equal parts, of which one has its middle at `first`."""
         owner, step = np.arange(len(first)).repeat(count), (period / count).repeat(count)
         return cls(owner, first[owner] + ragged.ranks(count) * step, step / 2)
@@ -46,7 +46,7 @@ class Intervals:
 
 def search_angles(
     bodies: PlaneBodies,
-    intervals: Intervals,
+    intervals: AngleIntervals,
     proportions: Proportions,
     needed: np.ndarray,
     enough: np.ndarray,
@@ -68,11 +68,11 @@ def search_angles(
     owner, middle, spread = intervals.owner, intervals.middle, intervals.spread
     inherited, best_spread = bodies.area[owner], np.zeros(size)
 
-    def solve(owner: np.ndarray, theta: np.ndarray) -> Directed:
-        return _solve(bodies, corners, owner, theta, proportions, tight)
+    def solve_at(owner: np.ndarray, theta: np.ndarray) -> Directed:
+        return _solve_in_batches(bodies, corners, owner, theta, proportions, tight)
 
     while len(owner):
-        asked, found = proportions.take(owner), solve(owner, middle)
+        asked, found = proportions.take(owner), solve_at(owner, middle)
         winners = _keep_best(best, found, owner, middle)
         best_spread[owner[winners]] = spread[winners]
         at_middle, *at_ends = (area_bound(found, middle + side * spread, asked, growth[owner]) for side in (0, -1, 1))
@@ -99,7 +99,7 @@ def search_angles(
 
     def log_area_and_slope(which: np.ndarray, theta: np.ndarray, width: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         owner = rough[which]
-        found = solve(owner, theta)
+        found = solve_at(owner, theta)
         _keep_best(best, found, owner, theta)
         return np.log(found.half_sides).sum(1), _log_slope(found, theta, proportions.take(owner), _SLOPE_STEP * width)
 
@@ -108,7 +108,7 @@ def search_angles(
     return best
 
 
-def _solve(
+def _solve_in_batches(
     bodies: PlaneBodies,
     corners: np.ndarray,
     owner: np.ndarray,

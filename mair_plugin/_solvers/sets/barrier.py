@@ -37,7 +37,7 @@ class Bend:
 
 
 @dataclass
-class Solution:
+class BarrierSolution:
     best: np.ndarray  # (n, unknowns) the best feasible iterate; the start if there was none
     multipliers: np.ndarray  # (n, m) of the last iterate
     tangents: np.ndarray  # (n, m, unknowns) the rows, with each bend replaced by its tangent at the last iterate
@@ -83,7 +83,7 @@ def maximise(
     least_slack: float | np.ndarray = 0.0,
     log_cutoff: float | np.ndarray = -np.inf,
     log_enough: float = np.inf,
-) -> Solution:
+) -> BarrierSolution:
     """Solve each problem until its product is proven within `tolerance`, is enough, or is bounded below the cutoff.
 
     `rows` is (n, m, unknowns) and `limits` (n, m). The bound needs `abs(z) <= reach` for every feasible z.
@@ -113,7 +113,7 @@ def maximise(
         progress=np.ones(size),
         patience=np.full(size, _PATIENCE),
     )
-    found = Solution(*(np.empty_like(getattr(batch, field.name)) for field in fields(Solution)))
+    found = BarrierSolution(*(np.empty_like(getattr(batch, field.name)) for field in fields(BarrierSolution)))
 
     with np.errstate(all="ignore"):  # a problem whose step is not finite stops where it is
         for iteration in range(MAX_ITERATIONS + 1):

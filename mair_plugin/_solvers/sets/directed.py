@@ -59,9 +59,9 @@ def solve_directed(
     It either proves that the floor is out of reach or gives a start that is above it.
     """
     if not proportions.least_half.any():
-        return _solve(bodies, corners, theta, proportions, tolerance)
+        return _largest_within_ratios(bodies, corners, theta, proportions, tolerance)
     widest = replace(proportions, most_ratio=proportions.least_ratio, least_half=np.zeros(len(theta)))
-    found = _solve(bodies, corners, theta, widest, tolerance)
+    found = _largest_within_ratios(bodies, corners, theta, widest, tolerance)
     is_reached = found.half_sides[:, 1] >= proportions.least_half * (1 - tolerance / 4)
     proportions = replace(proportions, least_half=proportions.least_half * (1 - proportions.slack))
     share = proportions.least_half / found.half_sides[:, 1]
@@ -70,13 +70,15 @@ def solve_directed(
     if len(roomy):
         seeds = np.column_stack([found.center - bodies.center, found.half_sides]) * (1 + share[:, None]) / 2
         asked = proportions.take(roomy)
-        larger = _solve(bodies.take(roomy), corners, theta[roomy], asked, tolerance[roomy], seeds[roomy])
+        larger = _largest_within_ratios(
+            bodies.take(roomy), corners, theta[roomy], asked, tolerance[roomy], seeds[roomy]
+        )
         for name, values in vars(larger).items():
             getattr(found, name)[roomy] = values
     return found
 
 
-def _solve(
+def _largest_within_ratios(
     bodies: PlaneBodies,
     corners: np.ndarray,
     theta: np.ndarray,

@@ -18,7 +18,7 @@ def normal_solver(roots: np.ndarray, is_delicate: np.ndarray) -> Callable[[np.nd
     diagonal = system.reshape(size, -1)[:, :: width + 1]
     diagonal += 1e-15 * diagonal + 1e-100
     if not is_delicate.any():
-        return lambda right: _solve(system, right)
+        return lambda right: _solve_even_if_singular(system, right)
 
     is_delicate = is_delicate & np.isfinite(diagonal).all(1)
     scale = np.sqrt(diagonal[is_delicate, None])
@@ -26,7 +26,7 @@ def normal_solver(roots: np.ndarray, is_delicate: np.ndarray) -> Callable[[np.nd
     whitening = directions / np.hypot(sizes, 1e-13)[:, :, None] / scale
 
     def solve(right: np.ndarray) -> np.ndarray:
-        solution = _solve(system, right)
+        solution = _solve_even_if_singular(system, right)
         solution[is_delicate] = whitening.swapaxes(1, 2) @ (whitening @ right[is_delicate])
         return solution
 
@@ -46,7 +46,7 @@ def log_determinant(matrix: np.ndarray) -> float:
     return float(np.linalg.slogdet(matrix / scale[:, None])[1] + np.log(scale).sum())
 
 
-def _solve(system: np.ndarray, right: np.ndarray) -> np.ndarray:
+def _solve_even_if_singular(system: np.ndarray, right: np.ndarray) -> np.ndarray:
     try:
         return np.linalg.solve(system, right)
     except np.linalg.LinAlgError:  # rounding made a matrix singular: stiffen that one alone

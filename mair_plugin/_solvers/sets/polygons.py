@@ -12,7 +12,7 @@ from ..placement import Placements
 from ..polygons.state.best_so_far import ROUNDING_ULPS, SEARCH_SHARE
 from ..polygons.state.goals import Goals
 from ..sums import times
-from .angles import Intervals, search_angles
+from .angles import AngleIntervals, search_angles
 from .curves import EPSILON
 from .directed import Proportions
 from .plane import OWN_NOISE
@@ -115,10 +115,10 @@ def _enclosing_axes(spokes: np.ndarray, offsets: np.ndarray) -> tuple[np.ndarray
     return axes, _RADIUS_MARGIN * radius
 
 
-def _intervals(goals: Goals, chosen: np.ndarray, longest_edge: np.ndarray) -> Intervals:
+def _intervals(goals: Goals, chosen: np.ndarray, longest_edge: np.ndarray) -> AngleIntervals:
     """Where the first side may point. Once the sides differ, that takes half a turn and not a quarter."""
     quarters = 1 + (goals.directed[chosen] & goals.either_way)
     if goals.angle is not None:
-        return Intervals.at(goals.angle[chosen] * np.pi / 2, quarters)
+        return AngleIntervals.at(goals.angle[chosen] * np.pi / 2, quarters)
     count = np.clip(goals.max_work[chosen], 1, _FIRST_INTERVALS * quarters)
-    return Intervals.covering(longest_edge, quarters * np.pi / 2, count)
+    return AngleIntervals.covering(longest_edge, quarters * np.pi / 2, count)

@@ -13,7 +13,7 @@ _ENTRIES_AT_ONCE = 1 << 18  # speed: keeps a batch's arrays small enough for the
 
 
 @dataclass
-class Boxes:
+class PolytopeBoxes:
     center: np.ndarray  # (n, d)
     half_sides: np.ndarray  # (n, d) NaN where none was found
     bound: np.ndarray  # (n,) proven: no box has more volume
@@ -31,44 +31,34 @@ def _box_rows(normals: np.ndarray, extents: np.ndarray, limits: np.ndarray) -> t
 
 
 def largest_boxes(
-    normals: np.ndarray,
-    limits: np.ndarray,
-    tolerance: float,
-    equal_sides: bool = False,
-    cutoff: np.ndarray | None = None,
-    reach: float = 1.0,
-) -> Boxes:
+    normals: np.ndarray, limits: np.ndarray, tolerance: float, equal_sides: bool = False
+) -> PolytopeBoxes:
     """Maximise the volume subject to `normals @ center + abs(normals) @ half_sides <= limits`.
 
     `normals` is (n, m, d), and `limits` is (n, m). Pad with zero normals and limit 1. No centre coordinate or half
-    side can exceed `reach`. A solve ends once its bound is below `cutoff`.
+    side can exceed 1.
     """
     size, count, dimension = normals.shape
-    found = Boxes(np.empty((size, dimension)), np.empty((size, dimension)), np.empty(size), np.empty((size, count)))
-    with np.errstate(divide="ignore"):
-        log_cutoff = np.log(np.broadcast_to(0 if cutoff is None else np.maximum(cutoff, 0), size) / 2.0**dimension)
+    found = PolytopeBoxes(
+        np.empty((size, dimension)), np.empty((size, dimension)), np.empty(size), np.empty((size, count))
+    )
     at_once = max(1, _ENTRIES_AT_ONCE // (2 * dimension * (count + dimension)))
     for first in range(0, size, at_once):
         part = slice(first, first + at_once)
         extents = np.abs(normals[part]).sum(2, keepdims=True) if equal_sides else np.abs(normals[part])
-        solved = _solve(normals[part], extents, limits[part], tolerance, log_cutoff[part], reach)
+        solved = _boxes_by_barrier(normals[part], extents, limits[part], tolerance)
         for name, values in vars(solved).items():
             getattr(found, name)[part] = values
     return found
 
 
 def largest_boxes_ragged(
-    normals: np.ndarray,
-    limits: np.ndarray,
-    offsets: np.ndarray,
-    tolerance: float,
-    cutoff: np.ndarray | None = None,
-    reach: float = 1.0,
-) -> Boxes:
+    normals: np.ndarray, limits: np.ndarray, offsets: np.ndarray, tolerance: float
+) -> PolytopeBoxes:
     """`largest_boxes` where polytope i has the rows `offsets[i]:offsets[i + 1]` of `normals` (rows, d)."""
     counts, dimension = np.diff(offsets), normals.shape[1]
     shape = (len(counts), dimension)
-    found = Boxes(np.empty(shape), np.empty(shape), np.empty(len(counts)), np.empty(len(limits)))
+    found = PolytopeBoxes(np.empty(shape), np.empty(shape), np.empty(len(counts)), np.empty(len(limits)))
     padded = ragged.padded_sizes(counts)
     for count in np.unique(padded):
         chosen = np.flatnonzero(padded == count)
@@ -76,8 +66,7 @@ def largest_boxes_ragged(
         source = (offsets[chosen, None] + np.arange(count))[real]
         some_normals, some_limits = np.zeros((*real.shape, dimension)), np.ones(real.shape)
         some_normals[real], some_limits[real] = normals[source], limits[source]
-        own_cutoff = None if cutoff is None else cutoff[chosen]
-        solved = largest_boxes(some_normals, some_limits, tolerance, cutoff=own_cutoff, reach=reach)
+        solved = largest_boxes(some_normals, some_limits, tolerance)
         found.center[chosen], found.half_sides[chosen] = solved.center, solved.half_sides
         found.bound[chosen], found.multipliers[source] = solved.bound, solved.multipliers[real]
     return found
@@ -89,30 +78,27 @@ def touching_scale(clearances: np.ndarray, spans: np.ndarray) -> np.ndarray:
         return np.fmin.reduce(clearances / spans, axis=-1, initial=np.inf)
 
 
-def _solve(
-    normals: np.ndarray, extents: np.ndarray, limits: np.ndarray, tolerance: float, log_cutoff: np.ndarray, reach: float
-) -> Boxes:
+def _boxes_by_barrier(normals: np.ndarray, extents: np.ndarray, limits: np.ndarray, tolerance: float) -> PolytopeBoxes:
     """`extents` has a column for each half side that is free: all of them, or a cube's one."""
     (size, _, dimension), sides = normals.shape, extents.shape[2]
     power = dimension // sides  # of their product, in the volume
     spans = extents.sum(2)
-    cube = np.minimum(touching_scale(limits, spans), reach)
+    cube = np.minimum(touching_scale(limits, spans), 1.0)
     # Start from a cube about the origin where there is room for one, and otherwise from outside.
-    is_roomy = cube > 1e-7 * reach
+    is_roomy = cube > 1e-7
     start = np.zeros((size, dimension + sides))
-    start[:, dimension:] = np.where(is_roomy, cube / 2, reach / 4)[:, None]
-    least_slack = np.pad(np.where(is_roomy[:, None], 0, reach / 4 * spans + 1e-9), ((0, 0), (sides, 0)))
+    start[:, dimension:] = np.where(is_roomy, cube / 2, 0.25)[:, None]
+    least_slack = np.pad(np.where(is_roomy[:, None], 0, spans / 4 + 1e-9), ((0, 0), (sides, 0)))
     solution = barrier.maximise(
         *_box_rows(normals, extents, limits),
         sides,
         start,
-        reach,
+        1.0,
         tolerance / power,
         least_slack=least_slack,
-        log_cutoff=log_cutoff / power,
     )
     center, half_sides = np.split(solution.best, [dimension], axis=1)
     scale = touching_scale(limits - (normals @ center[..., None])[..., 0], (extents @ half_sides[..., None])[..., 0])
     half_sides = half_sides * np.where((scale > 0) & (half_sides > 0).all(1), scale, np.nan)[:, None]
     bound = np.exp(power * solution.log_bound) * 2.0**dimension * (1 + 1e-13)
-    return Boxes(center, half_sides.repeat(power, axis=1), bound, solution.multipliers[:, sides:])
+    return PolytopeBoxes(center, half_sides.repeat(power, axis=1), bound, solution.multipliers[:, sides:])

@@ -16,7 +16,7 @@ from ..sets.curves import Quadratic
 from ..sets.enclosure import LARGEST
 from ..sets.linear import inverse, log_determinant
 from .ellipsoids import outer_ellipsoid
-from .kinds import Kind, Shape
+from .kinds import Shape, ShapeKind
 from .tangents import Polytope, nearest_poles
 
 # Speed.
@@ -25,7 +25,7 @@ _MOST_SIMPLICES = 2_000_000
 _SIMPLICES_AT_ONCE = 50_000
 
 
-def by_inner_ball(body: Body, kind: Kind) -> float:
+def by_inner_ball(body: Body, kind: ShapeKind) -> float:
     """A cube holds a ball whose radius is its half edge."""
     if not (kind.right_angles and kind.equal_edges):
         return np.inf
@@ -38,7 +38,7 @@ def by_inner_ball(body: Body, kind: Kind) -> float:
     return dimension * float(solution.log_bound[0] - np.log(nearness.max()))
 
 
-def by_own_ellipsoids(body: Body, kind: Kind) -> Iterator[tuple[Shape, float]]:
+def by_own_ellipsoids(body: Body, kind: ShapeKind) -> Iterator[tuple[Shape, float]]:
     """From each of the body's inequalities that is an ellipsoid."""
     for curve in body.curves:
         if isinstance(curve, Quadratic) and len(curve.factor) == body.dimension:
@@ -49,7 +49,7 @@ def by_own_ellipsoids(body: Body, kind: Kind) -> Iterator[tuple[Shape, float]]:
             yield in_ellipsoid(kind, curve.anchor - axes @ shift, axes * np.sqrt(shift @ shift - curve.constant))
 
 
-def by_vertices(body: Body, kind: Kind, around: Polytope) -> Iterator[tuple[Shape, float]]:
+def by_vertices(body: Body, kind: ShapeKind, around: Polytope) -> Iterator[tuple[Shape, float]]:
     """From the least ellipsoid round a polytope, its volume and, for a simplex, trying all of its vertices."""
     dimension, growth = body.dimension, body.dimension * np.log1p(around.error)
     center, axes = outer_ellipsoid(around.vertices)
@@ -61,7 +61,7 @@ def by_vertices(body: Body, kind: Kind, around: Polytope) -> Iterator[tuple[Shap
         yield shape, shape.log_size + growth
 
 
-def in_ellipsoid(kind: Kind, center: np.ndarray, axes: np.ndarray) -> tuple[Shape, float]:
+def in_ellipsoid(kind: ShapeKind, center: np.ndarray, axes: np.ndarray) -> tuple[Shape, float]:
     """A shape along the ellipsoid's own axes, and the size of the largest.
 
     In the unit ball, the mean squared distance of the vertices shows that the squares of `edges` sum to at most 1.

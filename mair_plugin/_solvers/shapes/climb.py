@@ -12,7 +12,7 @@ from ..interrupt import checkpoint
 from ..sets.body import Body
 from ..sets.descent import local_minimum
 from ..sets.linear import inverse
-from .kinds import Kind, Shape
+from .kinds import Shape, ShapeKind
 from .tangents import face_poles
 
 # Speed.
@@ -34,7 +34,7 @@ class _Moves:
     In these units a thin body is no harder than a round one.
     """
 
-    def __init__(self, body: Body, kind: Kind, shape: Shape) -> None:
+    def __init__(self, body: Body, kind: ShapeKind, shape: Shape) -> None:
         self.axes, self.kind, self.shape = body.axes, kind, shape
         self.rows, self.columns = np.nonzero(np.tri(body.dimension) + (not kind.right_angles))
         self.none = np.zeros(body.dimension + len(self.rows))
@@ -52,7 +52,7 @@ class _Moves:
         return (by_center @ center.imag.T + np.tensordot(by_edges, edges.imag, ((-2, -1), (1, 2)))) / _STEP
 
 
-def starts(body: Body, kind: Kind) -> Iterator[Shape]:
+def starts(body: Body, kind: ShapeKind) -> Iterator[Shape]:
     """In turn, parallel to some of the nearest faces and turned at random."""
     generator, dimension, poles = np.random.default_rng(0), body.dimension, face_poles(body)
     for turn in count():
@@ -64,7 +64,7 @@ def starts(body: Body, kind: Kind) -> Iterator[Shape]:
         yield kind.touching(body, Shape(body.center, kind.stood_up(body.axes @ edges)))
 
 
-def settled(body: Body, kind: Kind, shape: Shape, poles: np.ndarray) -> Shape:
+def settled(body: Body, kind: ShapeKind, shape: Shape, poles: np.ndarray) -> Shape:
     """Climb between soft walls that harden. It is quick, and passes over most of the small peaks."""
     dimension, corners, walls = body.dimension, kind.corners(body.dimension), poles @ inverse(body.axes)
 
@@ -88,7 +88,7 @@ def settled(body: Body, kind: Kind, shape: Shape, poles: np.ndarray) -> Shape:
     return shape
 
 
-def climbed(body: Body, kind: Kind, shape: Shape, gain: float) -> Shape:
+def climbed(body: Body, kind: ShapeKind, shape: Shape, gain: float) -> Shape:
     """Take steps from a shape that is inside, until the share that one adds is below `gain`."""
     reach, tried = _FIRST_REACH, shape
     for _ in range(_ROUNDS if shape.log_size > -np.inf else 0):
@@ -105,7 +105,7 @@ def climbed(body: Body, kind: Kind, shape: Shape, gain: float) -> Shape:
     return shape
 
 
-def _stepped(body: Body, kind: Kind, shape: Shape, tried: Shape, reach: float, gain: float) -> Shape:
+def _stepped(body: Body, kind: ShapeKind, shape: Shape, tried: Shape, reach: float, gain: float) -> Shape:
     """The best shape within `reach`, judged by the tightest contacts of this one and of the last one tried."""
     moves, corners = _Moves(body, kind, shape), kind.corners(body.dimension)
     tightest = [_tightest(body, kind.vertices(each), _CONTACTS * len(moves.none)) for each in (shape, tried)]

@@ -30,7 +30,7 @@ class Shape(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Kind:
+class ShapeKind:
     is_simplex: bool = False
     right_angles: bool = False
     equal_edges: bool = False

@@ -5,11 +5,11 @@ from __future__ import annotations
 import numpy as np
 
 from ..sets import barrier
-from ..sets.angles import Intervals, search_angles
+from ..sets.angles import AngleIntervals, search_angles
 from ..sets.body import Body
 from ..sets.directed import RECTANGLE, RHOMBUS, Proportions, side_axes
 from ..sets.plane_bodies import PlaneBodies
-from .kinds import Kind, Shape, largest
+from .kinds import Shape, ShapeKind, largest
 from .tangents import face_poles
 
 _FROM_LOWEST = np.array([[0, 0], [1, 0], [0, 1], [1, 1]])  # the vertices, in units of the two sides that meet there
@@ -21,11 +21,11 @@ _SOLVE_SHARE = 0.05  # of the tolerance, left to each solve
 _ROWS_AT_ONCE = 40_000
 
 
-def by_one_direction(body: Body, kind: Kind, tolerance: float, max_work: int) -> tuple[Shape, float]:
+def by_one_direction(body: Body, kind: ShapeKind, tolerance: float, max_work: int) -> tuple[Shape, float]:
     """The sides of a rectangle or square are at right angles, and so are the diagonals of a rhombus."""
     count = 1 if kind.upright else min(2 * _FIRST_STEPS, max_work)
     step = 0 if kind.upright else np.pi / 2 / count
-    intervals = Intervals(np.zeros(count, np.intp), np.arange(count) * step, np.full(count, step / 2))
+    intervals = AngleIntervals(np.zeros(count, np.intp), np.arange(count) * step, np.full(count, step / 2))
     ratios = (1.0, 1.0) if kind.right_angles and kind.equal_edges else (0.0, np.inf)
     proportions = Proportions(*np.array([*ratios, 0, 0])[:, None])
     corners = RECTANGLE if kind.right_angles else RHOMBUS
@@ -37,7 +37,7 @@ def by_one_direction(body: Body, kind: Kind, tolerance: float, max_work: int) ->
     return Shape(found.center[0], edges), float(np.log(size))
 
 
-def by_two_directions(body: Body, kind: Kind, best: Shape, tolerance: float, max_work: int) -> tuple[Shape, float]:
+def by_two_directions(body: Body, kind: ShapeKind, best: Shape, tolerance: float, max_work: int) -> tuple[Shape, float]:
     """Two sides leave a triangle's or parallelogram's lowest vertex, at angles `0 <= first <= second <= pi`.
 
     Quarter the cells of those angles that could still beat the best shape.
@@ -53,7 +53,9 @@ def by_two_directions(body: Body, kind: Kind, best: Shape, tolerance: float, max
         for first in range(0, len(cells), at_once):
             part = slice(first, first + at_once)
             angles = (cells[part, :, None] + np.arange(2)) * step
-            vertices, bounds[part] = _solve(body, corners, angles, _SOLVE_SHARE * tolerance, best.log_size - log_unit)
+            vertices, bounds[part] = _largest_in_cells(
+                body, corners, angles, _SOLVE_SHARE * tolerance, best.log_size - log_unit
+            )
             best = largest(best, kind.touching(body, kind.through(vertices @ body.axes.T)))
         bounds += log_unit
         is_open = bounds > best.log_size + tolerance
@@ -63,7 +65,7 @@ def by_two_directions(body: Body, kind: Kind, best: Shape, tolerance: float, max
     return best, max(closed, waiting)
 
 
-def _solve(
+def _largest_in_cells(
     body: Body, corners: np.ndarray, angles: np.ndarray, tolerance: float, log_cutoff: float
 ) -> tuple[np.ndarray, np.ndarray]:
     """The vertices of the best shape found, and for each cell a bound on the log of its sides' cross product.

@@ -15,7 +15,7 @@ from ..turning.polytope import can_turn_in, turn_box, turn_cube
 from . import bounds, plane
 from .climb import climbed, settled, starts
 from .ellipsoids import at_origin, inner_ellipsoid
-from .kinds import Kind, Shape, largest
+from .kinds import Shape, ShapeKind, largest
 from .tangents import enclosing, fan, nearest_poles, tangent_poles
 
 MAX_DIMENSION = 8  # all 2^d vertices are checked at each step
@@ -37,7 +37,7 @@ _THINNING_SHARE = 1 / 16  # of the tolerance
 class _Progress:
     """The best shape inside a body, and the least bound."""
 
-    def __init__(self, body: Body, kind: Kind, log_bound: float, tolerance: float) -> None:
+    def __init__(self, body: Body, kind: ShapeKind, log_bound: float, tolerance: float) -> None:
         self.body, self.kind, self.log_bound, self.tolerance = body, kind, log_bound, tolerance
         self.best = next(starts(body, kind))
 
@@ -50,7 +50,7 @@ class _Progress:
         return self.log_bound <= self.best.log_size + self.tolerance
 
 
-def largest_shape(body: Body, kind: Kind, tolerance: float, max_work: int | None) -> tuple[Shape, float]:
+def largest_shape(body: Body, kind: ShapeKind, tolerance: float, max_work: int | None) -> tuple[Shape, float]:
     """A shape whose vertices are inside by more than rounding error, and a bound on `log_size`."""
     dimension = body.dimension
     body, log_bound = inner_ellipsoid(body)
@@ -127,7 +127,7 @@ def _rounding_share(body: Body) -> float:
     return _NOISE_MARGIN * float((body.noise(boundary).max(0) / body.slacks(body.center)).max()) + _OWN_NOISE
 
 
-def _pulled_inside(body: Body, kind: Kind, shape: Shape) -> Shape:
+def _pulled_inside(body: Body, kind: ShapeKind, shape: Shape) -> Shape:
     """Shrunk until each vertex is inside by a margin, so that it is inside however a user computes it."""
     for share in np.geomspace(_OWN_NOISE, 0.99, 60):
         shrunk = Shape(shape.center, shape.edges * (1 - share))

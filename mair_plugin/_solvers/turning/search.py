@@ -16,14 +16,14 @@ _FEWEST_PER_ROUND = 256  # of one polytope's open cells; a quarter of them when 
 _SOLVE_SHARE = 0.05  # of the tolerance, left to each solve
 
 
-class _Cells(NamedTuple):
+class _RotationCells(NamedTuple):
     owner: np.ndarray  # (k,): the polytope
     center: np.ndarray  # (k, 3)
     half_width: np.ndarray  # (k,)
     bound: np.ndarray  # (k,)
 
-    def take(self, which: np.ndarray | slice) -> _Cells:
-        return _Cells(*(column[which] for column in self))
+    def take(self, which: np.ndarray | slice) -> _RotationCells:
+        return _RotationCells(*(column[which] for column in self))
 
 
 def search(
@@ -52,21 +52,21 @@ def search(
             found, multipliers = solve_at(owned, rotation, _SOLVE_SHARE * tolerance, equal_sides)
             best.keep_larger(parents.owner, found)
             children.append(_children(parents, owned.turned(base[parents.owner]), multipliers, signs, equal_sides))
-        waiting = _Cells(*map(np.concatenate, zip(*children)))
+        waiting = _RotationCells(*map(np.concatenate, zip(*children)))
     return best._replace(bound=np.maximum(closed, best.volume))
 
 
-def _first_cells(size: int, signs: np.ndarray) -> _Cells:
+def _first_cells(size: int, signs: np.ndarray) -> _RotationCells:
     centers, half_widths = np.zeros((1, 3)), np.array([cells.ZONE])
     for _ in range(2):
         centers, half_widths = cells.split(centers, half_widths, signs)
         centers, half_widths = centers.reshape(-1, 3), half_widths.ravel()
     owner = np.repeat(np.arange(size), len(centers))
     in_ball = (2 / np.sqrt(3)) ** 3
-    return _Cells(owner, np.tile(centers, (size, 1)), np.tile(half_widths, size), np.full(len(owner), in_ball))
+    return _RotationCells(owner, np.tile(centers, (size, 1)), np.tile(half_widths, size), np.full(len(owner), in_ball))
 
 
-def _most_promising(waiting: _Cells, allowance: np.ndarray) -> tuple[_Cells, _Cells]:
+def _most_promising(waiting: _RotationCells, allowance: np.ndarray) -> tuple[_RotationCells, _RotationCells]:
     """The cells with each polytope's highest bounds, and the rest."""
     waiting = waiting.take(np.lexsort((-waiting.bound, waiting.owner)))
     counts = np.bincount(waiting.owner, minlength=len(allowance))
@@ -76,13 +76,13 @@ def _most_promising(waiting: _Cells, allowance: np.ndarray) -> tuple[_Cells, _Ce
 
 
 def _children(
-    parents: _Cells, polytopes: Polytopes, multipliers: np.ndarray, signs: np.ndarray, equal_sides: bool
-) -> _Cells:
+    parents: _RotationCells, polytopes: Polytopes, multipliers: np.ndarray, signs: np.ndarray, equal_sides: bool
+) -> _RotationCells:
     """Split each cell, and bound the parts by the multipliers of the solve at its centre."""
     centers, half_widths = cells.split(parents.center, parents.half_width, signs)
     with np.errstate(over="ignore", invalid="ignore"):  # the multipliers of a failed solve give no bound
         weighted, space = multipliers[..., None] * polytopes.normals, bound.room(*polytopes, multipliers)
         bounds = bound.volume_bounds(weighted, space, centers, half_widths, signs, equal_sides)
     owners = np.repeat(parents.owner[:, None], len(signs), axis=1)
-    children = _Cells(owners, centers, half_widths, np.minimum(bounds, parents.bound[:, None]))
+    children = _RotationCells(owners, centers, half_widths, np.minimum(bounds, parents.bound[:, None]))
     return children.take(cells.meets_zone(centers, half_widths))

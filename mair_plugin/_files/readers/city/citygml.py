@@ -17,7 +17,7 @@ from ...errors import CommandError
 from ...local import head
 from .gml_faces import Links, faces_of
 from .levels import Face, Part
-from .model import CityObject, Model, is_kind
+from .model import CityModel, CityObject, is_kind
 
 _MARK = re.compile(rb"<(\w+:)?CityModel[\s>/]|opengis\.net/citygml/building/")
 _HEAD_BYTES, _BLOCK_BYTES = 1 << 14, 1 << 18
@@ -36,7 +36,7 @@ def is_citygml(file: Path) -> bool:
 
 
 @dataclass
-class CityGml(Model):
+class CityGml(CityModel):
     _shared: dict[str, Element] = field(default_factory=dict)  # what one object borrows from another, by id
     _missing: set[str] = field(default_factory=set)
 

@@ -14,7 +14,7 @@ from ...._geometry.clean import MAX_VERTICES
 from ...errors import CommandError
 from ..json_stream import BadJson, JsonStream
 from .levels import Face, Part
-from .model import CityObject, Model, is_kind, placed
+from .model import CityModel, CityObject, is_kind, placed
 
 _MARK = re.compile(rb'"type"\s*:\s*"CityJSON|"CityObjects"\s*:')
 _LONG_MEMBER = re.compile(rb'"(vertices|appearance|geometry-templates)"\s*:\s*[\[{]')  # which may come before the mark
@@ -27,7 +27,7 @@ def is_cityjson(start: bytes) -> bool:
     return bool(_MARK.search(start) or (_LONG_MEMBER.search(start) and b'"Feature' not in start))
 
 
-class CityJson(Model):
+class CityJson(CityModel):
     def objects(self, kind: str) -> Iterator[CityObject]:
         header = None
         with self.file.open(encoding="utf-8") as stream:

@@ -28,7 +28,7 @@ class Part:
     owners: tuple[int, ...]  # the positions among the object's parts of all that it is a part of
 
 
-class _Body(NamedTuple):
+class _FacesAtLevel(NamedTuple):
     faces: list[Face]
     level: float
     is_as_asked: bool  # otherwise it lacks the level that was asked for, and has its nearest
@@ -63,7 +63,7 @@ def faces_of_parts(parts: list[Part], wanted: float | None) -> list[Face]:
     return [face for body in bodies.values() for face in body.faces]
 
 
-def _body_of(part: Part, wanted: float | None, top: float) -> _Body | None:
+def _body_of(part: Part, wanted: float | None, top: float) -> _FacesAtLevel | None:
     """Footprints and solids are never mixed."""
     levels = [level for level in part.levels if (level >= 1) == (top >= 1)]
     if not levels:
@@ -71,7 +71,7 @@ def _body_of(part: Part, wanted: float | None, top: float) -> _Body | None:
     asked = best_level(levels, wanted)
     level = max((each for each in levels if each < top), default=min(levels)) if asked is None else asked
     faces = [face for face in map(_closed, part.levels[level]()) if face]
-    return _Body(faces, level, asked is not None) if faces else None
+    return _FacesAtLevel(faces, level, asked is not None) if faces else None
 
 
 def _closed(face: Face) -> Face:
@@ -80,7 +80,7 @@ def _closed(face: Face) -> Face:
     return [ring for ring in rings if len(ring) >= 4] if rings and len(rings[0]) >= 4 else []
 
 
-def _is_drawn_by(body: _Body, others: list[_Body]) -> bool:
+def _is_drawn_by(body: _FacesAtLevel, others: list[_FacesAtLevel]) -> bool:
     """Whether they take up its place. A tower on it, a cellar under it or a wing beside it does not."""
     faces = [face for each in (body, *others) for face in each.faces]
     if not all((np.abs(ring) <= _LARGEST_COORDINATE).all() for face in faces for ring in face):
@@ -98,11 +98,11 @@ def _is_drawn_by(body: _Body, others: list[_Body]) -> bool:
     return bool(covered.area > _SAME_GROUND * ground.area)
 
 
-def _heights(body: _Body) -> tuple[float, float]:
+def _heights(body: _FacesAtLevel) -> tuple[float, float]:
     z = np.concatenate([face[0][:, 2] for face in body.faces])
     return z.min(), z.max()
 
 
-def _footprint(bodies: list[_Body]) -> Any:
+def _footprint(bodies: list[_FacesAtLevel]) -> Any:
     plans = (Polygon(face[0][:, :2], [ring[:, :2] for ring in face[1:]]) for body in bodies for face in body.faces)
     return unary_union([plan.buffer(0) for plan in plans if plan.area > 0])

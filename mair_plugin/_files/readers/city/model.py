@@ -46,7 +46,7 @@ class CityObject:
 
 
 @dataclass
-class Model:
+class CityModel:
     """A file's objects. The other fields are filled as they are read."""
 
     file: Path
@@ -68,16 +68,16 @@ def is_kind(type_name: str, kind: str) -> bool:
     return type_name.casefold().endswith(kind.casefold())
 
 
-def open_city(model: Model, request: Request) -> Layer:
-    rows = _Rows(model, request.layer or BUILDING)
+def open_city(model: CityModel, request: Request) -> Layer:
+    rows = _ParsedObjects(model, request.layer or BUILDING)
     if not rows.count:
         candidates = sorted(model.types if request.layer else model.types - set(_NO_SOLIDS))
         if not candidates:
             held = f"it holds only {', '.join(sorted(model.types))}" if model.types else "it holds no city objects"
             raise CommandError(f"{request.path} has no usable solid: {held}")
-        rows = _Rows(model, request.choose(candidates, "object type"))
+        rows = _ParsedObjects(model, request.choose(candidates, "object type"))
     if model.mend_links():
-        rows = _Rows(model, rows.kind)
+        rows = _ParsedObjects(model, rows.kind)
     rows.check_usable()
     # A type that no standard names may well be a building.
     unread = sorted(name for name in model.types - set(_STANDARD_TYPES) if not is_kind(name, rows.kind))
@@ -92,10 +92,10 @@ def placed(faces: list[Face], matrix: Any, origin: np.ndarray) -> list[Face]:
     return [[ring @ matrix[:3, :3].T + matrix[:3, 3] + origin for ring in face] for face in faces]
 
 
-class _Rows:
+class _ParsedObjects:
     """The objects of one type, parsed once into a temporary file, since a layer is read several times."""
 
-    def __init__(self, model: Model, kind: str) -> None:
+    def __init__(self, model: CityModel, kind: str) -> None:
         self.kind, self.count, self._request = kind, 0, model.request
         self._model, self._file = model, scratch_folder(model.request.cleanup) / "rows"
         self._levels: set[float] = set()

@@ -30,7 +30,7 @@ _POINT = 1e-100  # a shorter segment has no direction
 
 
 @dataclass
-class Chords:
+class ChordTree:
     ends: np.ndarray  # (2, chords)
     segments: np.ndarray  # (8, chords) as a scan reads them
     parent: np.ndarray  # -1 for a root
@@ -45,7 +45,7 @@ class Chords:
         return self.segments[THICKNESS]
 
 
-def build(points: np.ndarray, offsets: np.ndarray, part: np.ndarray, encloses: np.ndarray, parts: int) -> Chords:
+def build(points: np.ndarray, offsets: np.ndarray, part: np.ndarray, encloses: np.ndarray, parts: int) -> ChordTree:
     """`points` and `offsets` give paths, rings being closed; `part` and `encloses` describe each path."""
     first, last, path = offsets[:-1], offsets[1:] - 1, np.arange(len(part))
     has_few_rings = np.bincount(part)[part] <= _FEW_RINGS
@@ -80,7 +80,7 @@ def build(points: np.ndarray, offsets: np.ndarray, part: np.ndarray, encloses: n
         finer.append(frontier := below)
     owner = np.concatenate(coarse)
     ends, counts = points[np.array([first, last])], np.bincount(owner, minlength=len(first))
-    tree = Chords(
+    tree = ChordTree(
         ends,
         _segments(ends, thickness, encloses[path]),
         parent,
@@ -104,7 +104,7 @@ def _segments(ends: np.ndarray, thickness: np.ndarray, encloses: np.ndarray | bo
     return np.array([middle.real, middle.imag, along.real, along.imag, length, thickness, *ends.imag * encloses])
 
 
-def _grouped(tree: Chords, crowded: np.ndarray) -> Chords:
+def _grouped(tree: ChordTree, crowded: np.ndarray) -> ChordTree:
     """Where a part has many rings or barriers, neighbours share a chord: a point on one, thick enough for all."""
     counts, part = np.diff(tree.top_offsets), ragged.owners(tree.top_offsets)
     members, member_part = tree.top[crowded[part]], part[crowded[part]]
@@ -124,7 +124,7 @@ def _grouped(tree: Chords, crowded: np.ndarray) -> Chords:
     top = np.concatenate([tree.top[~crowded[part]], len(tree.parent) + np.arange(len(starts))])
     part = np.concatenate([part[~crowded[part]], member_part[starts]])
     ends = np.array([point, point])
-    return Chords(
+    return ChordTree(
         np.append(tree.ends, ends, axis=1),
         np.append(tree.segments, _segments(ends, np.maximum.reduceat(reach, starts), encloses=False), axis=1),
         np.append(tree.parent, np.full(len(starts), -1)),
@@ -161,7 +161,7 @@ def _descend(child: np.ndarray, chords: np.ndarray, levels: np.ndarray) -> tuple
     return chords, source
 
 
-def coarsest(chords: Chords, edge: np.ndarray, allowed: np.ndarray) -> np.ndarray:
+def coarsest(chords: ChordTree, edge: np.ndarray, allowed: np.ndarray) -> np.ndarray:
     """The longest chord above each edge that is thinner than `allowed`."""
     chosen, above = edge.copy(), chords.parent[edge]
     while np.count_nonzero(thin := (above >= 0) & (chords.thickness[above] < allowed)):

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ... import ragged
-from .parts import Outlines, Parts
+from .parts import PartOutlines, ScaledParts
 
 DRIFT = 1e-13  # proof: all the cuts together move a boundary by under a third of this
 MOST_CUTS = 40  # proof: each moves it by under 8e-16
@@ -23,7 +23,7 @@ _SIMPLE = 16  # a piece with no more segments is searched whole
 
 
 @dataclass
-class Segments:
+class PieceEdges:
     """Closed chains. The weights add up to a winding number of 1 inside; a barrier's is 0."""
 
     tail: np.ndarray
@@ -31,8 +31,8 @@ class Segments:
     weight: np.ndarray
     piece: np.ndarray  # ascending
 
-    def take(self, index: np.ndarray) -> Segments:
-        return Segments(*(values[index] for values in vars(self).values()))
+    def take(self, index: np.ndarray) -> PieceEdges:
+        return PieceEdges(*(values[index] for values in vars(self).values()))
 
 
 @dataclass
@@ -52,9 +52,9 @@ class Windows:
 
 
 @dataclass
-class Pieces:
+class CutPieces:
     whole: Windows
-    segments: Segments
+    segments: PieceEdges
     source: np.ndarray  # the piece or part that each was cut from
 
     def __len__(self) -> int:
@@ -67,16 +67,16 @@ class Pieces:
     def segments_by_part(self, parts: int) -> np.ndarray:
         return np.bincount(self.whole.part[self.segments.piece], minlength=parts)
 
-    def where(self, kept: np.ndarray) -> Pieces:
+    def where(self, kept: np.ndarray) -> CutPieces:
         segments = self.segments.take(np.flatnonzero(kept[self.segments.piece]))
         segments.piece = (np.cumsum(kept) - 1)[segments.piece]
-        return Pieces(self.whole.take(np.flatnonzero(kept)), segments, self.source[kept])
+        return CutPieces(self.whole.take(np.flatnonzero(kept)), segments, self.source[kept])
 
 
-def uncut(outlines: Outlines, parts: Parts, chosen: np.ndarray) -> Pieces:
+def uncut(outlines: PartOutlines, parts: ScaledParts, chosen: np.ndarray) -> CutPieces:
     """A piece for each of the `chosen` parts, which are not convex."""
     ring = ragged.owners(outlines.ring_offsets)
-    segments = Segments(
+    segments = PieceEdges(
         np.concatenate([outlines.rings, outlines.barriers[:, 0]]),
         np.concatenate([outlines.rings[ragged.successors(outlines.ring_offsets)], outlines.barriers[:, 1]]),
         np.concatenate([outlines.windings[ring], 0 * outlines.barrier_part]),
@@ -88,7 +88,7 @@ def uncut(outlines: Outlines, parts: Parts, chosen: np.ndarray) -> Pieces:
     return _measured(segments, *[np.arange(len(parts.area))] * 2)
 
 
-def halved(pieces: Pieces, width: np.ndarray) -> tuple[Pieces, Windows, np.ndarray]:
+def halved(pieces: CutPieces, width: np.ndarray) -> tuple[CutPieces, Windows, np.ndarray]:
     """The halves of each piece, the gates between them, and each gate's piece.
 
     A gate `width` long costs as much as a crossing.
@@ -109,7 +109,7 @@ def halved(pieces: Pieces, width: np.ndarray) -> tuple[Pieces, Windows, np.ndarr
 
     head = segments.head.copy()
     head[crossing] = middle
-    halves = Segments(
+    halves = PieceEdges(
         np.concatenate([segments.tail, middle, gates.tail, gates.head]),
         np.concatenate([head, crossed.head, gates.head, gates.tail]),
         np.concatenate([segments.weight, crossed.weight, winding, winding]),
@@ -126,7 +126,7 @@ def halved(pieces: Pieces, width: np.ndarray) -> tuple[Pieces, Windows, np.ndarr
     return _measured(halves, pieces.whole.part[source], source), gates.take(real), crossed.piece[first[real]]
 
 
-def _cheapest_cuts(pieces: Pieces, width: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _cheapest_cuts(pieces: CutPieces, width: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """A point and a normal for each piece: the cut with the fewest and shortest gates."""
     box, segments, piece = pieces.whole, pieces.segments, pieces.segments.piece
     costs, points, normals = [], [], []
@@ -146,7 +146,7 @@ def _cheapest_cuts(pieces: Pieces, width: np.ndarray) -> tuple[np.ndarray, np.nd
     return np.array(points)[best], np.array(normals)[best]
 
 
-def _measured(segments: Segments, part: np.ndarray, source: np.ndarray) -> Pieces:
+def _measured(segments: PieceEdges, part: np.ndarray, source: np.ndarray) -> CutPieces:
     """The pieces that have segments, numbered afresh. `part` and `source` go by their old numbers."""
     segments = segments.take(np.argsort(segments.piece, kind="stable"))
     is_first = np.diff(segments.piece, prepend=-1) > 0
@@ -175,4 +175,4 @@ def _measured(segments: Segments, part: np.ndarray, source: np.ndarray) -> Piece
     axis, low, high = axes[closer], (low[0] + 1j * low[1])[closer], (high[0] + 1j * high[1])[closer]
     none = np.full(len(part), np.nan, dtype=complex)
     whole = Windows(part, center + (low + high) / 2 * axis, axis, (high - low) / 2, area, none, none)
-    return Pieces(whole, segments, source)
+    return CutPieces(whole, segments, source)

@@ -10,8 +10,8 @@ import numpy as np
 from ... import ragged
 from ...sums import times
 from . import chords, pockets
-from .chords import Chords
-from .pockets import Edges
+from .chords import ChordTree
+from .pockets import EdgeRuns
 
 _DISC_MARGIN = 1e-12  # proof: keeps rounded vertices within the unit disc
 _SUBNORMAL = 2.0**-600  # proof: a shorter edge is scaled up before its direction is taken
@@ -19,7 +19,7 @@ _SLIVER_SHARE, _SLIVER_ULPS = 1e-10, 8  # speed: area over radius, in radii and 
 
 
 @dataclass
-class Outlines:
+class PartOutlines:
     """The parts of a batch of features, in map coordinates. Rings are unclosed and repeat no vertex."""
 
     feature: np.ndarray  # (parts,) ascending
@@ -39,7 +39,7 @@ class Outlines:
 
 
 @dataclass
-class Parts:
+class ScaledParts:
     feature: np.ndarray  # (parts,)
     origin: np.ndarray  # on the map: a point inside the hull
     scale: np.ndarray  # map units per unit
@@ -53,13 +53,13 @@ class Parts:
     hull_distance: np.ndarray  # of its line from the origin
     hull_normal: np.ndarray  # outward
     hull_length: np.ndarray
-    chords: Chords
+    chords: ChordTree
     ring_points: np.ndarray
     ring_offsets: np.ndarray
     ring_part: np.ndarray
 
     @cached_property
-    def edges(self) -> Edges:
+    def edges(self) -> EdgeRuns:
         return pockets.edges_of(self.ring_points, self.ring_offsets, self.ring_part, len(self.area))
 
     def hull_facing(self, part: np.ndarray, bearing: np.ndarray) -> np.ndarray:
@@ -68,7 +68,7 @@ class Parts:
         return np.where(edge < self.hull_offsets[part], self.hull_offsets[part + 1] - 1, edge)
 
 
-def prepare(outlines: Outlines) -> Parts:
+def prepare(outlines: PartOutlines) -> ScaledParts:
     offsets, count = outlines.hull_offsets, len(outlines.area)
     part, following = ragged.owners(offsets), ragged.successors(offsets)
     origin, hull_area = _centroids(outlines.hull, offsets, part, following)
@@ -96,7 +96,7 @@ def prepare(outlines: Outlines) -> Parts:
         np.arange(len(ring_part) + len(barriers)) < len(ring_part),
         count,
     )
-    return Parts(
+    return ScaledParts(
         feature=outlines.feature,
         origin=origin,
         scale=scale,

@@ -22,7 +22,7 @@ _RUNS_AT_ONCE = 20_000
 
 
 @dataclass
-class Edges:
+class EdgeRuns:
     """The rings' edges in short runs, each within a circle, so that distant runs can be skipped."""
 
     ends: np.ndarray  # (2, edges)
@@ -32,17 +32,19 @@ class Edges:
     part_offsets: np.ndarray  # (parts + 1,) into the runs
 
 
-def edges_of(points: np.ndarray, ring_offsets: np.ndarray, ring_part: np.ndarray, parts: int) -> Edges:
+def edges_of(points: np.ndarray, ring_offsets: np.ndarray, ring_part: np.ndarray, parts: int) -> EdgeRuns:
     ends = np.stack([points, points[ragged.successors(ring_offsets)]])
     starts = np.flatnonzero(ragged.ranks(np.diff(ring_offsets)) % _RUN == 0)
     counts = np.diff(starts, append=len(points))
     center = np.add.reduceat(points, starts) / counts
     radius = np.maximum.reduceat(np.abs(ends - np.repeat(center, counts)).max(axis=0), starts) + _RADIUS_MARGIN
     part = ring_part[ragged.owners(ring_offsets)[starts]]
-    return Edges(ends, ragged.offsets_of(counts), center, radius, ragged.offsets_of(np.bincount(part, minlength=parts)))
+    return EdgeRuns(
+        ends, ragged.offsets_of(counts), center, radius, ragged.offsets_of(np.bincount(part, minlength=parts))
+    )
 
 
-def quadrilaterals(edges: Edges, part: np.ndarray, center: np.ndarray, wall: np.ndarray) -> np.ndarray:
+def quadrilaterals(edges: EdgeRuns, part: np.ndarray, center: np.ndarray, wall: np.ndarray) -> np.ndarray:
     """Anticlockwise vertices (4, n), wholly outside the part, with diagonals that cross at `center`.
 
     Two of its four legs aim at the ends of `wall` (2, n), a nearby chord, so that one edge lies along it.
@@ -62,7 +64,7 @@ def quadrilaterals(edges: Edges, part: np.ndarray, center: np.ndarray, wall: np.
 
 
 def _free_legs(
-    edges: Edges, part: np.ndarray, center: np.ndarray, first: np.ndarray, second: np.ndarray, legs: np.ndarray
+    edges: EdgeRuns, part: np.ndarray, center: np.ndarray, first: np.ndarray, second: np.ndarray, legs: np.ndarray
 ) -> np.ndarray:
     """`legs` (4, n) along first, second, -first and -second, cut until no edge enters their quadrilateral."""
     sine = times(first.conj(), second).imag

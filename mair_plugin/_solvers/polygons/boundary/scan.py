@@ -9,8 +9,8 @@ import numpy as np
 from ... import ragged
 from ...interrupt import checkpoint
 from ...sums import times
-from .chords import ALONG_X, HALF_LENGTH, HEAD_Y, MIDDLE_X, TAIL_Y, THICKNESS, Chords
-from .parts import Parts
+from .chords import ALONG_X, HALF_LENGTH, HEAD_Y, MIDDLE_X, TAIL_Y, THICKNESS, ChordTree
+from .parts import ScaledParts
 
 _ROUNDING = 1e-14  # proof: without it, a centre on the boundary could rule out every edge
 _CHORDS_AT_ONCE = 24_000  # speed: keeps a scan's arrays in the processor's cache
@@ -50,7 +50,7 @@ class Contact:
     intruders: np.ndarray  # (2, k) trials and chords: all the boundary that may enter them at full size
 
 
-def scan_hull(parts: Parts, trials: TrialRectangles) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def scan_hull(parts: ScaledParts, trials: TrialRectangles) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """For each corner (4, n): the hull edge that it faces, and how far it is past it, as a share of the
     rectangle's reach that way. Also the scale about the origin that brings the rectangle within the hull."""
     corners = trials.center + times(_CORNERS[0] * trials.a + _CORNERS[1] * trials.b, trials.axis)
@@ -61,7 +61,7 @@ def scan_hull(parts: Parts, trials: TrialRectangles) -> tuple[np.ndarray, np.nda
     return edge, (out - room) / reach, 1 / np.maximum.reduce(out / room)
 
 
-def scan_boundary(chords: Chords, trials: TrialRectangles, pivot: np.ndarray | None = None) -> Contact:
+def scan_boundary(chords: ChordTree, trials: TrialRectangles, pivot: np.ndarray | None = None) -> Contact:
     """Scales each trial about its centre, or a `pivot` within it. Descends the chord tree only where it must.
 
     A convex part has no chords, and gives no contact.

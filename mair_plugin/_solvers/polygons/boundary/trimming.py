@@ -6,14 +6,14 @@ import numpy as np
 
 from ... import ragged
 from ...sums import times
-from .chords import Chords
+from .chords import ChordTree
 from .scan import TrialRectangles
 
 NO_EDGE = -1
 
 
 def trimmed(
-    chords: Chords, trials: TrialRectangles, pivot: np.ndarray, intruders: np.ndarray
+    chords: ChordTree, trials: TrialRectangles, pivot: np.ndarray, intruders: np.ndarray
 ) -> tuple[TrialRectangles, np.ndarray]:
     """The rectangles clear of a scan's `intruders`, and the edge that stops each side (4, n).
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..relaxation import simplex
-from ..relaxation.rows import Rows
+from ..relaxation.rows import NodeRows
 from ..state.best_so_far import BestSoFar
 from ..state.confines import Confines
 from ..state.nodes import Nodes
@@ -58,7 +58,7 @@ def expand(space: SearchSpace, so_far: BestSoFar, batch: Nodes) -> list[Nodes]:
     return children
 
 
-def _solve_nodes(space: SearchSpace, batch: Nodes, system: Rows, needed: np.ndarray) -> simplex.Solution:
+def _solve_nodes(space: SearchSpace, batch: Nodes, system: NodeRows, needed: np.ndarray) -> simplex.SimplexSolution:
     room = None
     if np.count_nonzero(batch.brittle):
         # Rows that barely leave room give huge multipliers, which hold for one angle only. Looser rows do not.

@@ -11,7 +11,7 @@ from ..boundary import scan
 from ..boundary.scan import Contact, TrialRectangles
 from ..boundary.trimming import NO_EDGE, trimmed
 from ..relaxation.conditions import OFFSET, UNUSED
-from ..relaxation.rows import Rows
+from ..relaxation.rows import NodeRows
 from ..state.nodes import Nodes
 from ..state.space import SearchSpace
 
@@ -35,7 +35,7 @@ class Inspection:
     pivot: np.ndarray  # what it was scaled about
 
 
-def inspect(space: SearchSpace, batch: Nodes, system: Rows, point: np.ndarray, node: np.ndarray) -> Inspection:
+def inspect(space: SearchSpace, batch: Nodes, system: NodeRows, point: np.ndarray, node: np.ndarray) -> Inspection:
     """Also readies those nodes for their next solve: they learn the hull edges that their `point` crosses."""
     parts, part, point, axis = space.parts, batch.part[node], point.take(node, 1), system.axis[node]
     center = times(point[0] + 1j * point[1], axis)
@@ -93,7 +93,7 @@ def _keep_tightest(
     return deepest
 
 
-def _slack(batch: Nodes, system: Rows, point: np.ndarray, node: np.ndarray) -> np.ndarray:
+def _slack(batch: Nodes, system: NodeRows, point: np.ndarray, node: np.ndarray) -> np.ndarray:
     """(slots, n): how far each node's own conditions are from holding it back.
 
     Those of its basis count as the tightest, and the basis is renumbered for their place at the front.

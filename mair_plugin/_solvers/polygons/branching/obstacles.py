@@ -8,7 +8,7 @@ import numpy as np
 
 from ...sums import times
 from ..boundary import chords, pockets
-from ..boundary.parts import Parts
+from ..boundary.parts import ScaledParts
 from .inspection import Inspection
 
 _SURELY_OUTSIDE = 1e-9  # proof: a centre this far from the boundary was not put outside by rounding
@@ -22,7 +22,7 @@ _WALL_SHARE = 0.5  # of its distance: how thick a pocket's wall may be
 
 
 def in_the_way(
-    parts: Parts, seen: Inspection, blocked: np.ndarray
+    parts: ScaledParts, seen: Inspection, blocked: np.ndarray
 ) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
     """For each kind of obstacle: whose they are, their vertices (corners, n), and how far a rectangle may enter."""
     if np.count_nonzero(outside := blocked & ~seen.contact.inside):
@@ -44,7 +44,7 @@ def _clearance(seen: Inspection) -> np.ndarray:
     return seen.contact.scale * np.minimum(trials.a - np.abs(local.real), trials.b - np.abs(local.imag))
 
 
-def _chords(tree: chords.Chords, seen: Inspection, chosen: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _chords(tree: chords.ChordTree, seen: Inspection, chosen: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The longest run of edges around the first contact that is thin beside its intrusion: its ends and thickness."""
     trials, past = seen.trials.take(chosen), seen.past_boundary[chosen]
     narrow = np.minimum(trials.a, trials.b)
@@ -61,6 +61,6 @@ def _chords(tree: chords.Chords, seen: Inspection, chosen: np.ndarray) -> tuple[
     return np.where(use_end, deeper_end, ends), tree.thickness[chord] * ~use_end
 
 
-def _pockets(parts: Parts, seen: Inspection, chosen: np.ndarray, distance: np.ndarray) -> np.ndarray:
+def _pockets(parts: ScaledParts, seen: Inspection, chosen: np.ndarray, distance: np.ndarray) -> np.ndarray:
     wall = chords.coarsest(parts.chords, seen.contact.edge[chosen], _WALL_SHARE * distance)
     return pockets.quadrilaterals(parts.edges, seen.trials.part[chosen], seen.pivot[chosen], parts.chords.ends[:, wall])

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..relaxation import angles
-from ..relaxation.simplex import Solution
+from ..relaxation.simplex import SimplexSolution
 from ..state.best_so_far import BestSoFar
 from ..state.goals import Goals
 from ..state.nodes import Nodes
@@ -79,7 +79,9 @@ class Steps:
         return child
 
 
-def rule_out(so_far: BestSoFar, goals: Goals, batch: Nodes, solved: Solution, needed: np.ndarray) -> Steps | None:
+def rule_out(
+    so_far: BestSoFar, goals: Goals, batch: Nodes, solved: SimplexSolution, needed: np.ndarray
+) -> Steps | None:
     """Closes every step whose bound is no more than `needed`, and returns the nodes that have others."""
     sweep = angles.sweep(solved, solved.radius, batch.low, batch.angle, batch.high) if goals.angle is None else None
     closed = np.minimum(solved.bound if sweep is None else sweep.bound(), batch.bound)

@@ -8,7 +8,7 @@ from ...sums import contract
 from ..relaxation.angles import polynomials
 from ..relaxation.conditions import ALPHA, SHARE
 from ..relaxation.rows import QUARTER
-from ..relaxation.simplex import Solution
+from ..relaxation.simplex import SimplexSolution
 
 # Speed.
 _LONGEST_TURN = 0.1  # quarter turns
@@ -30,7 +30,7 @@ class Climb:
     def keep(self, index: np.ndarray) -> None:
         self._headroom, self._flanks = self._headroom[index], self._flanks.take(index, 2)
 
-    def turn(self, solved: Solution, angle: np.ndarray, chosen: np.ndarray) -> np.ndarray:
+    def turn(self, solved: SimplexSolution, angle: np.ndarray, chosen: np.ndarray) -> np.ndarray:
         """How far to turn the `chosen`: to the first edge that comes flush, else to where the flanks' tangents meet."""
         fields, (a, b) = solved.rows, solved.point[2:]
         weights = solved.multipliers / (contract("mn,mn->n", solved.multipliers, fields[ALPHA]) * a)
@@ -58,7 +58,7 @@ class Climb:
         return np.where(gains & chosen, uphill * distance, 0)
 
 
-def _slope(solved: Solution, weights: np.ndarray, is_flush: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _slope(solved: SimplexSolution, weights: np.ndarray, is_flush: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The way in which the log area rises, and by how much a quarter turn. A flush side loses either way."""
     terms = polynomials(solved.rows, 0.0)
     loss = terms[5:9] * solved.point[:, None]

@@ -16,7 +16,7 @@ from ...sums import contract, einsum
 from .certificate import certificate, tilt_against
 from .conditions import ALPHA, OFFSET, SHARE, VECTOR_X, VECTOR_Y
 from .rows import QUARTER
-from .simplex import Solution
+from .simplex import SimplexSolution
 
 _TILT_MARGIN, _MOST_FALL = 1.000001, 0.9  # proof: above and below 1, so that no multiplier turns negative
 # Speed.
@@ -43,7 +43,7 @@ _FRACTIONS = np.linspace(0, 1, STEPS + 1)[:, None, None]
 
 
 @dataclass
-class Sweep:
+class AngleBounds:
     """Each node's sum of rows, from the solved angle down to the start of its range and up to its end."""
 
     cubics: np.ndarray  # (4, 5, 2, n): in the share of the way, the terms on centre x, centre y, a, b, and the offset
@@ -68,7 +68,9 @@ class Sweep:
         return np.concatenate([ends[:0:-1, 0], ends[:, 1]]), np.concatenate([bounds[::-1, 0], bounds[:, 1]])
 
 
-def sweep(solved: Solution, radius: np.ndarray, low: np.ndarray, angle: np.ndarray, high: np.ndarray) -> Sweep:
+def sweep(
+    solved: SimplexSolution, radius: np.ndarray, low: np.ndarray, angle: np.ndarray, high: np.ndarray
+) -> AngleBounds:
     ends = np.array([low, high])
     reach = np.tan(QUARTER * (ends - angle))
     terms = polynomials(solved.rows, np.copysign(_FLUSH, reach[0] + reach[1]))
@@ -86,7 +88,7 @@ def sweep(solved: Solution, radius: np.ndarray, low: np.ndarray, angle: np.ndarr
     cubics[5:] += tilted[:, None]
     cubics, square = cubics.reshape(4, 5, *reach.shape), reach * reach
     cubics[1:] *= np.array([reach, square, square * reach])[:, None]
-    return Sweep(cubics, reach, ends, angle, radius)
+    return AngleBounds(cubics, reach, ends, angle, radius)
 
 
 def polynomials(fields: np.ndarray, lean: np.ndarray | float) -> np.ndarray:

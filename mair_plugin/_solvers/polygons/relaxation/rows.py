@@ -13,7 +13,7 @@ ROUNDING = 4e-15  # proof: each row is loosened by this, which covers its roundi
 
 
 @dataclass
-class Rows:
+class NodeRows:
     """About the centre of a disc that holds the node's rectangles. A node's last four are the square round it."""
 
     fields: np.ndarray  # (FIELDS, rows, n), along the rectangle's axes
@@ -22,7 +22,7 @@ class Rows:
     radius: np.ndarray
 
 
-def rows_at(fields: np.ndarray, angle: np.ndarray, disc: tuple[np.ndarray, np.ndarray] | None = None) -> Rows:
+def rows_at(fields: np.ndarray, angle: np.ndarray, disc: tuple[np.ndarray, np.ndarray] | None = None) -> NodeRows:
     """Turns the conditions (FIELDS, rows, n) into rows, in place. `disc` has centres and radii."""
     normal, offset, share, vector = fields[:ALPHA], fields[OFFSET], fields[SHARE], fields[VECTOR_X:]
     is_line = (share != 0).astype(float)
@@ -43,4 +43,4 @@ def rows_at(fields: np.ndarray, angle: np.ndarray, disc: tuple[np.ndarray, np.nd
     np.abs(of_line, out=of_line)
     of_line *= share
     fields[ALPHA:OFFSET] += of_line
-    return Rows(fields, axis, center, radius)
+    return NodeRows(fields, axis, center, radius)

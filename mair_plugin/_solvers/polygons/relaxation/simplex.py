@@ -16,7 +16,7 @@ from ...sums import contract, einsum, paired
 from . import bases
 from .certificate import certificate, tilt_against
 from .conditions import FIELDS, OFFSET, SIDES
-from .rows import ROUNDING, Rows
+from .rows import ROUNDING, NodeRows
 
 # Speed: the solve only suggests multipliers, and `certificate` is true of any.
 _PRECISION = 2e-10  # of the short half side: a row that is broken by less is met
@@ -41,7 +41,7 @@ _POINT, _MULTIPLIERS, _OFFSET, _RATES, _EXCESS, _STEEPEST, _IS_MET = slice(4), s
 
 
 @dataclass
-class Solution:
+class SimplexSolution:
     """For each node, the best rectangle that its rows allow, and the rows that prove it."""
 
     point: np.ndarray  # (4, n)
@@ -58,7 +58,7 @@ class Solution:
         return certificate(self.sums, self.radius)
 
 
-def solve(rows: Rows, basis: np.ndarray, give_up: np.ndarray, room: np.ndarray | None = None) -> Solution:
+def solve(rows: NodeRows, basis: np.ndarray, give_up: np.ndarray, room: np.ndarray | None = None) -> SimplexSolution:
     """Starts from `basis` (4, n), or afresh where that is none. A solve ends early once its bound is down to `give_up`.
 
     `room` loosens the rows for the solve, but not in what it returns.
@@ -83,7 +83,7 @@ def solve(rows: Rows, basis: np.ndarray, give_up: np.ndarray, room: np.ndarray |
         own, rough = held[: OFFSET + 1].take(off, 2), multipliers.take(off, 1)
         multipliers[:, off] = exact = np.maximum(rough + tilt_against(sums[:2, off], own[:2], rough)[1], 0)
         sums[:, off] = contract("imn,mn->in", own, exact)
-    return Solution(found[_POINT], chosen[:4], held, multipliers, sums, rows.radius, converged)
+    return SimplexSolution(found[_POINT], chosen[:4], held, multipliers, sums, rows.radius, converged)
 
 
 def _iterate(table: np.ndarray, chosen: np.ndarray, useless: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -172,7 +172,7 @@ def _shorten_edges(best: bases.Optimum, node: np.ndarray, chosen: np.ndarray, fo
     return node
 
 
-def centre_in_travel(rows: Rows, solved: Solution, node: np.ndarray) -> None:
+def centre_in_travel(rows: NodeRows, solved: SimplexSolution, node: np.ndarray) -> None:
     """Where those nodes' rectangles can slide, moves them from the end of their travel to its middle."""
     node = paired(node)
     inverse = bases.invert(solved.rows[: OFFSET + 1, :4].take(node, 2))[0]

@@ -8,7 +8,7 @@ import numpy as np
 
 from ... import ragged
 from ...placement import Placements
-from ..boundary.parts import Parts
+from ..boundary.parts import ScaledParts
 from ..boundary.scan import TrialRectangles
 from ..boundary.trimming import NO_EDGE
 from ..relaxation.conditions import ALWAYS_MET, UNUSED, ConditionTable
@@ -38,7 +38,7 @@ class Start:
 class BestSoFar:
     """Areas here are in map units; those of nodes and trials are in their part's."""
 
-    def __init__(self, parts: Parts, goals: Goals, slots: int) -> None:
+    def __init__(self, parts: ScaledParts, goals: Goals, slots: int) -> None:
         size = len(goals.enough)
         self._parts, self._goals = parts, goals
         self.unit_area = parts.scale**2

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ...cover import Cover
-from ..boundary.parts import Parts
+from ..boundary.parts import ScaledParts
 from ..boundary.scan import TrialRectangles
 from ..relaxation.conditions import ALWAYS_MET, turning
 from ..relaxation.rows import QUARTER
@@ -15,7 +15,7 @@ _OUTWARD = 1j ** np.arange(4)
 _FAR = 4  # proof: nothing in the unit disc covers a point that is further, and drawing it in keeps the rows' rounding
 
 
-def conditions(parts: Parts, goals: Goals, cover: Cover, part: np.ndarray, angle: np.ndarray) -> np.ndarray:
+def conditions(parts: ScaledParts, goals: Goals, cover: Cover, part: np.ndarray, angle: np.ndarray) -> np.ndarray:
     """(FIELDS, 4, n): each side is past the point that lies furthest its way at this angle. That holds at any angle."""
     feature, scale = parts.feature[part], parts.scale[part, None]
     points = (cover.farthest(feature, np.exp(1j * QUARTER * angle)) - parts.origin[part, None]) / scale
@@ -31,7 +31,7 @@ def conditions(parts: Parts, goals: Goals, cover: Cover, part: np.ndarray, angle
     return np.where(cover.applies[feature], found.swapaxes(1, 2), ALWAYS_MET[..., None])
 
 
-def shortfall(parts: Parts, goals: Goals, trials: TrialRectangles) -> np.ndarray:
+def shortfall(parts: ScaledParts, goals: Goals, trials: TrialRectangles) -> np.ndarray:
     """How far each rectangle is from covering its points, in slacks; negative if it has room to spare."""
     if goals.cover is None:
         return np.full(len(trials.part), -np.inf)

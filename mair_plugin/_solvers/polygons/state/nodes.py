@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ... import ragged
-from ..boundary.parts import Parts
+from ..boundary.parts import ScaledParts
 from ..relaxation.conditions import UNUSED
 from ..relaxation.rows import QUARTER
 from .goals import Goals
@@ -63,7 +63,7 @@ def join(batches: Sequence[Nodes]) -> Nodes:
     return Nodes(*(np.concatenate(values) for values in zip(*(vars(batch).values() for batch in batches))))
 
 
-def roots(parts: Parts, goals: Goals, part: np.ndarray, hull_lines: np.ndarray, slots: int) -> Nodes:
+def roots(parts: ScaledParts, goals: Goals, part: np.ndarray, hull_lines: np.ndarray, slots: int) -> Nodes:
     """Nodes that together hold every rectangle in the given parts."""
     edge, offsets = ragged.take(parts.hull_offsets, part)
     owner = ragged.owners(offsets)

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..boundary.parts import Parts
+from ..boundary.parts import ScaledParts
 from ..relaxation import conditions
 from ..relaxation.conditions import ConditionTable
-from ..relaxation.rows import Rows, rows_at
+from ..relaxation.rows import NodeRows, rows_at
 from . import covering
 from .confines import Confines
 from .goals import Goals
@@ -17,7 +17,7 @@ _UNIT_SQUARE = conditions.square(np.zeros(1, dtype=complex), 1.0)
 
 
 class SearchSpace:
-    def __init__(self, parts: Parts, goals: Goals, confines: Confines | None = None) -> None:
+    def __init__(self, parts: ScaledParts, goals: Goals, confines: Confines | None = None) -> None:
         self.parts, self.goals, self.confines, self.table = parts, goals, confines, ConditionTable()
         self.hull_lines = self.table.add(conditions.lines(parts.hull_vertex, parts.hull_normal))
         asked = self.table.add(goals.conditions(parts.feature, parts.scale))
@@ -27,7 +27,7 @@ class SearchSpace:
             bounds, asked = self.table.add(confines.conditions, lasting=True), asked.take(confines.part, 1)
         self._standing = np.concatenate([asked, bounds])  # (k, parts or windows)
 
-    def rows_of(self, batch: Nodes) -> Rows:
+    def rows_of(self, batch: Nodes) -> NodeRows:
         """Each node's own conditions come first."""
         confines, cover, slots = self.confines, self.goals.cover, batch.conditions.shape[1]
         numbers = [batch.conditions.T, self._standing.take(batch.part if confines is None else batch.window, 1)]

@@ -13,7 +13,7 @@ import numpy as np
 from ... import orientation, ragged
 from ..boundary import clearance
 from ..boundary.cuts import DRIFT
-from ..boundary.parts import Outlines, Parts
+from ..boundary.parts import PartOutlines, ScaledParts
 
 _SHORTEST = 0.01  # speed: of the radius; a shorter stretch is not halved
 
@@ -62,7 +62,7 @@ def joined(batches: list[Stretches]) -> Stretches:
     return Stretches(*(values.take(order, -1) for values in columns))
 
 
-def sifted(stretches: Stretches, parts: Parts, radius: np.ndarray, tests_left: np.ndarray) -> Stretches:
+def sifted(stretches: Stretches, parts: ScaledParts, radius: np.ndarray, tests_left: np.ndarray) -> Stretches:
     """What may be on the rim for each part's `radius`. Each stretch tested is taken from its feature's `tests_left`."""
     found = []
     while True:
@@ -78,7 +78,7 @@ def sifted(stretches: Stretches, parts: Parts, radius: np.ndarray, tests_left: n
         stretches = stretches.where(~is_dropped & is_halved).halves()
 
 
-def _tested(stretches: Stretches, parts: Parts, radius: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _tested(stretches: Stretches, parts: ScaledParts, radius: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Which are wholly off the rim, and which are worth halving because their middle is."""
     size, normal, spots = radius[stretches.part], stretches.normal, stretches.spots(radius)
     start, end = stretches.base + size * np.exp(1j * normal)
@@ -89,7 +89,7 @@ def _tested(stretches: Stretches, parts: Parts, radius: np.ndarray) -> tuple[np.
     return np.maximum(at_start, at_end) + bulge < size - DRIFT, is_long & (at_middle < size - DRIFT)
 
 
-def curves(outlines: Outlines, parts: Parts, is_chosen: np.ndarray) -> Stretches:
+def curves(outlines: PartOutlines, parts: ScaledParts, is_chosen: np.ndarray) -> Stretches:
     """The whole curve of each chosen part."""
     ring = np.flatnonzero(is_chosen[outlines.ring_part])
     vertex, offsets = ragged.take(outlines.ring_offsets, ring)

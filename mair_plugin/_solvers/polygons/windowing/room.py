@@ -10,9 +10,9 @@ import numpy as np
 from ... import ragged
 from ...sums import times
 from ..boundary import clearance
-from ..boundary.chords import Chords
-from ..boundary.cuts import DRIFT, Pieces, Windows
-from ..boundary.parts import Outlines
+from ..boundary.chords import ChordTree
+from ..boundary.cuts import DRIFT, CutPieces, Windows
+from ..boundary.parts import PartOutlines
 from ..polishing.seeds import seed_near
 from ..state.best_so_far import BestSoFar
 from ..state.confines import CORE
@@ -32,7 +32,7 @@ _FILLED = 1.5  # a piece is patchy unless its spots, end to end, are this many t
 class Discs:
     """For some parts: the disc that every rectangle still worth finding holds, and its rim. Both follow the search."""
 
-    def __init__(self, outlines: Outlines, space: SearchSpace, so_far: BestSoFar, part: np.ndarray) -> None:
+    def __init__(self, outlines: PartOutlines, space: SearchSpace, so_far: BestSoFar, part: np.ndarray) -> None:
         self._space, self._so_far, self._tests_left = space, so_far, space.goals.max_work.copy()
         self._radius, self._has_disc = np.zeros(len(space.parts.area)), np.zeros(len(space.parts.area), dtype=bool)
         self._has_disc[part] = np.maximum(*self._radii(part)) > 0
@@ -63,9 +63,9 @@ class Discs:
             parts.feature[spots.owner], 2 * spots.radius * parts.scale[spots.owner], len(self._tests_left)
         )
 
-    def room(self) -> Room:
+    def room(self) -> DiscRoom:
         spots = self._rim.where(self._radius[self._rim.part] > 0).spots(self._radius)
-        return Room(self._space.parts.chords, self._radius.copy(), spots)
+        return DiscRoom(self._space.parts.chords, self._radius.copy(), spots)
 
     def _radii(self, part: np.ndarray) -> np.ndarray:
         """(2, n): the least that the ratio allows for the area needed, and that the width allows."""
@@ -76,13 +76,13 @@ class Discs:
         return np.array([by_ratio, by_width]) * (1 - _RADIUS_MARGIN)
 
 
-class Room:
+class DiscRoom:
     """Follows some parts as they are cut into pieces, and knows the spots of each. A radius of 0 rules nothing out."""
 
-    def __init__(self, chords: Chords, radius: np.ndarray, spots: Spots) -> None:
+    def __init__(self, chords: ChordTree, radius: np.ndarray, spots: Spots) -> None:
         self._chords, self._radius, self._spots = chords, radius, spots
 
-    def enter(self, pieces: Pieces) -> tuple[np.ndarray, np.ndarray]:
+    def enter(self, pieces: CutPieces) -> tuple[np.ndarray, np.ndarray]:
         """Goes on to pieces that were cut from the last. Says which may have room, and which are patchy."""
         box = pieces.whole
         self._spots = self._near(pieces.source, box.center, box.axis, box.half, 0 * box.area)

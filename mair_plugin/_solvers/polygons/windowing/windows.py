@@ -10,7 +10,7 @@ from ... import ragged
 from ...interrupt import checkpoint
 from ..boundary import cuts
 from ..boundary.cuts import Windows
-from ..boundary.parts import Outlines
+from ..boundary.parts import PartOutlines
 from ..polishing.seeds import grow_best
 from ..relaxation.conditions import UNUSED
 from ..state import nodes
@@ -18,7 +18,7 @@ from ..state.best_so_far import BestSoFar
 from ..state.confines import BOX_ROWS, CORE, Confines
 from ..state.nodes import Nodes
 from ..state.space import SearchSpace
-from .room import Discs, Room
+from .room import DiscRoom, Discs
 
 _LOST_AREA = 8 * cuts.DRIFT  # proof: of a rectangle so thin that the cuts' drift may hide its core
 # Speed.
@@ -32,7 +32,7 @@ _MOST_GROWTH = 4  # a part is cut no further once its segments are this many tim
 
 
 def windowed(
-    outlines: Outlines, space: SearchSpace, so_far: BestSoFar, part: np.ndarray, slots: int
+    outlines: PartOutlines, space: SearchSpace, so_far: BestSoFar, part: np.ndarray, slots: int
 ) -> Iterator[tuple[SearchSpace, Nodes]]:
     """Searches that together hold every rectangle of the given parts that is still worth finding."""
     so_far.close(part, np.full(len(part), _LOST_AREA))
@@ -74,7 +74,9 @@ def _turns(windows: Windows, feature: np.ndarray, so_far: BestSoFar) -> np.ndarr
     return np.where(is_first | (count <= _MANY), 0, 1 + by_size // _AT_ONCE + is_last)
 
 
-def _windows(outlines: Outlines, space: SearchSpace, so_far: BestSoFar, part: np.ndarray, room: Room) -> Windows:
+def _windows(
+    outlines: PartOutlines, space: SearchSpace, so_far: BestSoFar, part: np.ndarray, room: DiscRoom
+) -> Windows:
     parts, pieces, found = space.parts, cuts.uncut(outlines, space.parts, part), []
     most_segments = _MOST_GROWTH * pieces.segments_by_part(len(parts.area)) + space.goals.max_work[parts.feature]
     for _ in range(cuts.MOST_CUTS):
