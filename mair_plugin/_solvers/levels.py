@@ -16,6 +16,7 @@ import numpy as np
 from . import ragged
 from .interrupt import checkpoint
 from .placement import Placements
+from .records import take_rows
 
 FOOTPRINT_SHARE = 0.25  # of the tolerance: what the caller should solve footprints to
 _BOUND_MARGIN = 1e-12  # proof: share added to a bound for the rounding of its own sums and products
@@ -43,7 +44,7 @@ class Slices(NamedTuple):
     to_beat: np.ndarray  # an area: once the bound is down to this, the slice may stop, with no footprint
 
     def take(self, which: np.ndarray) -> Slices:
-        return Slices(*(column[which] for column in self))
+        return take_rows(self, which)
 
 
 class Boxes(NamedTuple):
@@ -74,7 +75,7 @@ class _LevelNodes(NamedTuple):
     area: np.ndarray  # no footprint is larger
 
     def take(self, which: np.ndarray) -> _LevelNodes:
-        return _LevelNodes(*(column[which] for column in self))
+        return take_rows(self, which)
 
     @property
     def bound(self) -> np.ndarray:
@@ -204,8 +205,7 @@ def _split(nodes: _LevelNodes, headroom: np.ndarray, ends: tuple[_Levels, _Level
 
 def _keep_larger(best: Boxes, slices: Slices, found: Placements) -> None:
     volume = np.nan_to_num(found.area * (slices.high - slices.low))
-    order = np.lexsort((-volume, slices.feature))
-    first = order[np.diff(slices.feature[order], prepend=-1) > 0]
+    first = ragged.largest_per_owner(slices.feature, volume)
     better = first[volume[first] > np.nan_to_num(best.volume)[slices.feature[first]]]
     feature = slices.feature[better]
     best.footprints.put(feature, found.take(better))

@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from .records import put_rows, take_rows
+
 _CORNER_SIGNS = np.array([[-1.0, -1.0], [1.0, -1.0], [1.0, 1.0], [-1.0, 1.0]])
 
 
@@ -25,12 +27,8 @@ class Placements:
     def none(cls, size: int) -> Placements:
         return cls(np.full((size, 2), np.nan), np.full((size, 2), np.nan), np.zeros(size), np.full(size, np.inf))
 
-    def take(self, rows: np.ndarray | slice) -> Placements:
-        return Placements(*(values[rows] for values in vars(self).values()))
-
-    def put(self, rows: np.ndarray | slice, new: Placements) -> None:
-        self.center[rows], self.half_sides[rows] = new.center, new.half_sides
-        self.theta[rows], self.bound[rows], self.work[rows] = new.theta, new.bound, new.work
+    take = take_rows
+    put = put_rows
 
     @property
     def area(self) -> np.ndarray:

@@ -65,6 +65,19 @@ def argmax(values: np.ndarray, offsets: np.ndarray) -> np.ndarray:
     return hits[hits.searchsorted(starts)]
 
 
+def least_per_owner(owner: np.ndarray, *keys: np.ndarray) -> np.ndarray:
+    """For each owner that appears, in rising order, the position of its least item: by the first key, then the next.
+
+    The owners need not be sorted. Of equal items the first wins, and NaN loses to any number.
+    """
+    order = np.lexsort((*keys[::-1], owner))
+    return order[run_starts(owner[order])]
+
+
+def largest_per_owner(owner: np.ndarray, values: np.ndarray) -> np.ndarray:
+    return least_per_owner(owner, -values)
+
+
 def padded_sizes(counts: np.ndarray) -> np.ndarray:
     """Each size rounded up to one of a few. It depends on that list alone, so no result depends on its batch."""
     grain = 2 ** np.maximum(2, np.log2(np.maximum(counts, 1)).astype(np.intp) - 1)

@@ -12,6 +12,7 @@ from scipy.spatial import cKDTree
 
 from . import ragged
 from .interrupt import checkpoint
+from .records import take_rows
 
 _PAIRS_AT_ONCE = 500_000
 _OBLIQUE = np.array([0.7236, 0.5309, 0.4411])  # no longer than 1, and square to no row of vertices that people draw
@@ -24,7 +25,7 @@ class Segments(NamedTuple):
     feature: np.ndarray
 
     def take(self, which: np.ndarray) -> Segments:
-        return Segments(*(column[which] for column in self))
+        return take_rows(self, which)
 
     def joined(self, *others: Segments) -> Segments:
         return Segments(*map(np.concatenate, zip(self, *others)))

@@ -14,6 +14,7 @@ import numpy as np
 
 from .. import ragged
 from ..interrupt import checkpoint
+from ..records import concatenated, take_rows
 from .rings import EPSILON
 
 # (shape (k,), unit directions (k, 2)) -> points of the shape (k, 2), and upper bounds on direction . point (k,)
@@ -36,7 +37,7 @@ class _KernelSides(NamedTuple):
     end: np.ndarray
 
     def take(self, rows: np.ndarray) -> _KernelSides:
-        return _KernelSides(self.shape[rows], self.place[rows], self.start[rows], self.end[rows])
+        return take_rows(self, rows)
 
     def outward(self) -> np.ndarray:
         along = self.end - self.start
@@ -78,7 +79,7 @@ def build_kernels(extreme: ExtremeQuery, size: int, loss: float) -> Kernels:
             break
         chords = chords.take(coarse).split(beyond[coarse], 0.5**depth)
 
-    chords = _KernelSides(*map(np.concatenate, zip(*finished)))
+    chords = concatenated(finished)
     vertices = chords.start[np.lexsort((chords.place, chords.shape))]
     return Kernels(vertices, ragged.offsets_of(np.bincount(chords.shape, minlength=size)), (1 + dilation) ** 2)
 

@@ -6,12 +6,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from .. import ragged
 from ..placement import Placements
 from .chains import chains_along
 from .fixed import Fitted, center_sliding, fit_directions
 from .kernel import build_kernels, kernel_size
 from .rings import EPSILON, ConvexRings, Origins, read_rings
-from .sweep import BestDirections, first_largest, sweep
+from .sweep import BestDirections, sweep
 
 # Speed. Two shares of the tolerance; the rest is left for shrinking the rectangle until its corners are inside.
 KERNEL_SHARE = 0.25
@@ -107,5 +108,5 @@ def _snapped(rings: ConvexRings, swept: BestDirections, max_work: np.ndarray) ->
     candidates = np.concatenate([*nearest, swept.theta])
     owner = np.concatenate([ring, ring, np.arange(len(swept.theta))])
     fitted = fit_directions(rings, owner, candidates)
-    winners = first_largest(fitted.area, owner)
+    winners = ragged.largest_per_owner(owner, fitted.area)
     return candidates[winners], fitted.take(winners)

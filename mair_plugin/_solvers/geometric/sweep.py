@@ -8,6 +8,7 @@ import numpy as np
 
 from .. import ragged
 from ..interrupt import checkpoint
+from ..records import concatenated, take_rows
 from .aspect import aspect_bound, lemma_bound
 from .fixed import Fitted, fit_directions
 from .rings import ConvexRings
@@ -32,7 +33,7 @@ class _DirectionIntervals(NamedTuple):
     bound: np.ndarray
 
     def take(self, rows: np.ndarray) -> _DirectionIntervals:
-        return _DirectionIntervals(self.owner[rows], self.middle[rows], self.bound[rows])
+        return take_rows(self, rows)
 
 
 def sweep(rings: ConvexRings, ring: np.ndarray, tolerance: float, max_work: np.ndarray | int) -> BestDirections:
@@ -41,9 +42,7 @@ def sweep(rings: ConvexRings, ring: np.ndarray, tolerance: float, max_work: np.n
     # To cap memory. A round shape keeps about 1 / sqrt(tolerance) intervals open, and a polygon a few at each peak.
     expected = np.minimum(32 * rings.count[ring], 4 / np.sqrt(min(tolerance, 1e-3)))
     groups = np.split(ring, np.flatnonzero(np.diff(np.cumsum(expected) // _OPEN_AT_ONCE)) + 1)
-    return BestDirections(
-        *map(np.concatenate, zip(*(_sweep(rings, group, tolerance, budget[group]) for group in groups)))
-    )
+    return concatenated([_sweep(rings, group, tolerance, budget[group]) for group in groups])
 
 
 def _sweep(rings: ConvexRings, ring: np.ndarray, tolerance: float, max_work: np.ndarray) -> BestDirections:
@@ -65,7 +64,7 @@ def _sweep(rings: ConvexRings, ring: np.ndarray, tolerance: float, max_work: np.
 
         fitted = fit_directions(rings, ring[intervals.owner], intervals.middle, tolerance / 4)
         found.work[:] += np.bincount(intervals.owner, minlength=size)
-        winners = first_largest(fitted.area, intervals.owner)
+        winners = ragged.largest_per_owner(intervals.owner, fitted.area)
         winners = winners[fitted.area[winners] > best[intervals.owner[winners]]]
         improved = intervals.owner[winners]
         best[improved], found.theta[improved] = fitted.area[winners], intervals.middle[winners]
@@ -99,9 +98,3 @@ def _affordable(intervals: _DirectionIntervals, wanted: np.ndarray, budget: np.n
     rank = np.empty(len(order), dtype=np.intp)
     rank[order] = ragged.places(intervals.owner[order])
     return wanted & (rank < budget[intervals.owner])
-
-
-def first_largest(values: np.ndarray, owner: np.ndarray) -> np.ndarray:
-    """For each owner that appears, the position of its first largest value."""
-    order = np.lexsort((-values, owner))
-    return order[np.diff(owner[order], prepend=-1) != 0]

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .. import ragged
+from ..records import take_rows
 
 BITS = 38
 TIER = 1 << BITS
@@ -31,8 +32,7 @@ class Panels:
     pitch: np.ndarray
     slack: np.ndarray  # a length
 
-    def take(self, rows: np.ndarray) -> Panels:
-        return Panels(self.size[rows], self.pitch[rows], self.slack[rows])
+    take = take_rows
 
 
 @dataclass(frozen=True)

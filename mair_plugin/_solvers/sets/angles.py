@@ -8,6 +8,7 @@ import numpy as np
 
 from .. import ragged
 from ..placement import Placements
+from ..records import concatenated
 from .directed import RECTANGLE, Directed, Proportions, area_bound, solve_directed
 from .peaks import close_in
 from .plane_bodies import PlaneBodies
@@ -119,9 +120,8 @@ def _solve_in_batches(
     at_once, found = max(1, _ROWS_AT_ONCE // (bodies.poles.shape[1] + 16 * len(bodies.curves))), []
     for first in range(0, len(theta), at_once):
         some, angles = owner[first : first + at_once], theta[first : first + at_once]
-        solved = solve_directed(bodies.take(some), corners, angles, proportions.take(some), tolerance[some])
-        found.append(vars(solved).values())
-    return Directed(*(np.concatenate(arrays) for arrays in zip(*found)))
+        found.append(solve_directed(bodies.take(some), corners, angles, proportions.take(some), tolerance[some]))
+    return concatenated(found)
 
 
 def _log_slope(found: Directed, theta: np.ndarray, proportions: Proportions, step: np.ndarray) -> np.ndarray:
@@ -139,8 +139,7 @@ def _areas(half_sides: np.ndarray) -> np.ndarray:
 def _keep_best(best: Placements, found: Directed, owner: np.ndarray, theta: np.ndarray) -> np.ndarray:
     """Record the rectangles that beat their question's best, and return their positions."""
     areas = _areas(found.half_sides)
-    order = np.lexsort((-areas, owner))
-    winners = order[np.unique(owner[order], return_index=True)[1]]
+    winners = ragged.largest_per_owner(owner, areas)
     winners = winners[areas[winners] > _areas(best.half_sides)[owner[winners]]]
     best.center[owner[winners]], best.half_sides[owner[winners]] = found.center[winners], found.half_sides[winners]
     best.theta[owner[winners]] = theta[winners]

@@ -12,6 +12,7 @@ from dataclasses import dataclass, fields, replace
 import numpy as np
 
 from ..interrupt import checkpoint
+from ..records import take_rows
 from .curves import Curve
 from .linear import normal_solver
 
@@ -67,8 +68,7 @@ class _Batch:
     progress: np.ndarray  # (n,) length of the last step
     patience: np.ndarray  # (n,) steps left once only rounding error stands between the iterate and its proof
 
-    def take(self, chosen: np.ndarray) -> _Batch:
-        return _Batch(*(values[chosen] for values in vars(self).values()))
+    take = take_rows
 
 
 def maximise(

@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..records import put_rows, take_rows
 from . import barrier
 from .body import unit
 from .box import corner_signs
@@ -31,8 +32,7 @@ class Proportions:
     least_half: np.ndarray
     slack: np.ndarray  # the share by which a rectangle's b may fall short; proofs use the exact floor
 
-    def take(self, chosen: np.ndarray | slice) -> Proportions:
-        return Proportions(*(values[chosen] for values in vars(self).values()))
+    take = take_rows
 
 
 @dataclass
@@ -73,8 +73,7 @@ def solve_directed(
         larger = _largest_within_ratios(
             bodies.take(roomy), corners, theta[roomy], asked, tolerance[roomy], seeds[roomy]
         )
-        for name, values in vars(larger).items():
-            getattr(found, name)[roomy] = values
+        put_rows(found, roomy, larger)
     return found
 
 

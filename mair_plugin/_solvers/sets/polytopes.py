@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .. import ragged
+from ..records import put_rows
 from . import barrier
 
 _ENTRIES_AT_ONCE = 1 << 18  # speed: keeps a batch's arrays small enough for the cache, and memory flat
@@ -46,9 +47,7 @@ def largest_boxes(
     for first in range(0, size, at_once):
         part = slice(first, first + at_once)
         extents = np.abs(normals[part]).sum(2, keepdims=True) if equal_sides else np.abs(normals[part])
-        solved = _boxes_by_barrier(normals[part], extents, limits[part], tolerance)
-        for name, values in vars(solved).items():
-            getattr(found, name)[part] = values
+        put_rows(found, part, _boxes_by_barrier(normals[part], extents, limits[part], tolerance))
     return found
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from scipy.spatial import ConvexHull
 
 from ..interrupt import checkpoint
+from ..records import concatenated
 from ..sets.body import Body
 from ..sets.linear import inverse
 from .fixed import TIGHT, solve_at, tightened
@@ -104,7 +105,7 @@ def _seeded(polytope: Polytopes, upright: bool, tolerance: float) -> TurnedBoxes
         checkpoint()
         copies = polytope.take(np.zeros(len(rotations[batch]), dtype=np.intp))
         batches.append(solve_at(copies, rotations[batch], tolerance / 20)[0])
-    seeds = TurnedBoxes(*map(np.concatenate, zip(*batches)))
+    seeds = concatenated(batches)
     seeds.bound[:] = np.inf
     # Seeds of one volume are nearly always one box, under other names for its axes.
     distinct = np.unique(-np.round(np.log(seeds.volume), 3), return_index=True)[1][:_REFINED_SEEDS]

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import ragged
+from ..records import put_rows, take_rows
 
 _ROWS_AT_ONCE = 60_000  # speed: summed over a batch: keeps the solver's arrays in the cache
 
@@ -19,7 +20,7 @@ class Polytopes(NamedTuple):
     limits: np.ndarray  # (n, rows)
 
     def take(self, which: np.ndarray | slice) -> Polytopes:
-        return Polytopes(self.normals[which], self.limits[which])
+        return take_rows(self, which)
 
     def turned(self, rotation: np.ndarray) -> Polytopes:
         """The polytopes on the axes that are the columns of `rotation` (n, 3, 3)."""
@@ -42,17 +43,15 @@ class TurnedBoxes(NamedTuple):
         return (2 * self.half_sides).prod(1)
 
     def take(self, which: np.ndarray | slice) -> TurnedBoxes:
-        return TurnedBoxes(*(column[which] for column in self))
+        return take_rows(self, which)
 
     def put(self, which: np.ndarray | slice, new: TurnedBoxes) -> None:
-        for column, values in zip(self, new):
-            column[which] = values
+        put_rows(self, which, new)
 
     def keep_larger(self, owners: np.ndarray, found: TurnedBoxes) -> None:
         """Replace each box by the first largest of those `found` for it, if that is larger."""
         volume = np.nan_to_num(found.volume)
-        order = np.lexsort((-volume, owners))
-        first = order[np.diff(owners[order], prepend=-1) > 0]
+        first = ragged.largest_per_owner(owners, volume)
         # Rounding alone should not move a box off a face's own direction.
         better = first[volume[first] > self.volume[owners[first]] * (1 + 1e-7)]
         self.put(owners[better], found.take(better))

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..interrupt import checkpoint
+from ..records import concatenated, take_rows
 from . import bound, cells
 from .fixed import solve_at
 from .polytopes import Polytopes, TurnedBoxes
@@ -23,7 +24,7 @@ class _RotationCells(NamedTuple):
     bound: np.ndarray  # (k,)
 
     def take(self, which: np.ndarray | slice) -> _RotationCells:
-        return _RotationCells(*(column[which] for column in self))
+        return take_rows(self, which)
 
 
 def search(
@@ -52,7 +53,7 @@ def search(
             found, multipliers = solve_at(owned, rotation, _SOLVE_SHARE * tolerance, equal_sides)
             best.keep_larger(parents.owner, found)
             children.append(_children(parents, owned.turned(base[parents.owner]), multipliers, signs, equal_sides))
-        waiting = _RotationCells(*map(np.concatenate, zip(*children)))
+        waiting = concatenated(children)
     return best._replace(bound=np.maximum(closed, best.volume))
 
 

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ... import ragged
+from ...records import take_rows
 from .parts import PartOutlines, ScaledParts
 
 DRIFT = 1e-13  # proof: all the cuts together move a boundary by under a third of this
@@ -31,8 +32,7 @@ class PieceEdges:
     weight: np.ndarray
     piece: np.ndarray  # ascending
 
-    def take(self, index: np.ndarray) -> PieceEdges:
-        return PieceEdges(*(values[index] for values in vars(self).values()))
+    take = take_rows
 
 
 @dataclass
@@ -47,8 +47,7 @@ class Windows:
     tail: np.ndarray  # of the gate
     head: np.ndarray
 
-    def take(self, index: np.ndarray) -> Windows:
-        return Windows(*(values[index] for values in vars(self).values()))
+    take = take_rows
 
 
 @dataclass

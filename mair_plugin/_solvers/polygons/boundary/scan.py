@@ -8,6 +8,7 @@ import numpy as np
 
 from ... import ragged
 from ...interrupt import checkpoint
+from ...records import put_rows, take_rows
 from ...sums import times
 from .chords import ALONG_X, HALF_LENGTH, HEAD_Y, MIDDLE_X, TAIL_Y, THICKNESS, ChordTree
 from .parts import ScaledParts
@@ -30,12 +31,8 @@ class TrialRectangles:
     a: np.ndarray
     b: np.ndarray
 
-    def take(self, index: np.ndarray | slice) -> TrialRectangles:
-        return TrialRectangles(*[values[index] for values in vars(self).values()])
-
-    def put(self, index: np.ndarray, new: TrialRectangles) -> None:
-        for values, fresh in zip(vars(self).values(), vars(new).values()):
-            values[index] = fresh
+    take = take_rows
+    put = put_rows
 
     @property
     def area(self) -> np.ndarray:

@@ -85,8 +85,7 @@ class BestSoFar:
         if not len(better):
             return
         if len(better) > 1:
-            better = better[np.lexsort((-area[better], feature[better]))]
-            better = better[ragged.run_starts(feature[better])]
+            better = better[ragged.largest_per_owner(feature[better], area[better])]
         feature, area = feature[better], area[better]
 
         self.best.put(feature, inside := inside.take(better))

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ... import ragged
+from ...records import concatenated
 from ..boundary.parts import ScaledParts
 from ..relaxation.conditions import UNUSED
 from ..relaxation.rows import QUARTER
@@ -35,6 +36,7 @@ class Nodes:
         return len(self.part)
 
     def take(self, index: np.ndarray) -> Nodes:
+        # Speed: `take_rows` indexes, which on the fields with several columns is slower.
         return Nodes(*[values.take(index, 0) for values in vars(self).values()])
 
     def fanned(self, pieces: np.ndarray) -> Nodes:
@@ -58,9 +60,7 @@ class Nodes:
 
 def join(batches: Sequence[Nodes]) -> Nodes:
     batches = [batch for batch in batches if len(batch)] or batches[:1]
-    if len(batches) == 1:
-        return batches[0]
-    return Nodes(*(np.concatenate(values) for values in zip(*(vars(batch).values() for batch in batches))))
+    return batches[0] if len(batches) == 1 else concatenated(batches)
 
 
 def roots(parts: ScaledParts, goals: Goals, part: np.ndarray, hull_lines: np.ndarray, slots: int) -> Nodes:

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ... import orientation, ragged
+from ...records import take_rows
 from ..boundary import clearance
 from ..boundary.cuts import DRIFT
 from ..boundary.parts import PartOutlines, ScaledParts
@@ -26,8 +27,7 @@ class Spots:
     radius: np.ndarray
     owner: np.ndarray  # ascending
 
-    def take(self, index: np.ndarray) -> Spots:
-        return Spots(*(values[index] for values in vars(self).values()))
+    take = take_rows
 
 
 @dataclass

@@ -8,6 +8,7 @@ import numpy as np
 
 from ... import ragged
 from ...interrupt import checkpoint
+from ...records import concatenated
 from ..boundary import cuts
 from ..boundary.cuts import Windows
 from ..boundary.parts import PartOutlines
@@ -98,7 +99,7 @@ def _windows(
         pieces, gates, source = cuts.halved(pieces, np.sqrt(so_far.needed(pieces.whole.part)))
         found.append(gates.take(np.flatnonzero(room.at_gates(gates, source))))
     found.append(pieces.whole)
-    return Windows(*(np.concatenate(values) for values in zip(*(vars(batch).values() for batch in found))))
+    return concatenated(found)
 
 
 def _roots(space: SearchSpace, windows: Windows, slots: int) -> tuple[SearchSpace, Nodes]:
