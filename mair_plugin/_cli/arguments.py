@@ -1,146 +1,120 @@
-"""The command's flags. Those for the tools and their options come from the tools' descriptions."""
+"""Reads a command line: finds its subcommand, if it has one, and says what a mistyped word may have meant."""
 
 from __future__ import annotations
 
 import argparse
-import codecs
+import os
 import re
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from contextlib import suppress
+from difflib import get_close_matches
+from itertools import takewhile
 from typing import Any, NoReturn
 
 from .. import __version__
-from .._files.errors import UsageError
-from .._runs.parallel import count_jobs
-from .._terms.fields import STATUSES
-from .._terms.option import Option, Takes, Topic
-from .._tools import all_tools
-from .._tools.crop import CROP_OPTIONS
+from .._files.errors import CommandError, UsageError
+from .commands import Command, all_commands, flagged_tools, flags_without_subcommand
+from .flags import Flag, flag
+from .help import all_flags_help, main_flags_help, overview
 
-_DESCRIPTION = """\
-Find the largest rectangle inside every polygon of a layer, and prove how close to the best it is.
-The output has the input's attributes, plus width, height, angle, area, perimeter, fill, area_max, gap,
-status and note. Distances are in the layer's units, or in metres on a lon/lat layer.
-A raster is cropped to its largest window of valid pixels; OUT is then a raster, or a layer for the outline.
-Below, N is a number or the name of a field."""
+_HELP_FLAGS = ("-h", "--help", "--help-all")
+_LOOKS_LIKE_A_FLAG = re.compile(r"--?[A-Za-z][\w-]*")
 
-_EXAMPLES = """\
-examples:
-  mair parcels.shp rectangles.gpkg --plot rectangles.png
-  mair parcels.gpkg footprints.gpkg --setback 3 --max-ratio 2 --parallel-to streets.gpkg
-  mair parcels.gpkg checked.csv --size 24x24
-  mair roofs.geojson panels.geojson --count 20 --size 1x1.7 --exclude vents.geojson --clearance 0.3
-  mair scene.tif cropped.tif --aspect 3:2"""
 
-_METAVARS = {Takes.FIELD: "FIELD", Takes.FIELDS: "FIELD,FIELD", Takes.CHOICES: "A,B", Takes.LAYER: "FILE"}
+def parse(argv: Sequence[str]) -> argparse.Namespace:
+    """The value of each flag, with `input`, `output` and `command`, which is None without a subcommand."""
+    commands, plain_flags = all_commands(), flags_without_subcommand()
+    words = list(argv)
+    if not words:
+        raise UsageError("give a tool, an input and an output (see mair --help)")
+    at = _subcommand_position(words, commands, plain_flags)
+    command = None if at is None else commands[words.pop(at)]
+    flags = plain_flags if command is None else command.flags
+    parser = _Parser(command, flags.values())
+    try:
+        arguments = parser.parse_args(words)
+    except UsageError as error:
+        # A mistyped flag is the likely cause of whatever else argparse finds.
+        raise UsageError(f"{_unknown_flag(words, flags, commands) or error} (see {parser.prog} --help)") from None
+    arguments.command = command
+    return arguments
+
+
+def _subcommand_position(
+    words: Sequence[str], commands: Mapping[str, Command], plain_flags: Mapping[str, Flag]
+) -> int | None:
+    flags = [*plain_flags.values(), *(each for command in commands.values() for each in command.flags.values())]
+    positions = _positionals(words, {flag(each.name) for each in flags if each.metavar})
+    if not positions:
+        return None
+    first = words[positions[0]]
+    if first in commands:
+        asks_for_help = any(word in _HELP_FLAGS for word in words)
+        is_input = os.path.lexists(first) and len(positions) <= 2 and not asks_for_help
+        return None if is_input else positions[0]
+    if positions[0] == 0 and first.replace("-", "_").isidentifier() and not os.path.lexists(first):
+        may_be_input = len(positions) == 2  # and a missing file has its own exit code
+        if meant := _nearest(first, commands):
+            failure = CommandError if may_be_input else UsageError
+            raise failure(f"{first} is not a tool, and such a file does not exist; did you mean {meant}?")
+        if not may_be_input:
+            raise UsageError(
+                f"{first} is not a tool, and such a file does not exist; the tools are {', '.join(commands)}"
+            )
+    return None
+
+
+def _positionals(words: Sequence[str], take_a_value: Collection[str]) -> list[int]:
+    """Where the words are that are neither a flag nor its value."""
+    end = words.index("--") if "--" in words else len(words)
+    values = {at + 1 for at in range(end) if words[at] in take_a_value}
+    return [*(at for at in range(end) if at not in values and words[at][:1] != "-"), *range(end + 1, len(words))]
+
+
+def _unknown_flag(words: Sequence[str], flags: Mapping[str, Flag], commands: Mapping[str, Command]) -> str | None:
+    """What to say of the first one, if there is any."""
+    known = [*_spellings(flags), *_HELP_FLAGS, "--version"]
+    names = (word.partition("=")[0] for word in takewhile(lambda word: word != "--", words))
+    given = next((name for name in names if _LOOKS_LIKE_A_FLAG.fullmatch(name) and name not in known), None)
+    if given is None:
+        return None
+    if owners := [f"mair {name}" for name, command in commands.items() if given in _spellings(command.flags)]:
+        return f"{given} is not a flag of this tool, but of {', '.join(owners)}"
+    if given in map(flag, flagged_tools()):
+        return f"{given} chooses a tool, and the first word has already done that"
+    meant = _nearest(given.lstrip("-"), [name[2:] for name in known if name.startswith("--")])
+    return f"unrecognized flag {given}" + (f"; did you mean --{meant}?" if meant else "")
+
+
+def _spellings(flags: Mapping[str, Flag]) -> list[str]:
+    return [spelling for each in flags.values() for spelling in each.spellings]
+
+
+def _nearest(word: str, known: Collection[str]) -> str | None:
+    """What it is the start of, or else what it looks like."""
+    word = word.lower().replace("_", "-")
+    longer = sorted((name for name in known if name.startswith(word)), key=len)
+    return next(iter(longer or get_close_matches(word, known, n=1)), None)
 
 
 class _Parser(argparse.ArgumentParser):
+    def __init__(self, command: Command | None, flags: Iterable[Flag]) -> None:
+        name = "mair" if command is None else f"mair {command.about.name}"
+        super().__init__(name, add_help=False, allow_abbrev=False)  # so that a new flag never breaks a script
+        self.add_argument("input", metavar="IN")
+        self.add_argument("output", metavar="OUT")
+        self.add_argument("--version", action="version", version=f"mair {__version__}")
+        self.add_argument(*_HELP_FLAGS, action=_ShowHelp, nargs=0, const=command, default=argparse.SUPPRESS)
+        for each in flags:
+            each.add_to(self)
+
     def error(self, message: str) -> NoReturn:
-        raise UsageError(f"{message} (see mair --help)")
+        raise UsageError(message)
 
 
-def flag(name: str) -> str:
-    return "--" + name.replace("_", "-")
-
-
-def all_options() -> dict[str, Option]:
-    """Of every tool; the first to have an option describes it."""
-    options: dict[str, Option] = {}
-    for tool in all_tools():
-        options.update({name: option for name, option in tool.options.items() if name not in options})
-    return {**options, **CROP_OPTIONS}
-
-
-def build_parser() -> argparse.ArgumentParser:
-    statuses = "\n".join(f"  {name:<13}{meaning}" for name, meaning in STATUSES.items())
-    parser = _Parser(
-        prog="mair",
-        usage="mair IN OUT [options]",
-        description=_DESCRIPTION,
-        epilog=f"statuses:\n{statuses}\n\n{_EXAMPLES}",
-        formatter_class=argparse.RawDescriptionHelpFormatter,
-        allow_abbrev=False,  # so that a new flag never breaks a script
-    )
-    parser.add_argument(
-        "input",
-        metavar="IN",
-        help="A local file in any vector format of GDAL's, GeoParquet, CityJSON, CityGML, or a raster.",
-    )
-    parser.add_argument("output", metavar="OUT", help="The file to write; its ending chooses the format.")
-    parser.add_argument("--version", action="version", version=f"mair {__version__}")
-    tools = parser.add_argument_group("instead of rectangles")
-    for tool in all_tools()[1:]:
-        tools.add_argument(flag(str(tool.flag)), action="store_true", help=tool.flag_help)
-    groups = {topic: parser.add_argument_group(topic.value) for topic in Topic}
-    groups[Topic.SIZE].add_argument(
-        "--size", metavar="NxN", help="Does this width x height fit? Short for --width and --height: 10x15."
-    )
-    for option in all_options().values():
-        _add_option(groups[option.topic], option)
-    groups[Topic.SEARCH].add_argument(
-        "--jobs", type=_jobs, default=1, metavar="J", help="Processes to use; -1 is one per core."
-    )
-    _add_file_flags(parser.add_argument_group("files"))
-    return parser
-
-
-def _add_file_flags(group: Any) -> None:
-    group.add_argument("--layer", metavar="NAME", help="The layer of IN, if it has several.")
-    group.add_argument("--crs", help="The CRS of IN, if it names none or the wrong one: EPSG:4326.")
-    group.add_argument("--encoding", type=_encoding, help="The text encoding of IN, if it does not say: cp1250.")
-    group.add_argument(
-        "--lod", type=_level, metavar="LEVEL", help="A city model's level of detail: 1, 2.2. Default: the highest."
-    )
-    group.add_argument("--output-layer", metavar="NAME", help="The layer's name in OUT. Default: the file's name.")
-    group.add_argument("--overwrite", action="store_true", help="Replace OUT; in a GeoPackage, only that one layer.")
-    group.add_argument(
-        "--raw-text", action="store_true", help="In a CSV, put no ' before text that looks like a formula."
-    )
-    group.add_argument("--plot", metavar="FILE", help="Also draw the polygons and rectangles: .png, .svg or .pdf.")
-    group.add_argument("--quiet", action="store_true", help="No progress bar and no summary.")
-
-
-def _add_option(group: Any, option: Option) -> None:
-    text = option.help + "".join(f" Or {word.name}: {word.help[0].lower()}{word.help[1:]}" for word in option.words)
-    if option.takes is Takes.CHOICES:
-        text += f" Any of: {', '.join(choice.replace(' ', '_') for choice in option.choices)}."
-    elif option.default:
-        text += f" Default: {'on' if option.takes is Takes.FLAG else option.default}."
-    settings: dict[str, Any] = {"metavar": _METAVARS.get(option.takes)}
-    if option.is_number:
-        settings = {"metavar": "N" if option.per_feature else "NUMBER", "type": number_or_name}
-    elif option.takes is Takes.FLAG:
-        settings = {"action": argparse.BooleanOptionalAction if option.default else "store_true", "default": None}
-    elif option.takes is Takes.CHOICE:
-        settings = {"choices": option.choices}
-    group.add_argument(flag(option.name), help=text.replace("%", "%%"), **settings)
-    if option.takes is Takes.LAYER:
-        group.add_argument(f"{flag(option.name)}-layer", metavar="NAME", help="Its layer, if that file has several.")
-
-
-def number_or_name(text: str) -> int | float | str:
-    try:
-        return int(text) if re.fullmatch(r"[+-]?\d{1,18}", text) else float(text)
-    except ValueError:
-        return text
-
-
-def _jobs(text: str) -> int:
-    try:
-        return count_jobs(number_or_name(text))
-    except ValueError as error:
-        raise argparse.ArgumentTypeError(str(error).removeprefix("jobs ")) from error
-
-
-def _level(text: str) -> float:
-    match = re.fullmatch(r"(?:lod)?\s*([0-4](\.\d)?)", text.strip().replace(",", "."), re.IGNORECASE)
-    if match is None:
-        raise argparse.ArgumentTypeError(f"{text!r} is not a level of detail, such as 1 or 2.2")
-    return float(match[1])
-
-
-def _encoding(name: str) -> str:
-    try:
-        b"a".decode(name, "ignore")
-        return codecs.lookup(name).name
-    except (LookupError, ValueError) as error:
-        raise argparse.ArgumentTypeError(f"{name!r} is not a text encoding; try utf-8, cp1252 or shift_jis") from error
+class _ShowHelp(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, _: Any, __: Any, option_string: str | None = None) -> None:
+        describe = all_flags_help if option_string == "--help-all" else main_flags_help
+        with suppress(BrokenPipeError):
+            print(overview() if self.const is None else describe(self.const), flush=True)
+        parser.exit()

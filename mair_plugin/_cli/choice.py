@@ -8,20 +8,32 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from .._files.errors import UsageError
+from .._files.errors import CommandError, UsageError
 from .._files.local import local_path
 from .._files.rasters import raster_driver
 from .._runs.jobs import check
 from .._runs.plans import Tool
-from .._terms.option import Option, Takes
+from .._terms.option import Option, Takes, without_effect
 from .._tools import all_tools
 from .._tools.crop import CROP_OPTIONS, LOSSY_ENDINGS, RASTER_FORMATS
-from .arguments import all_options, flag, number_or_name
+from .commands import flagged_tools, options_without_subcommand
+from .flags import SIZE, flag, has_size, number_or_name, option_flags
 
 
 def input_raster_driver(arguments: Namespace) -> str | None:
-    """None where the input is a layer."""
-    return raster_driver(local_path(arguments.input), writes_raster(arguments))
+    """None where the input is a layer. Refuses an input that is not of the subcommand's kind."""
+    path, command = local_path(arguments.input), arguments.command
+    if command is None:
+        return raster_driver(path, writes_raster(arguments))
+    is_crop = command.tool is None
+    driver = raster_driver(path, wants_raster=is_crop)
+    if bool(driver) == is_crop:
+        return driver
+    if not path.exists():
+        raise CommandError(f"{path} does not exist")
+    if is_crop:
+        raise CommandError(f"mair crop needs a raster, and {path} is not one in a format that it reads")
+    raise CommandError(f"mair {command.about.name} needs a vector layer, and {path} is a raster; see mair crop")
 
 
 def writes_raster(arguments: Namespace) -> bool:
@@ -30,52 +42,68 @@ def writes_raster(arguments: Namespace) -> bool:
 
 def crop_options(arguments: Namespace) -> dict[str, Any]:
     """Also refuses the flags that are for layers."""
-    usable = {"input", "output", "layer", "overwrite", "quiet", "jobs", *CROP_OPTIONS}
+    usable = {"input", "output", "command", "layer", "overwrite", "quiet", "jobs", *CROP_OPTIONS}
     for name, value in vars(arguments).items():
         if name == "output_layer" and not writes_raster(arguments):
             continue
-        if name not in usable and value is not None and (value is not False or name in all_options()):
+        if name not in usable and value is not None:
             raise UsageError(f"{flag(name)} cannot go with a raster, which {arguments.input} is")
     return {name: getattr(arguments, name) for name in CROP_OPTIONS}
 
 
 def chosen_tool(arguments: Namespace) -> Tool:
-    """Also refuses, before any file is read, flags that are bad or would be ignored."""
-    default, *others = all_tools()
-    chosen = [tool for tool in others if getattr(arguments, str(tool.flag))]
-    if len(chosen) > 1:
-        raise UsageError(f"give only one of {' and '.join(flag(str(tool.flag)) for tool in chosen)}")
-    tool = chosen[0] if chosen else default
-    if arguments.size is not None and (arguments.width is not None or arguments.height is not None):
-        raise UsageError("give either --size, or --width and --height")
-    if arguments.size is not None and "width" not in tool.options:
-        raise _misplaced("--size", "width", tool)
-    for name, option in all_options().items():
-        value = getattr(arguments, name)
-        if option.takes is Takes.LAYER and value is None and getattr(arguments, f"{name}_layer") is not None:
+    """Also refuses, before any file is read, flags that are bad, missing or would be ignored."""
+    given = {name for name, value in vars(arguments).items() if value is not None}
+    command = arguments.command
+    tool = _tool_chosen_by_flags(given) if command is None else command.tool
+    if has_size(tool.options) and not given.isdisjoint(("width", "height")):
+        if SIZE in given:
+            raise UsageError("give either --size, or --width and --height")
+        given.add(SIZE)
+    for name in () if command is None else command.about.required:
+        if name not in given:
+            raise UsageError(f"{flag(name)} is needed")
+    for name in tool.options:
+        if f"{name}_layer" in given and name not in given:
             raise UsageError(f"{flag(name)}-layer needs {flag(name)}")
-        if value is not None and name not in tool.options:
-            raise _misplaced(flag(name), name, tool)
-    for name, option in tool.options.items():
-        if getattr(arguments, name) and option.needs and getattr(arguments, option.needs) is None:
-            raise UsageError(f"{flag(name)} needs {flag(option.needs)}")
-    check(tool, given_options(arguments, tool))
+    values = given_options(arguments, tool)
+    for option in without_effect(tool.options, values):
+        if tool.options[option.acts_with[0]].takes is Takes.LAYER:  # its file was most likely forgotten
+            raise UsageError(f"{flag(option.name)} needs {flag(option.acts_with[0])}")
+    check(tool, values)
     return tool
 
 
-def _misplaced(given: str, name: str, chosen: Tool) -> UsageError:
+def _tool_chosen_by_flags(given: set[str]) -> Tool:
+    tools = flagged_tools()
+    chosen = [name for name in tools if name in given]
+    if len(chosen) > 1:
+        raise UsageError(f"give only one of {' and '.join(map(flag, chosen))}")
+    tool = tools[chosen[0]] if chosen else all_tools()[0]
+    usable = _flag_names(tool)
+    for name in (each.name for each in option_flags(options_without_subcommand())):
+        if name in given and name not in usable:
+            raise _misplaced(name, tool)
+    return tool
+
+
+def _flag_names(tool: Tool) -> set[str]:
+    return {each.name for each in option_flags(tool.options)}
+
+
+def _misplaced(name: str, chosen: Tool) -> UsageError:
     if name in CROP_OPTIONS:
-        return UsageError(f"{given} needs a raster as the input")
+        return UsageError(f"{flag(name)} needs a raster as the input")
     if chosen.flag is not None:
-        return UsageError(f"{given} cannot go with {flag(chosen.flag)}")
-    flags = [flag(str(tool.flag)) for tool in all_tools() if name in tool.options]
-    return UsageError(f"{given} needs {' or '.join(flags)}")
+        return UsageError(f"{flag(name)} cannot go with {flag(chosen.flag)}")
+    flags = [flag(chooser) for chooser, tool in flagged_tools().items() if name in _flag_names(tool)]
+    return UsageError(f"{flag(name)} needs {' or '.join(flags)}")
 
 
 def given_options(arguments: Namespace, tool: Tool, fields: Sequence[str] = ()) -> dict[str, Any]:
-    """`fields` are the input's, once it is open."""
-    texts = {name: getattr(arguments, name) for name in tool.options}
-    if arguments.size is not None:
+    """`fields` are the input's, once it is open. An option that the subcommand leaves out is None."""
+    texts = {name: getattr(arguments, name, None) for name in tool.options}
+    if has_size(tool.options) and getattr(arguments, SIZE, None) is not None:
         texts["width"], texts["height"] = _halves(arguments.size, fields)
     return {name: _value(tool.options[name], text) for name, text in texts.items()}
 

@@ -25,8 +25,8 @@ from .._files.writers.formats import default_layer_name, format_of
 from .._runs.layers import read_crs
 from .._terms.option import spell
 from .._tools import crop
-from .arguments import flag
 from .choice import crop_options, writes_raster
+from .flags import flag
 from .raster import RasterioRaster, raster_settings
 from .run import ARROW_TYPES, layer_destination
 

@@ -67,12 +67,13 @@ def _run(argv: Sequence[str] | None, stopping: _Stopping) -> None:
     # These load late so that the line above counts, and so that Ctrl-C is handled while they load.
     from .._runs.parallel import WorkerDied
     from .._terms.option import OptionError
-    from .arguments import build_parser, flag
+    from .arguments import parse
     from .choice import input_raster_driver
+    from .flags import flag
     from .report import plain_warnings
     from .run import run
 
-    arguments = build_parser().parse_args(argv)
+    arguments = parse(sys.argv[1:] if argv is None else argv)
     try:
         with plain_warnings():
             if driver := input_raster_driver(arguments):

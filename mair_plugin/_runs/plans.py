@@ -11,14 +11,25 @@ import numpy as np
 
 from .._solvers.interrupt import Cancelled, cancellable, checkpoint
 from .._terms.fields import Field
-from .._terms.option import Option
+from .._terms.option import Option, Topic
 from .._terms.options import GROUND_OPTIONS
 
 if TYPE_CHECKING:
     from .._ground.ground import Ground
     from .layers import Geometries, Source
 
-__all__ = ["FEATURE_ID", "Cancelled", "Drawn", "Plan", "Rows", "Task", "Tool", "cancellable", "checkpoint"]
+__all__ = [
+    "FEATURE_ID",
+    "Cancelled",
+    "Drawn",
+    "Plan",
+    "Rows",
+    "Subcommand",
+    "Task",
+    "Tool",
+    "cancellable",
+    "checkpoint",
+]
 
 
 class Drawn(Enum):
@@ -51,6 +62,7 @@ class Rows:
     geometry: np.ndarray  # Shapely geometries, or None
     # Sentences for the end of the log, each with how many features it is true of. The total replaces "{count}".
     advice: Mapping[str, int] = field(default_factory=dict)
+    reasons: np.ndarray | None = None  # the codes behind each row's note
 
 
 FEATURE_ID = object()  # as `Plan.key`: the index label of a frame's row, or the id of a file's or a QGIS feature
@@ -81,6 +93,19 @@ class Plan:
 
 
 @dataclass(frozen=True)
+class Subcommand:
+    """One use of a tool as `mair NAME IN OUT`. Options go by their names, and "size" is the width with the height."""
+
+    name: str
+    summary: str  # one short sentence, for the list of tools
+    details: str  # the rest of its help
+    common: tuple[str, ...]  # the flags that its short help explains, besides those that are required
+    examples: tuple[str, ...]  # the words after its name; they run in order, on the files in examples/
+    required: tuple[str, ...] = ()  # besides the options that the tool itself requires
+    left_out: tuple[str | Topic, ...] = ()
+
+
+@dataclass(frozen=True)
 class Tool:
     """All that the front ends know of a tool. `ask` and `plan` import what needs Shapely when they are called."""
 
@@ -92,8 +117,8 @@ class Tool:
     # an empty SecondLayer for each that is given, and then with them whole. One NaN stands for `Task.numbers`.
     ask: Callable[..., Any]
     plan: Callable[[Any, Source, Ground], Plan]  # it may read the layer
-    flag: str | None = None  # the command's, as an option's name; the default tool has none
-    flag_help: str = ""
+    subcommands: Sequence[Subcommand]
+    flag: str | None = None  # chooses it in `mair IN OUT`, as an option's name; a new tool needs none
 
     @property
     def options(self) -> dict[str, Option]:

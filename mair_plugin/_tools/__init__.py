@@ -10,8 +10,11 @@ from pkgutil import iter_modules
 
 from .._runs.plans import Tool
 
+_DEFAULT = "rectangles"
+
 
 def all_tools() -> list[Tool]:
     """Those for layers, the default one first. A tool for rasters has no `TOOL`."""
-    modules = (import_module(f".{module.name}", __name__) for module in iter_modules(__path__))
-    return sorted((module.TOOL for module in modules if hasattr(module, "TOOL")), key=lambda tool: tool.flag or "")
+    names = sorted((module.name for module in iter_modules(__path__)), key=lambda name: name != _DEFAULT)
+    modules = (import_module(f".{name}", __name__) for name in names)
+    return [module.TOOL for module in modules if hasattr(module, "TOOL")]

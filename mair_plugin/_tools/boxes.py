@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .._boxes.options import BOX_OPTIONS, SOLID_FIELDS, BoxQuestion, ask_boxes
-from .._runs.plans import Drawn, Plan, Rows, Task, Tool
+from .._runs.plans import Drawn, Plan, Rows, Subcommand, Task, Tool
 from .._terms.fields import EMPTY, INVALID, LIMIT, NOT_CONVEX, NOT_POLYGON, OPTIMAL
 from . import rectangles
 
@@ -82,6 +82,16 @@ def _rows_in(rows: Rows, task: Task) -> Rows:
     return Rows(rows.feature[own] - task.start, values, rows.geometry[own])
 
 
+_SUBCOMMAND = Subcommand(
+    "box",
+    "Find the largest box in each solid or group of points.",
+    "IN holds 3D buildings or other solids, points, or rows of numbers. No box is larger than volume_max.",
+    common=("upright", "solid", "group", "dimensions", "plot"),
+    examples=(
+        "examples/houses.geojson rooms.gpkg --upright --plot rooms.png",
+        "examples/houses.geojson solids.gpkg --upright --solid",
+    ),
+)
 TOOL = Tool(
     noun="box",
     own_options=BOX_OPTIONS,
@@ -89,6 +99,6 @@ TOOL = Tool(
     statuses=(OPTIMAL, LIMIT, NOT_CONVEX, EMPTY, NOT_POLYGON, INVALID),
     ask=ask_boxes,
     plan=plan,
+    subcommands=(_SUBCOMMAND,),
     flag="box",
-    flag_help="The largest box in each 3D feature, or in each group of points or rows.",
 )

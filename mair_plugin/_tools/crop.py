@@ -13,6 +13,7 @@ from .._crops.masks import Crop, read_aspect
 from .._crops.raster import CACHE_BYTES, GDAL_SETTINGS, Band, ControlPoint, Progress, Raster, RasterError, Tags, as_text
 from .._crops.validity import CropQuestion, find_window
 from .._crops.writing import write_window
+from .._runs.plans import Subcommand
 from .._terms.fields import Field, Unit
 from .._terms.option import Option, Takes, Topic, checked_values, table
 
@@ -20,6 +21,7 @@ __all__ = [
     "CACHE_BYTES",
     "CROP_FIELDS",
     "CROP_OPTIONS",
+    "CROP_SUBCOMMAND",
     "GDAL_SETTINGS",
     "LOSSY_ENDINGS",
     "RASTER_FORMATS",
@@ -71,6 +73,17 @@ CROP_FIELDS = (
     Field("area", float, "area of the outline, in the raster's own coordinates", Unit.AREA),
     Field("fill", float, "the share of the valid pixels that it keeps", Unit.SHARE),
     Field("status", str, "always optimal: no window of valid pixels is larger"),
+)
+CROP_SUBCOMMAND = Subcommand(
+    "crop",
+    "Cut a raster to its largest window of valid pixels.",
+    "OUT is a raster, or a vector layer that gets only the window's outline.",
+    common=("aspect", "nodata", "all_bands"),
+    examples=(
+        "examples/scene.tif cropped.tif",
+        "examples/scene.tif wide.png --aspect 16:9",
+        "examples/scene.tif outline.gpkg",
+    ),
 )
 _PIXEL_TRANSFORM = np.array([[0.0, 1, 0], [0, 0, 1]])
 

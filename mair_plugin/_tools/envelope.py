@@ -7,7 +7,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from .._rectangles.question import Question, ask
-from .._runs.plans import Drawn, Plan, Rows, Task, Tool
+from .._runs.plans import Drawn, Plan, Rows, Subcommand, Task, Tool
 from .._terms.fields import EMPTY, INVALID, LIMIT, NO_FIT, NOT_POLYGON, OPTIMAL, Field, Unit
 from .._terms.option import Topic, table
 from .._terms.options import OPTIONS
@@ -30,22 +30,31 @@ _FIELDS = (
 
 
 def plan(question: Question, source: Source, ground: Ground) -> Plan:
-    from .._rectangles.planar import indexed
+    from .._rectangles.indexing import indexed
 
     source.need_geometry()
-    return Plan(partial(_solve, indexed(question)), _FIELDS, Drawn.ANY_POLYGONS, key=lot_key(question))
+    return Plan(partial(_envelope_rows, indexed(question)), _FIELDS, Drawn.ANY_POLYGONS, key=lot_key(question))
 
 
-def _solve(question: Question, task: Task) -> Rows:
-    from .._ground.curved import solve_shapes
-    from .._lots.envelope import envelopes
+def _envelope_rows(question: Question, task: Task) -> Rows:
+    from .._lots.envelope import find_envelopes
 
     question = replace(question, **task.numbers).for_lots(task.keys)
-    found = solve_shapes(task.geometries.read(question.tolerance), question, task.ground, envelopes)
-    values = {field.name: getattr(found, field.name) for field in _FIELDS}
-    return Rows(found.feature, values, found.geometry, lot_advice(found.note))
+    found, verdict = find_envelopes(task.geometries.read(question.tolerance), question, task.ground)
+    values = {"area": found.area, "fill": found.fill, "status": verdict.status, "note": verdict.note}
+    return Rows(found.feature, values, found.geometry, lot_advice(found.reasons), found.reasons)
 
 
+_SUBCOMMAND = Subcommand(
+    "envelope",
+    "Draw what the setbacks and exclusions leave of each lot.",
+    "For front, side and rear setbacks, give the lines that mair lot-lines writes.",
+    common=("setback", "exclude", "clearance", "lot_lines", "front_setback", "side_setback", "rear_setback"),
+    examples=(
+        "examples/parcels.geojson envelopes.gpkg --setback 3",
+        "examples/parcels.geojson clear.gpkg --exclude examples/streets.geojson --clearance 15",
+    ),
+)
 TOOL = Tool(
     noun="envelope",
     own_options=ENVELOPE_OPTIONS,
@@ -53,6 +62,6 @@ TOOL = Tool(
     statuses=(OPTIMAL, LIMIT, NO_FIT, EMPTY, NOT_POLYGON, INVALID),
     ask=ask,
     plan=plan,
+    subcommands=(_SUBCOMMAND,),
     flag="envelope",
-    flag_help="What the setbacks and exclusions leave of each lot, as a polygon.",
 )

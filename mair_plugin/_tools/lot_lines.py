@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._runs.plans import FEATURE_ID, Drawn, Plan, Rows, Task, Tool
+from .._runs.plans import FEATURE_ID, Drawn, Plan, Rows, Subcommand, Task, Tool
 from .._terms.fields import EMPTY, INVALID, LABELLED, NOT_POLYGON, Field
 from .._terms.option import INPUT, LayerUse, Option, OptionError, Takes, Topic, checked_values, table
 from .._terms.options import OPTIONS
@@ -90,7 +90,7 @@ def plan(question: LabelQuestion, source: Source, ground: Ground) -> Plan:
     if len(town.edges.starts) and not len(town.streets.starts):
         warnings.append("No line of `streets` is near the lots. Check the CRS of both layers.")
     return Plan(
-        partial(_solve, town),
+        partial(_line_rows, town),
         (_LOT, *_LINE_FIELDS) if lot_id is None else _LINE_FIELDS,
         Drawn.LINES,
         kept=[] if lot_id is None else [lot_id],
@@ -103,18 +103,26 @@ def plan(question: LabelQuestion, source: Source, ground: Ground) -> Plan:
     )
 
 
-def _solve(town: Town, task: Task) -> Rows:
+def _line_rows(town: Town, task: Task) -> Rows:
     from .._lots.labelling.lines import label
 
     lines = label(task.geometries.read(), town, task.start)
     values = {SIDE_FIELD: lines.side, "status": lines.status, "note": lines.note}
     if task.keys is not None:
         values[LOT_FIELD] = task.keys[lines.lot]
-    unsure = np.unique(lines.lot[(lines.side == UNKNOWN) & (lines.status == LABELLED)])
+    unsure = np.unique(lines.lot[(lines.side == UNKNOWN) & (values["status"] == LABELLED)])
     advice = {"Lots with a line whose side is unknown: {count}. The note field says why.": len(unsure)}
-    return Rows(lines.lot, values, lines.geometry, advice)
+    return Rows(lines.lot, values, lines.geometry, advice, lines.reasons)
 
 
+_SUBCOMMAND = Subcommand(
+    "lot-lines",
+    "Label each lot's boundary as front, rear or side.",
+    "The output has a row for each line, whose field side is front, rear, interior side, exterior side or unknown. "
+    "Other tools take it as --lot-lines, to keep a setback for each side.",
+    common=("lot_id", "plot"),
+    examples=("examples/parcels.geojson lines.gpkg --streets examples/streets.geojson --lot-id parcel",),
+)
 TOOL = Tool(
     noun="lot line",
     own_options=LABEL_OPTIONS,
@@ -122,6 +130,6 @@ TOOL = Tool(
     statuses=(LABELLED, EMPTY, NOT_POLYGON, INVALID),
     ask=ask,
     plan=plan,
+    subcommands=(_SUBCOMMAND,),
     flag="label_lines",
-    flag_help="Each lot's boundary as lines, labelled front, rear, interior side or exterior side. Needs --streets.",
 )

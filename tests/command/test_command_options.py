@@ -8,7 +8,7 @@ from shapely.geometry import LineString, Point, Polygon, box
 
 import mair_plugin
 from examples.sample_parcels import parcels
-from mair_plugin._cli.arguments import build_parser
+from mair_plugin._cli.commands import all_commands, flags_without_subcommand
 from mair_plugin._files import layer
 from mair_plugin._runs import chunks
 from mair_plugin._terms.options import OPTIONS
@@ -35,8 +35,9 @@ def test_python_m_is_the_command():
     assert (done.returncode, done.stdout) == (0, f"mair {mair_plugin.__version__}\n")
 
 
-def test_every_flag_is_in_the_help_and_the_manual():
-    flags = [flag for action in build_parser()._actions for flag in action.option_strings if flag != "-h"]
+def test_every_flag_is_in_the_manual():
+    tables = [flags_without_subcommand(), *(command.flags for command in all_commands().values())]
+    flags = [spelling for table in tables for flag in table.values() for spelling in flag.spellings]
     assert {"--" + name.replace("_", "-") for name in OPTIONS} <= set(flags)
     manual = "".join(page.read_text(encoding="utf-8") for page in (ROOT / "docs").glob("*.md"))
     assert [flag for flag in flags if flag not in manual] == []
@@ -131,7 +132,7 @@ def test_rows_keep_their_order_and_options_across_chunks_and_jobs(jobs, monkeypa
         (["--encoding", "klingon"], "not a text encoding"),
         (["--crs", "here"], "--crs must name"),
         (["--plot", "picture.doc"], ".png"),
-        (["--tol", "0.1"], "unrecognized"),
+        (["--tol", "0.1"], "unrecognized flag --tol; did you mean --tolerance?"),
     ],
 )
 def test_bad_options_are_refused_before_any_file_is_read(options, words):
