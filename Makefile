@@ -15,7 +15,7 @@ LIBRARY_TESTS = --ignore-glob='*/test_qgis_*.py'
 
 demo: .venv-demo/ready
 	mkdir -p build/demo
-	.venv-demo/bin/mair examples/parcels.geojson build/demo/rectangles.gpkg --plot build/demo/rectangles.png --overwrite
+	.venv-demo/bin/mair rectangle examples/parcels.geojson build/demo/rectangles.gpkg --plot build/demo/rectangles.png --overwrite
 	@echo "Open build/demo/rectangles.png, or add build/demo/rectangles.gpkg to a map."
 
 ifeq ($(QGIS_PYTHON),)
