@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._solvers.records import take_rows
 from .frames import Frames
 
 HAIRLINE = 0.015  # in metres: the most that rounding to centimetres parts two faces by
@@ -23,7 +24,7 @@ class Precision(NamedTuple):
     hairline: np.ndarray  # faces that are nearer than this may have been meant to meet
 
     def take(self, which: np.ndarray) -> Precision:
-        return Precision(*(column[which] for column in self))
+        return take_rows(self, which)
 
 
 def precision_of(frames: Frames, hull_area: np.ndarray, metres_per_unit: float) -> Precision:

@@ -99,10 +99,9 @@ def parallel_to(shapes: np.ndarray, lines: Nearby) -> np.ndarray:
     tied = np.flatnonzero(distance <= least[owner] + _TIE * geos.measure("length", shapes)[owner])
     owner, steps = owner[tied], ends[tied, 1] - ends[tied, 0]
     to_centroid = geos.measure("distance", geos.construct("centroid", shapes)[owner], segments[tied])
-    order = np.lexsort((-np.hypot(*steps.T), to_centroid, owner))
-    served, best = np.unique(owner[order], return_index=True)
+    best = ragged.least_per_owner(owner, to_centroid, -np.hypot(*steps.T))
     azimuths = np.full(len(shapes), np.nan)
-    azimuths[served] = _azimuth(steps[order[best]])
+    azimuths[owner[best]] = _azimuth(steps[best])
     return azimuths
 
 

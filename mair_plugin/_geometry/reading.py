@@ -8,6 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
+from .._solvers.records import take_rows
 from .._terms.options import OPTIONS
 from . import geos
 from .wkb import is_plain, make_plain
@@ -24,8 +25,7 @@ class Shapes:
     def is_curved(self) -> np.ndarray:
         return geos.type_ids(self.outer) != geos.MISSING
 
-    def take(self, features: np.ndarray) -> Shapes:
-        return Shapes(self.inner[features], self.outer[features], self.unreadable[features], self.unclosed[features])
+    take = take_rows
 
     def covering(self) -> np.ndarray:
         """Shapes that leave no part of a curved feature out, as obstacles need."""

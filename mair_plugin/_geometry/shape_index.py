@@ -12,6 +12,7 @@ from shapely.strtree import STRtree
 
 from .._solvers import ragged
 from .._solvers.interrupt import checkpoint
+from .._solvers.records import take_rows
 from . import geos, geos_groups
 
 _LINE_SEGMENTS = 16  # long lines are cut at vertices, so that a query returns only what is near
@@ -30,8 +31,7 @@ class Nearby:
     def __post_init__(self) -> None:
         object.__setattr__(self, "clearance", np.broadcast_to(self.clearance, len(self.owner)))
 
-    def only(self, rows: np.ndarray) -> Nearby:
-        return Nearby(self.shapes[rows], self.owner[rows], self.clearance[rows])
+    only = take_rows
 
     def take(self, features: np.ndarray) -> Nearby:
         """What belongs to `features`, which must rise, with the owners renumbered."""

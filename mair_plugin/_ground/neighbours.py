@@ -76,8 +76,7 @@ def street_azimuths(atlas: Atlas, shapes: np.ndarray, index: ShapeIndex, sag: np
             lines = _draw(atlas, parts, chart, sag)[0]
             azimuth[batch] = directions.parallel_to(outlines[batch], Nearby(lines, np.searchsorted(batch, chart)))
             np.minimum.at(distance, chart, geos.measure("distance", outlines[chart], lines))
-    order = np.lexsort((distance, atlas.feature_of_chart))
-    return azimuth[order[np.unique(atlas.feature_of_chart[order], return_index=True)[1]]]
+    return azimuth[ragged.least_per_owner(atlas.feature_of_chart, distance)]
 
 
 def _chart_shapes(atlas: Atlas, shapes: np.ndarray) -> np.ndarray:

@@ -22,9 +22,9 @@ def name_of(parts):
     return ".".join(part for part in parts if part not in ("mair_plugin", "__init__"))
 
 
-def imports(path, walk):
+def imports(path):
     package = path.relative_to(ROOT).parts[:-1]
-    for node in walk(ast.parse(path.read_text(encoding="utf-8"))):
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
         if isinstance(node, ast.ImportFrom) and node.level:
             base = [*package[: len(package) - node.level + 1], *(node.module.split(".") if node.module else [])]
             yield from (name_of([*base, alias.name]) for alias in node.names)
@@ -48,22 +48,32 @@ def test_a_folder_imports_only_from_below(folder):
     wrong = {
         (name, imported)
         for name, path in MODULES.items()
-        for imported in imports(path, ast.walk)
+        for imported in imports(path)
         if name.split(".")[0] == folder and not f"{imported}.".startswith(tuple(f"{each}." for each in allowed))
     }
     assert wrong == set()
 
 
-def at_run_time(node):
-    yield node
-    if not (isinstance(node, ast.If) and getattr(node.test, "id", "") == "TYPE_CHECKING"):
-        for child in ast.iter_child_nodes(node):
-            yield from at_run_time(child)
+def test_the_search_imports_only_from_below():
+    order = ["search", "windowing", "polishing", "branching", "state", "relaxation", "boundary"]
+    prefix = "_solvers.polygons."
+
+    def level(name):
+        return order.index(name.removeprefix(prefix).split(".")[0])
+
+    wrong = {
+        (name, imported)
+        for name, path in MODULES.items()
+        for imported in imports(path)
+        if name.startswith(prefix) and imported.startswith(prefix) and level(imported) < level(name)
+    }
+    assert wrong == set()
 
 
 def test_no_modules_import_each_other():
+    """Imports within functions, and those for type checkers, count too."""
     graph = {
-        name: {each if each in MODULES else each.rpartition(".")[0] for each in imports(path, at_run_time)} - {name}
+        name: {each if each in MODULES else each.rpartition(".")[0] for each in imports(path)} - {name}
         for name, path in MODULES.items()
     }
     assert set(TopologicalSorter(graph).static_order()) >= set(MODULES)

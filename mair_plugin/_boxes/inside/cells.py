@@ -8,6 +8,7 @@ import numpy as np
 
 from ..._geometry import geos
 from ..._solvers import ragged
+from ..._solvers.records import take_rows
 from ..._solvers.segments import Nearness, Network, Segments
 from ..precision import Precision, refuse_above
 from . import crowds, plan
@@ -21,7 +22,7 @@ class Cells(NamedTuple):
     is_skipped: np.ndarray  # it is a place that was too crowded to look into
 
     def take(self, which: np.ndarray) -> Cells:
-        return Cells(*(column[which] for column in self))
+        return take_rows(self, which)
 
 
 def cells_of(outlines: Segments, has_hairlines: np.ndarray, look: crowds.Look, precision: Precision) -> Cells:
@@ -68,8 +69,7 @@ def _rungs(lines: Segments, precision: Precision) -> Segments:
         rung = (lines.start[line] + share[:, None] * (lines.end[line] - lines.start[line]) - points[point]) @ [1, 1j]
         slot = point * _WAYS + np.round(np.angle(rung) * _WAYS / (2 * np.pi)).astype(np.intp) % _WAYS
         slot, rung = np.r_[slot, slot], np.r_[rung, longest[slot]]
-        order = np.lexsort((-np.abs(rung), slot))
-        first = order[ragged.run_starts(slot[order])]
+        first = ragged.largest_per_owner(slot, np.abs(rung))
         longest[slot[first]] = rung[first]
     point = np.arange(len(longest)) // _WAYS
     rungs = Segments(points[point], points[point] + np.column_stack([longest.real, longest.imag]), feature[point])

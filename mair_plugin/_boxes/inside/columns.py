@@ -12,6 +12,7 @@ import numpy as np
 
 from ..._solvers import ragged
 from ..._solvers.interrupt import checkpoint
+from ..._solvers.records import take_rows
 from ..precision import Precision
 from . import plan
 from .cells import Cells
@@ -35,7 +36,7 @@ class Layers(NamedTuple):
     plane: np.ndarray
 
     def take(self, which: np.ndarray) -> Layers:
-        return Layers(*(column[which] for column in self))
+        return take_rows(self, which)
 
     @property
     def stack(self) -> np.ndarray:

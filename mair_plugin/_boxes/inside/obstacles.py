@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..._solvers.records import take_rows
 from ..._solvers.segments import numbered
 from . import plan
 from .model import Model
@@ -30,7 +31,7 @@ class Spaces(NamedTuple):
         )
 
     def take(self, which: np.ndarray) -> Spaces:
-        return Spaces(*(column[which] for column in self))
+        return take_rows(self, which)
 
     def only(self, is_chosen: np.ndarray) -> Spaces:
         """Those of the chosen features, which are numbered afresh."""

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._solvers import ragged
+from ..._solvers.records import take_rows
 from ..shells.edges import random_labels
 from . import plan
 from .columns import Layers
@@ -22,7 +23,7 @@ class Rooms(NamedTuple):
     label: np.ndarray  # of the room above it, which is 0 outside that body
 
     def take(self, which: np.ndarray) -> Rooms:
-        return Rooms(*(column[which] for column in self))
+        return take_rows(self, which)
 
 
 def rooms_of(model: Model, layers: Layers, is_even: np.ndarray) -> tuple[Rooms, np.ndarray]:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..._solvers.records import take_rows
 from ..._solvers.segments import Segments, components
 from ..precision import Precision, refuse_above
 from ..shells.parts import Shells
@@ -27,7 +28,7 @@ class Surfaces(NamedTuple):
     is_wall: np.ndarray  # a warped wall of a closed part. It has no plane, and hides what is inside along its foot
 
     def take(self, which: np.ndarray) -> Surfaces:
-        return Surfaces(*(column[which] for column in self))
+        return take_rows(self, which)
 
 
 def surfaces_of(shells: Shells, precision: Precision) -> tuple[Surfaces, Segments, np.ndarray, np.ndarray]:

@@ -14,6 +14,7 @@ import numpy as np
 from ..._solvers import ragged
 from ..._solvers.hulls import hull_of
 from ..._solvers.interrupt import checkpoint
+from ..._solvers.records import take_rows
 from ..shells.planes import unit
 from ..shells.sides import joined_sides, wedges_at_a_surface
 from . import plan
@@ -34,7 +35,7 @@ class _Borders(NamedTuple):
     outwards: np.ndarray  # (n, 3): a direction from the room into the neighbour
 
     def take(self, which: np.ndarray) -> _Borders:
-        return _Borders(*(column[which] for column in self))
+        return take_rows(self, which)
 
 
 def voids_in(model: Model, layers: Layers, rooms: Rooms) -> tuple[np.ndarray, np.ndarray]:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._solvers import ragged
+from ..._solvers.records import take_rows
 from ..._solvers.segments import Network, components, snapped
 from ..precision import Precision
 from .planes import Faces, unit
@@ -24,7 +25,7 @@ class Edges(NamedTuple):
     inward: np.ndarray  # (n, 3): the direction from the edge into the face
 
     def take(self, which: np.ndarray) -> Edges:
-        return Edges(*(column[which] for column in self))
+        return take_rows(self, which)
 
     @property
     def sharers(self) -> np.ndarray:

@@ -14,6 +14,7 @@ import numpy as np
 
 from ..._solvers import ragged
 from ..._solvers.interrupt import checkpoint
+from ..._solvers.records import take_rows
 from ..._solvers.segments import components
 from ..precision import Precision
 from .edges import Edges, edges_of, random_labels
@@ -34,7 +35,7 @@ class Parts(NamedTuple):
     is_counted: np.ndarray  # whether those numbers add up to closed parts, all over its body
 
     def take(self, which: np.ndarray) -> Parts:
-        return Parts(*(column[which] for column in self))
+        return take_rows(self, which)
 
 
 class Shells(NamedTuple):

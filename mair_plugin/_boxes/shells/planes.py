@@ -61,8 +61,7 @@ class Faces(NamedTuple):
 
     def largest_of(self, group: np.ndarray) -> np.ndarray:
         """The largest face of each group, whose plane is the best known. Groups are numbered without gaps."""
-        order = np.lexsort((-np.linalg.norm(self.normal, axis=1), group))
-        return order[ragged.run_starts(group[order])]
+        return ragged.largest_per_owner(group, np.linalg.norm(self.normal, axis=1))
 
 
 def unit(vectors: np.ndarray) -> np.ndarray:

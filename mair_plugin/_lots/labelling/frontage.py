@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..._solvers import ragged
 from .boundaries import Chords
 from .plane import unit
-from .segments import firsts, in_batches, least, spread
+from .segments import in_batches, least, spread
 from .town import OVERLAP, REACH, Town
 
 _PROBE_SPACING = 3.0
@@ -51,7 +52,7 @@ def frontage_of(chords: Chords, town: Town) -> Frontage:
 
     on_street = (share >= 0.5) & ~chords.in_hole
     access = share * chords.length * ~chords.in_hole
-    best = firsts(chords.part, -access)
+    best = ragged.least_per_owner(chords.part, -access)
     on_street[best[(np.bincount(chords.part, on_street) == 0) & (access[best] >= _ACCESS)]] = True
     return Frontage(
         on_street, possible_share >= 0.5, _is_open(chords, town), town.at_turning_circle(chords.start, chords.metre)
@@ -74,7 +75,7 @@ def _view(points: np.ndarray, outwards: np.ndarray, town: Town) -> tuple[np.ndar
     # A ray leaves its own lot at once, and any copy of it. It is stopped where it enters one, or leaves one later.
     stops = (met.sine < 0) | (met.distance > OVERLAP)
     clear = np.delete(np.arange(len(probe)), met.ray[stops & (met.distance < distance[met.ray] - _ASTRAY)])
-    best = clear[firsts(probe[clear], distance[clear], segment[clear])]
+    best = clear[ragged.least_per_owner(probe[clear], distance[clear], segment[clear])]
     found, at_dead_end = np.full(len(points), np.inf), np.zeros(len(points), dtype=bool)
     found[probe[best]] = np.maximum(distance[best], 0)
     at_dead_end[probe[clear[segment[clear] < 0]]] = True
@@ -88,14 +89,14 @@ def _aims(points: np.ndarray, outwards: np.ndarray, town: Town) -> tuple[np.ndar
     """The places on streets that probes face: the probe, the segment (-1 at a dead end), a metre's step, the metres."""
     met = town.streets.crossings(points, outwards, _ASTRAY, REACH)
     rows = np.flatnonzero(np.abs(met.sine) >= np.cos(np.radians(_ASKEW)))
-    rows = rows[firsts(met.ray[rows], met.distance[rows], met.segment[rows])]
+    rows = rows[ragged.least_per_owner(met.ray[rows], met.distance[rows], met.segment[rows])]
     aims = [(met.ray[rows], met.segment[rows], outwards[met.ray[rows]], met.distance[rows])]
 
     # Round a turning circle or the outside of a bend, a ray straight out can miss the centreline.
     metre = np.abs(outwards)
     for targets, widest in ((town.streets, _ASKEW), (town.dead_ends, _DEAD_END_ASKEW)):
         probe, segment, offset = targets.within(points, _TURNING_CIRCLE * metre)
-        rows = firsts(probe, np.abs(offset), segment)
+        rows = ragged.least_per_owner(probe, np.abs(offset), segment)
         local = offset[rows] / outwards[probe[rows]]  # in metres, ahead and to the left
         rows = rows[(np.abs(np.angle(local, deg=True)) <= widest) & (np.abs(local.imag) <= _OFF_AXIS) & (local != 0)]
         probe, offset = probe[rows], offset[rows]

@@ -10,7 +10,7 @@ from ..._geometry import geos
 from ..._solvers import ragged
 from .boundaries import boundaries_of
 from .plane import Plane, as_rows, cross, dot, unit
-from .segments import Crossings, Segments, firsts, in_batches, least, spread
+from .segments import Crossings, Segments, in_batches, least, spread
 
 REACH = 45.0  # the farthest that a lot line is from the centreline of its street
 OVERLAP = 2.0  # by how much neighbours may overlap
@@ -93,7 +93,7 @@ class Town:
             halves = np.full((2, len(pairs)), np.nan)
             for half, way in zip(halves, (1, -1)):
                 rows = np.flatnonzero(way * met.distance > 0)
-                rows = rows[firsts(pair[rows], way * met.distance[rows], met.segment[rows])]
+                rows = rows[ragged.least_per_owner(pair[rows], way * met.distance[rows], met.segment[rows])]
                 rows = rows[way * met.sine[rows] > 0]  # the ray leaves the parcel, so it began inside
                 half[pair[rows]] = way * met.distance[rows]
             width = halves.sum(axis=0)

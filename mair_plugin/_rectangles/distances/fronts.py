@@ -37,7 +37,7 @@ def front_azimuths(lines: Nearby, size: int) -> np.ndarray:
     direction = np.where(has_corner | (chords == 0), straight, chords)
 
     owner = lines.owner[free[:, 0] // 2]
-    best = _greatest_of_each(length, owner)
+    best = ragged.largest_per_owner(owner, length)
     azimuths[owner[best]] = (90 - np.degrees(np.angle(direction[best]))) % 180
     return azimuths
 
@@ -68,9 +68,4 @@ def _longest_straight(steps: np.ndarray, line: np.ndarray, front: np.ndarray) ->
     turns = (line[1:] != line[:-1]) | (np.abs(np.angle(steps[1:] * steps[:-1].conj())) > _STRAIGHT)
     starts = np.flatnonzero(np.r_[True, turns])
     stretches = np.add.reduceat(steps, starts)
-    return stretches[_greatest_of_each(np.abs(stretches), front[line[starts]])]
-
-
-def _greatest_of_each(values: np.ndarray, owner: np.ndarray) -> np.ndarray:
-    order = np.lexsort((-values, owner))
-    return order[np.unique(owner[order], return_index=True)[1]]
+    return stretches[ragged.largest_per_owner(front[line[starts]], np.abs(stretches))]

@@ -17,6 +17,7 @@ from ..._solvers.panels.rows import best_rows
 from ..._solvers.panels.sites import MOST_PITCH, PanelRuns, Panels, Sites
 from ..._solvers.panels.tally import Tally
 from ..._solvers.placement import Placements
+from ..._solvers.records import take_rows
 from ..._terms.options import GRID
 from ..distances.room import BATCH_PAIRS, Room
 from ..limits import size_slack
@@ -37,8 +38,7 @@ class Directions:
     feature: np.ndarray
     theta: np.ndarray  # radians anticlockwise from x, of the panels' height
 
-    def take(self, rows: np.ndarray | slice) -> Directions:
-        return Directions(self.feature[rows], self.theta[rows])
+    take = take_rows
 
     @property
     def along(self) -> np.ndarray:
