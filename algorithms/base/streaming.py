@@ -12,6 +12,7 @@ from ...mair_plugin._runs.collecting import CannotCollect
 from ...mair_plugin._runs.jobs import Job, Piece, check, prepare
 from ...mair_plugin._runs.plans import Cancelled, Drawn, Plan
 from ...mair_plugin._terms.option import spell
+from ...mair_plugin._terms.reasons import REPAIRED, has
 from ..adapters.geometries import geometries_of
 from ..inputs.source import FeatureSource
 from ..inputs.values import option_values
@@ -116,4 +117,5 @@ def _count(run: Run, piece: Piece, drawn: Drawn) -> None:
         solved = ~np.isnan(rows.values["gap"][first])
     else:
         solved = np.array([shape is not None for shape in rows.geometry[first]], dtype=bool)
-    run.summary.add(ids, statuses, notes, solved, len(rows.feature))
+    repaired = np.zeros(len(first), dtype=bool) if rows.reasons is None else has(rows.reasons[first], REPAIRED)
+    run.summary.add(ids, statuses, notes, solved, repaired, len(rows.feature))

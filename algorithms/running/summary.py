@@ -26,16 +26,22 @@ class LogSummary:
         self._examples: dict[str, str] = {}
 
     def add(
-        self, ids: Iterable[Any], statuses: Iterable[str], notes: Iterable[str], solved: Iterable[bool], rows: int
+        self,
+        ids: Iterable[Any],
+        statuses: Iterable[str],
+        notes: Iterable[str],
+        solved: Iterable[bool],
+        repaired: Iterable[bool],
+        rows: int,
     ) -> None:
         """Count some features: one entry each, however many `rows` they gave."""
         self._rows += rows
-        for feature_id, status, note, is_solved in zip(ids, statuses, notes, solved):
+        for feature_id, status, note, is_solved, is_repaired in zip(ids, statuses, notes, solved, repaired):
             self.total += 1
             self.solved += bool(is_solved)
             self._statuses[status] += 1
             if note:
-                topic = _REPAIRED if note.startswith(_REPAIRED) else status
+                topic = _REPAIRED if is_repaired else status
                 self._noted[topic] += 1
                 if topic not in self._examples:
                     self._examples[topic] = f"feature {feature_id}: {note}"

@@ -14,6 +14,7 @@ from .._solvers.interrupt import checkpoint
 from .._solvers.turning.polytopes import TurnedBoxes, no_boxes
 from .._solvers.turning.upright import upright_boxes
 from .._terms.fields import EMPTY, INVALID
+from .._terms.reasons import reason
 from .frames import Frames
 from .options import BoxQuestion
 from .precision import Precision
@@ -24,7 +25,10 @@ from .shells.planes import Faces
 MAX_HULL_FACES = 20_000
 
 _SEARCH_SHARE = 0.5  # of the tolerance; the rest is left for dents
-_IN_HULL = "the box is in the convex hull"
+_FLAT = reason("flat, so no volume", EMPTY)
+_TOO_MANY_FACES = reason("its hull has more than {:,} faces", INVALID)
+_SOLID_AS_HULL = reason("the solid is not convex, or is not one closed shell: the box is in the convex hull")
+_LINES_AS_HULL = reason("lines have no faces: the box is in the convex hull")
 
 
 class HullBoxes(NamedTuple):
@@ -40,9 +44,9 @@ def hulls_of(meshes: Meshes, frames: Frames, rows: BoxRows) -> dict[int, Hull]:
     for number, points in enumerate(np.split(meshes.points, meshes.offsets[1:-1])):
         hull = hull_of(points)
         if hull is None or hull.volume <= 4 * hull.area * rounding[number]:
-            rows.refuse(number, EMPTY, "flat, so no volume")
+            rows.reasons[number] = _FLAT
         elif len(hull.planes) > MAX_HULL_FACES:
-            rows.refuse(number, INVALID, f"its hull has more than {MAX_HULL_FACES:,} faces")
+            rows.reasons[number] = _TOO_MANY_FACES.of(MAX_HULL_FACES)
         else:
             hulls[number] = hull
     return hulls
@@ -51,16 +55,16 @@ def hulls_of(meshes: Meshes, frames: Frames, rows: BoxRows) -> dict[int, Hull]:
 def solve_hulls(
     meshes: Meshes, hulls: dict[int, Hull], frames: Frames, precision: Precision, question: BoxQuestion, rows: BoxRows
 ) -> HullBoxes:
-    """Also gives a note to the features that need one."""
-    size, notes = len(meshes.kind), rows.values["note"]
+    """Also gives a reason to the features that need one."""
+    size = len(meshes.kind)
     dents = _convex_shells(meshes, hulls, precision, rows)
     for number in hulls.keys() - dents.keys():
         if meshes.kind[number] == geos.POLYGON and question.hull:
-            notes[number] = f"the solid is not convex, or is not one closed shell: {_IN_HULL}"
+            rows.reasons[number] = _SOLID_AS_HULL
         elif meshes.kind[number] == geos.POLYGON:
             continue
         elif meshes.kind[number] == geos.LINE:
-            notes[number] = f"lines have no faces: {_IN_HULL}"
+            rows.reasons[number] = _LINES_AS_HULL
         dents[number] = np.zeros(len(hulls[number].planes))
 
     found, rounding = HullBoxes(no_boxes(size, 3), np.full(size, np.inf)), frames.rounding
@@ -109,5 +113,5 @@ def _convex_shells(
     sides, face = faces.sides()
     is_inside = is_covered(middles, sides.take(is_given[face]), face[is_given[face]], faces.normal)
     is_convex = is_inside & ~any_of(rim.face[is_raised]) & ~(is_open & has_floor)
-    rows.values["note"][numbers[is_convex & is_open]] = NO_FLOOR
+    rows.reasons[numbers[is_convex & is_open]] = NO_FLOOR
     return {number: dents[number] for number in numbers[is_convex].tolist()}

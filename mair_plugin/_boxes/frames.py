@@ -10,7 +10,9 @@ from .._geometry.meshes import Meshes, box_shapes, floor_corners
 from .._ground import tangent
 from .._ground.ground import Ground
 from .._solvers import ragged
+from .._solvers.records import take_rows
 from .._solvers.turning.polytopes import TurnedBoxes
+from .._terms.reasons import no_reasons
 from .rows import BoxRows
 
 
@@ -24,7 +26,7 @@ class Frames(NamedTuple):
     compass: np.ndarray  # (n, 2, 2): takes a direction in the ball to east and north
 
     def take(self, which: np.ndarray) -> Frames:
-        return Frames(*(column[which] for column in self))
+        return take_rows(self, which)
 
     @property
     def rounding(self) -> np.ndarray:
@@ -41,22 +43,22 @@ class Frames(NamedTuple):
 
 
 def into_unit_balls(meshes: Meshes, ground: Ground) -> tuple[Meshes, Frames, np.ndarray]:
-    """The meshes once there, the way there, and a note where that distorts the ground."""
+    """The meshes once there, the way there, and a reason code where that distorts the ground."""
     points, offsets = meshes.points.copy(), meshes.offsets
     starts, owner = offsets[:-1], ragged.owners(offsets)
-    metres, notes = np.tile(np.eye(2), (len(starts), 1, 1)), np.full(len(starts), "", dtype=object)
+    metres, reasons = np.tile(np.eye(2), (len(starts), 1, 1)), no_reasons(len(starts))
     if ground.surface is not None:
         points[:, 0] = tangent.unwrapped(points[:, 0], offsets, ground.surface)
         low, high = tangent.extents(points[:, :2], offsets)
         metres = tangent.metres_per_unit((low + high) / 2, ground.surface)
-        notes = tangent.distortion_notes(low, high, ground.surface)
+        reasons = tangent.distortions(low, high, ground.surface)
     flat_units, shear, compass = _squared(metres)
     units = np.column_stack([flat_units, np.full(len(starts), ground.height_unit)])
     origin = np.add.reduceat(points, starts) / np.diff(offsets)[:, None]
     points = (points - origin[owner]) * units[owner]
     points[:, 1] += shear[owner] * points[:, 0]
     radius = np.maximum(np.maximum.reduceat(np.linalg.norm(points, axis=1), starts), 1e-100) * (1 + 1e-9)
-    return meshes._replace(points=points / radius[owner, None]), Frames(origin, units, radius, shear, compass), notes
+    return meshes._replace(points=points / radius[owner, None]), Frames(origin, units, radius, shear, compass), reasons
 
 
 def _squared(metres: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

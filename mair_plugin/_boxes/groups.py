@@ -13,13 +13,18 @@ from .._ground.ground import Ground
 from .._ground.projection import OFF_THE_MAP
 from .._solvers import ragged
 from .._solvers.hulls import boxes_in_clouds
-from .._terms.fields import EMPTY, INVALID, Field
+from .._terms.fields import EMPTY, Field
 from .._terms.option import OptionError
+from .._terms.reasons import reason
 from .kinds import Kind
 from .options import MAX_DIMENSIONS, BoxQuestion, group_fields
 from .rows import LARGEST_VALUE, BoxRows, blank_rows
 
 _GROUPS_AT_ONCE = 2000
+_TOO_FEW = reason("{} dimensions need at least {} points", EMPTY)
+_CONSTANT = reason("flat, so no volume: {} does not vary", EMPTY)
+_DEPENDENT = reason("flat, so no volume: one dimension follows from others", EMPTY)
+_LEFT_OUT = reason("{:,} left out for a missing or unusable value")
 
 
 class Groups:
@@ -73,17 +78,16 @@ class Groups:
         usable = (np.abs(values) <= LARGEST_VALUE).all(1)
         counts = rows.values["points"] = np.bincount(groups[usable], minlength=self._count)
         dimension = values.shape[1]
-        rows.refuse(counts <= dimension, EMPTY, f"{dimension} dimensions need at least {dimension + 1} points")
+        rows.reasons[counts <= dimension] = _TOO_FEW.of(dimension, dimension + 1)
         usable_rows = np.flatnonzero(usable)[np.argsort(groups[usable], kind="stable")]
         enough, offsets = np.flatnonzero(counts > dimension), ragged.offsets_of(counts)
         for start in range(0, len(enough), _GROUPS_AT_ONCE):
             numbers = enough[start : start + _GROUPS_AT_ONCE]
             positions, own_offsets = ragged.take(offsets, numbers)
             self._solve_some(numbers, values[usable_rows[positions]], own_offsets, rows)
-        left_out = np.bincount(groups[~usable], minlength=self._count).tolist()
-        notes = [f"{count:,} left out for a missing or unusable value" if count else "" for count in left_out]
-        rows.add_notes(slice(None), notes)
-        return rows
+        left_out = np.bincount(groups[~usable], minlength=self._count)
+        rows.reasons[left_out > 0] += _LEFT_OUT.of_each(left_out[left_out > 0])
+        return rows.judged(self._question.tolerance)
 
     @property
     def _names(self) -> list[str]:
@@ -113,21 +117,17 @@ class Groups:
 
         names = self._names
         for number, constant in zip(numbers[~found], (high == low)[~found]):
-            cause = (
-                f"{names[constant.argmax()]} does not vary" if constant.any() else "one dimension follows from others"
-            )
-            rows.refuse(number, EMPTY, f"flat, so no volume: {cause}")
+            rows.reasons[number] = _CONSTANT.of(names[constant.argmax()]) if constant.any() else _DEPENDENT
         units = np.full(len(numbers), self._height_unit if "z" in self.axes else 1.0)
         if self._surface is not None:
             is_off = tangent.is_off_the_map(low[:, :2], high[:, :2], self._surface)
-            rows.refuse(numbers[is_off], INVALID, OFF_THE_MAP)
+            rows.reasons[numbers[is_off]] = OFF_THE_MAP
             found &= ~is_off
             units[found] *= np.abs(np.linalg.det(tangent.metres_per_unit(origin[found, :2], self._surface)))
-            notes = tangent.distortion_notes(low[found, :2], high[found, :2], self._surface)
-            rows.values["note"][numbers[found]] = notes
+            rows.reasons[numbers[found]] = tangent.distortions(low[found, :2], high[found, :2], self._surface)
         numbers, lower, upper, units = numbers[found], lower[found], upper[found], units[found]
         bound = boxes.bound[found] * scale[found].prod(1)
-        rows.prove(numbers, (upper - lower).prod(1) * units, bound * units, self._question.tolerance)
+        rows.set_volumes(numbers, (upper - lower).prod(1) * units, bound * units)
         ends = np.dstack([lower, upper])  # (groups, dimension, 2)
         for field, column in zip(rows.fields, ends.reshape(len(ends), 2 * dimension).T):
             rows.values[field.name][numbers] = column

@@ -13,12 +13,13 @@ from .._ground.projection import OFF_THE_MAP
 from .._solvers import ragged
 from .._solvers.convexity import ring_normals
 from .._terms.fields import EMPTY, INVALID, LIMIT, NOT_POLYGON
+from .._terms.reasons import NO_GEOMETRY, UNREADABLE, is_refused, noted, reason
 from .convex import HullBoxes, hulls_of, solve_hulls
 from .frames import into_unit_balls, write_boxes
 from .inside.boxes import Solids, solve_insides
 from .options import SOLID_FIELDS, BoxQuestion
 from .precision import precision_of
-from .rows import LARGEST_VALUE, BoxRows, blank_rows
+from .rows import CUT_SHORT, LARGEST_VALUE, BoxRows, blank_rows
 
 MAX_SOLID_VERTICES = 1_000_000
 
@@ -28,7 +29,14 @@ _SQUARENESS = 0.3  # 1 where all walls meet at right angles, and 0 for a round t
 _HIGHEST, _TALL = 9_000, 100  # metres: no ground is higher, and a lower building may be as slender as it likes
 _SLENDER = 15  # height over the diagonal of the plan: the slimmest towers come near it
 _METRES_ACROSS = {True: 111_000, False: 1}  # in a degree, and in a projection's unit, roughly
-_CUT_SHORT = "the search ended before it had proven the box; allow more work, or a larger tolerance"
+_TOO_MANY_VERTICES = reason("more than {:,} vertices", INVALID)
+_NO_Z = reason("no Z values, so no volume", EMPTY)
+_BAD_COORDINATE = reason("a coordinate is not a usable number", INVALID)
+_NO_FACES = reason("lines have no faces; ask for the hull", NOT_POLYGON)
+_TOO_WIDE = reason("it surrounds a pole, or spans half the globe; reproject the layer", INVALID)
+_ABSURD_HEIGHTS = reason("its Z runs from {:.6g} to {:.6g}, which is absurd for a building: check its heights")
+_STRAIGHTENED = reason("solved with its curves as short straight edges")
+_DENTED = reason("the box keeps clear of dents up to {:.2g} deep", LIMIT)
 TURNED = (
     "{count} of the solids are turned from the map's axes. `upright` lets their boxes turn too, and finds larger ones."
 )
@@ -41,61 +49,56 @@ def solve_solids(read: Shapes, question: BoxQuestion, ground: Ground) -> BoxRows
     meshes = meshes_of(shapes)
     usable = _screen(meshes, question, ground, rows)
     if len(usable):
-        found = _solve(meshes.take(usable), question, ground)
-        rows.geometry[usable] = found.geometry
+        found = _boxes_in(meshes.take(usable), question, ground)
+        rows.geometry[usable], rows.reasons[usable] = found.geometry, found.reasons
         for name, values in found.values.items():
             rows.values[name][usable] = values
         rows.advice.update(found.advice)
-    rows.add_notes(slice(None), _absurd_heights(meshes, ground))
-    rows.refuse(read.unreadable, INVALID, "the geometry cannot be read")
-    rows.add_notes(read.is_curved, "solved with its curves as short straight edges")
-    return rows
+    _remark_on_heights(meshes, ground, rows)
+    rows.reasons[read.unreadable] = UNREADABLE
+    rows.reasons[read.is_curved] += _STRAIGHTENED
+    return rows.judged(question.tolerance)
 
 
 def _screen(meshes: Meshes, question: BoxQuestion, ground: Ground, rows: BoxRows) -> np.ndarray:
-    """Gives a status to the features that cannot be solids, and returns the others."""
+    """Refuses the features that cannot be solids, and returns the others."""
     counts, owner = np.diff(meshes.offsets), ragged.owners(meshes.offsets)
 
     def count(flags: np.ndarray) -> np.ndarray:
         return np.bincount(owner[flags], minlength=len(counts))
 
     faults = [
-        (counts == 0, EMPTY, "no geometry"),
-        (counts > MAX_SOLID_VERTICES, INVALID, f"more than {MAX_SOLID_VERTICES:,} vertices"),
-        (count(np.isnan(meshes.points[:, 2])) == counts, EMPTY, "no Z values, so no volume"),
-        (count(~(np.abs(meshes.points) <= LARGEST_VALUE).all(1)) > 0, INVALID, "a coordinate is not a usable number"),
-        ((meshes.kind == geos.LINE) & (not question.hull), NOT_POLYGON, "lines have no faces; ask for the hull"),
+        (counts == 0, NO_GEOMETRY),
+        (counts > MAX_SOLID_VERTICES, _TOO_MANY_VERTICES.of(MAX_SOLID_VERTICES)),
+        (count(np.isnan(meshes.points[:, 2])) == counts, _NO_Z),
+        (count(~(np.abs(meshes.points) <= LARGEST_VALUE).all(1)) > 0, _BAD_COORDINATE),
+        ((meshes.kind == geos.LINE) & (not question.hull), _NO_FACES),
     ]
-    for flags, status, note in reversed(faults):
-        rows.refuse(flags, status, note)
+    for flags, refusal in reversed(faults):
+        rows.reasons[flags] = refusal
     if ground.surface is not None:
-        usable = np.flatnonzero(rows.values["note"] == "")
+        usable = np.flatnonzero(~is_refused(rows.reasons))
         positions, offsets = ragged.take(meshes.offsets, usable)
         x = tangent.unwrapped(meshes.points[positions, 0], offsets, ground.surface)
         low, high = tangent.extents(np.column_stack([x, meshes.points[positions, 1]]), offsets)
-        rows.refuse(usable[tangent.is_off_the_map(low, high, ground.surface)], INVALID, OFF_THE_MAP)
-        too_wide = usable[(high - low)[:, 0] >= ground.surface.turn / 2]
-        rows.refuse(too_wide, INVALID, "it surrounds a pole, or spans half the globe; reproject the layer")
-    return np.flatnonzero(rows.values["note"] == "")
+        rows.reasons[usable[tangent.is_off_the_map(low, high, ground.surface)]] = OFF_THE_MAP
+        rows.reasons[usable[(high - low)[:, 0] >= ground.surface.turn / 2]] = _TOO_WIDE
+    return np.flatnonzero(~is_refused(rows.reasons))
 
 
-def _absurd_heights(meshes: Meshes, ground: Ground) -> np.ndarray:
-    """A note for each feature whose Z no building has, as where -9999 or 0 stands for a missing height."""
-    notes, filled = np.full(len(meshes.kind), "", dtype=object), np.flatnonzero(np.diff(meshes.offsets))
+def _remark_on_heights(meshes: Meshes, ground: Ground, rows: BoxRows) -> None:
+    """On each feature whose Z no building has, as where -9999 or 0 stands for a missing height."""
+    filled = np.flatnonzero(np.diff(meshes.offsets))
     low, high = (limit.reduceat(meshes.points, meshes.offsets[filled]) for limit in (np.fmin, np.fmax))
     with np.errstate(all="ignore"):
         across = ground.metres_per_unit if ground.surface is None else _METRES_ACROSS[ground.is_lonlat]
         width, upwards = np.hypot(*(high - low)[:, :2].T) * across, ground.height_unit * ground.metres_per_unit
         height, level = (high - low)[:, 2] * upwards, np.maximum(-low[:, 2], high[:, 2]) * upwards
         is_absurd = (height > np.maximum(_TALL, _SLENDER * width)) | (level > np.maximum(_HIGHEST, _SLENDER * width))
-    notes[filled[is_absurd]] = [
-        f"its Z runs from {bottom:.6g} to {top:.6g}, which is absurd for a building: check its heights"
-        for bottom, top in zip(low[is_absurd, 2], high[is_absurd, 2])
-    ]
-    return notes
+    rows.reasons[filled[is_absurd]] += _ABSURD_HEIGHTS.of_each(low[is_absurd, 2], high[is_absurd, 2])
 
 
-def _solve(meshes: Meshes, question: BoxQuestion, ground: Ground) -> BoxRows:
+def _boxes_in(meshes: Meshes, question: BoxQuestion, ground: Ground) -> BoxRows:
     size = len(meshes.kind)
     rows = blank_rows(SOLID_FIELDS, size)
     meshes, frames, distortion = into_unit_balls(meshes, ground)
@@ -105,17 +108,16 @@ def _solve(meshes: Meshes, question: BoxQuestion, ground: Ground) -> BoxRows:
         hull_volume[number], hull_area[number] = hull.volume, hull.area
     precision = precision_of(frames, hull_area, ground.metres_per_unit)
     found = solve_hulls(meshes, hulls, frames, precision, question, rows)
-    causes = np.full(size, _CUT_SHORT, dtype=object)
+    causes = np.full(size, CUT_SHORT, dtype=object)
     searched = _search_insides(Solids(meshes, frames, precision), hull_volume > 0, found, question, rows, causes)
 
     numbers = np.union1d(np.flatnonzero(np.isfinite(found.dent)), searched)
     boxes, hull_volumes, cubes = found.boxes.take(numbers), hull_volume[numbers], frames.radius[numbers] ** 3
     volumes = np.where(boxes.volume > 0, boxes.volume, np.nan)
-    rows.prove(numbers, volumes * cubes, np.fmin(boxes.bound, hull_volumes * (1 + 1e-9)) * cubes, question.tolerance)
+    rows.set_volumes(numbers, volumes * cubes, np.fmin(boxes.bound, hull_volumes * (1 + 1e-9)) * cubes)
     rows.values["fill"][numbers] = volumes / hull_volumes
     write_boxes(boxes.take(volumes > 0), numbers[volumes > 0], frames, question.solid, rows)
-    rows.add_notes(slice(None), np.where(rows.values["status"] == LIMIT, causes, ""))
-    rows.add_notes(numbers, distortion[numbers])
+    rows.reasons[numbers] += causes[numbers] + distortion[numbers]
     if not question.upright:
         rows.advice[TURNED] = int(_are_turned(meshes)[numbers].sum())
     return rows
@@ -132,17 +134,15 @@ def _search_insides(
     numbers = np.flatnonzero(has_hull & (hulls.dent > _DENT_SHARE * question.tolerance) & ~is_proven)
     found = solve_insides(solids.take(numbers), question)
     old, is_convex = hulls.boxes.take(numbers), np.isfinite(hulls.dent[numbers])
-    is_refused = ~is_convex & (found.status != "")
-    rows.refuse(numbers[is_refused], found.status[is_refused], found.note[is_refused])
+    has_inside = ~is_refused(found.reasons)
+    rows.reasons[numbers[~is_convex & ~has_inside]] = found.reasons[~is_convex & ~has_inside]
     has_smaller_gap = found.boxes.volume / np.maximum(found.boxes.bound, 1e-300) > old.volume / old.bound
-    is_better = (found.status == "") & (~is_convex | has_smaller_gap)
+    is_better = has_inside & (~is_convex | has_smaller_gap)
     hulls.boxes.put(numbers[is_better], found.boxes.take(is_better))
-    rows.values["note"][numbers[is_better]] = found.note[is_better]
-    causes[numbers[found.doubt != ""]] = found.doubt[found.doubt != ""]
-    for number in numbers[is_convex & ~is_better]:
-        causes[number] = (
-            f"the box keeps clear of dents up to {hulls.dent[number] * solids.frames.radius[number]:.2g} deep"
-        )
+    rows.reasons[numbers[is_better]] = found.reasons[is_better]
+    in_doubt, dented = noted(found.doubt), numbers[is_convex & ~is_better]
+    causes[numbers[in_doubt]] = found.doubt[in_doubt]
+    causes[dented] = _DENTED.of_each(hulls.dent[dented] * solids.frames.radius[dented])
     return numbers[is_better]
 
 

@@ -1,4 +1,4 @@
-"""Sorts features into valid polygons and those that get a status instead."""
+"""Sorts features into valid polygons and those that are refused."""
 
 from __future__ import annotations
 
@@ -12,6 +12,7 @@ from shapely.ops import unary_union
 
 from .._solvers.interrupt import checkpoint
 from .._terms.fields import EMPTY, INVALID, NOT_POLYGON
+from .._terms.reasons import NO_GEOMETRY, NO_REASON, REPAIRED, Reasons, is_refused, no_reasons, reason
 from . import geos
 
 MAX_VERTICES = 2_000_000
@@ -19,16 +20,29 @@ MAX_COORDINATE = 1e100  # areas and their squares must stay finite
 MIN_AREA = 1e-200
 _STRAY = 1e9  # proof: beside a vertex this many times as far out as most, GEOS's repair can lose the polygon
 
+NO_AREA = reason("the polygon has no area", EMPTY)
+_TOO_SMALL = reason("the polygon has no area above the limit of {:g}", EMPTY)
+_NOT_AREAL = reason("a {} has no area", NOT_POLYGON)
+_TOO_MANY_VERTICES = reason("{:,} vertices, and the limit is {:,}", INVALID)
+_BAD_COORDINATE = reason("a coordinate is not finite, or is beyond {:g}", INVALID)
+_STRAY_VERTEX = reason("invalid polygon, with a vertex too far from the rest for it to be repaired", INVALID)
+_NOT_VALID = reason("invalid polygon: {}", INVALID)
+_REPAIR_FAILED = reason("could not be repaired: {}", INVALID)
+_ONLY_POLYGONS = reason("the points and lines in the collection were ignored")
+
 
 @dataclass
 class Cleaned:
-    shapes: np.ndarray  # a valid Polygon or MultiPolygon where status is empty, else None
-    status: np.ndarray
-    note: np.ndarray
+    shapes: np.ndarray  # a valid Polygon or MultiPolygon where it is usable, else None
+    reasons: np.ndarray
+
+    @property
+    def is_usable(self) -> np.ndarray:
+        return ~is_refused(self.reasons)
 
 
 def clean(shapes: np.ndarray, repair: bool) -> Cleaned:
-    cleaned = Cleaned(shapes.copy(), np.full(len(shapes), "", dtype=object), np.full(len(shapes), "", dtype=object))
+    cleaned = Cleaned(shapes.copy(), no_reasons(len(shapes)))
     kinds = geos.type_ids(shapes)
     sound = ((kinds == geos.POLYGON) | (kinds == geos.MULTIPOLYGON)) & (geos.count_vertices(shapes) <= MAX_VERTICES)
     with np.errstate(all="ignore"):
@@ -40,42 +54,42 @@ def clean(shapes: np.ndarray, repair: bool) -> Cleaned:
             try:
                 outcome = _examine(shapes[index : index + 1], repair)
             except (ShapelyError, ValueError) as error:
-                outcome = None, INVALID, f"could not be repaired: {error}"
-            cleaned.shapes[index], cleaned.status[index], cleaned.note[index] = outcome
+                outcome = None, _REPAIR_FAILED.of(str(error))
+            cleaned.shapes[index], cleaned.reasons[index] = outcome
     return cleaned
 
 
-def _examine(shape: np.ndarray, repair: bool) -> tuple[Any, str, str]:
-    """The shape, status and note for one feature that is not plainly a valid polygon."""
+def _examine(shape: np.ndarray, repair: bool) -> tuple[Any, Reasons]:
+    """The shape and the reasons for one feature that is not plainly a valid polygon."""
     vertices = geos.count_vertices(shape)[0]
     if vertices == 0:
-        return None, EMPTY, "no geometry"
+        return None, NO_GEOMETRY
     if vertices > MAX_VERTICES:
-        return None, INVALID, f"{vertices:,} vertices, and the limit is {MAX_VERTICES:,}"
+        return None, _TOO_MANY_VERTICES.of(vertices, MAX_VERTICES)
     members = geos.parts(shape)[0]
     polygons = members[geos.type_ids(members) == geos.POLYGON]
     if not len(polygons):
-        return None, NOT_POLYGON, f"a {shape[0].geom_type} has no area"
+        return None, _NOT_AREAL.of(shape[0].geom_type)
     if not (np.abs(geos.paths(polygons)[0]) < MAX_COORDINATE).all():
-        return None, INVALID, f"a coordinate is not finite, or is beyond {MAX_COORDINATE:g}"
+        return None, _BAD_COORDINATE.of(MAX_COORDINATE)
 
-    notes = ["the points and lines in the collection were ignored"] if len(polygons) < len(members) else []
+    reasons = _ONLY_POLYGONS if len(polygons) < len(members) else NO_REASON
     suspects = polygons if geos.type_ids(shape)[0] == geos.COLLECTION else shape
     faults = geos.invalidity(suspects[~geos.holds("is_valid", suspects)])
     if faults and _has_stray_vertex(geos.paths(polygons)[0]):
-        return None, INVALID, "invalid polygon, with a vertex too far from the rest for it to be repaired"
+        return None, _STRAY_VERTEX
     merged = _polygonal([_mend(polygon) if faults else polygon for polygon in polygons])
     # Every valid polygon has some area, though its sum may cancel to nothing.
     if merged.is_empty:
-        return None, EMPTY, "the polygon has no area"
+        return None, NO_AREA
     if not merged.envelope.area > MIN_AREA:
-        return None, EMPTY, f"the polygon has no area above the limit of {MIN_AREA:g}"
+        return None, _TOO_SMALL.of(MIN_AREA)
     if faults:
-        reason = faults[0].split("[")[0].strip().lower()
+        fault = faults[0].split("[")[0].strip().lower()
         if not repair:
-            return None, INVALID, f"invalid polygon: {reason}"
-        notes.append(f"repaired: {reason}")
-    return merged, "", "; ".join(notes)
+            return None, _NOT_VALID.of(fault)
+        reasons += REPAIRED.of(fault)
+    return merged, reasons
 
 
 def _has_stray_vertex(points: np.ndarray) -> bool:

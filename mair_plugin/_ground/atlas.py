@@ -153,7 +153,7 @@ class Atlas:
             shapes[feature] = geos_groups.unions(pieces, np.zeros(len(pieces), dtype=np.intp), 1)[0]
         # Chords can cross where the true edges only come near. That is no fault of the feature's, so it gets no note.
         cleaned = clean(shapes, True)
-        return np.where(cleaned.status == "", cleaned.shapes, shapes), reached + self.rounding
+        return np.where(cleaned.is_usable, cleaned.shapes, shapes), reached + self.rounding
 
 
 def shortened(paths: Paths, surface: Surface) -> Paths:

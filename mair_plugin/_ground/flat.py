@@ -2,59 +2,56 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from .._geometry import geos, geos_groups
-from .._geometry.clean import clean
 from .._geometry.shape_index import Nearby
-from .._rectangles import results
 from .._rectangles.around import cover_of, with_cover
-from .._rectangles.planar import indexed, merged, screened
+from .._rectangles.findings import Batch, Findings
 from .._rectangles.question import Question
-from .._rectangles.results import Rectangles
 from .._solvers import ragged
 from .._terms.fields import INVALID
+from .._terms.reasons import reason
 from . import neighbours
 from .atlas import Atlas, OffTheMap
 from .crs import TURNS, Globe
 from .planes import stretch
 from .projection import OFF_THE_MAP, Surface
-from .seams import Joined, clean_lonlat, join
+from .seams import Joined, join
 
 _LARGEST_ARC = np.radians(85)
 _ONE_LAYOUT = 10_000  # metres: parts this near share a plane, so that a row or a grid runs on through them
 _FARTHEST_LINE = 100_000  # metres: a line further than this from a lot is not its own
-_TOO_LARGE = "too large for one map: it spans about a hemisphere, with any clearance; split it, or solve it as planar"
+_TOO_LARGE = reason(
+    "too large for one map: it spans about a hemisphere, with any clearance; split it, or solve it as planar", INVALID
+)
 
 
-def on_charts(
-    shapes: np.ndarray, question: Question, surface: Surface, solve: Callable[[Atlas, Question], Rectangles]
-) -> Rectangles:
-    """The rows that `solve` gives for the usable features, and a status for each of the others."""
-    faults = question.faults(len(shapes))
-    question = _within_reason(indexed(question), len(shapes), surface.globe)
-    is_lonlat = isinstance(surface, Globe)
-    cleaned = clean_lonlat(shapes, surface.globe, question.repair) if is_lonlat else clean(shapes, question.repair)
-    found = screened(cleaned, faults)
-    usable = np.flatnonzero(found.status == "")
+def project(batch: Batch, surface: Surface | None, draw: Callable[[Atlas, Batch], Iterator[Batch]]) -> Iterator[Batch]:
+    """Yields planar batches: this very one, or those that `draw` makes of the features that a map can show."""
+    if surface is None:
+        yield batch
+        return
+    size = len(batch.shapes)
+    question = _within_reason(batch.question, size, surface.globe)
+    batch.found, usable = Findings.none(size), np.arange(size)
     while len(usable):
-        features = join(cleaned.shapes[usable], surface)
+        features = join(batch.shapes[usable], surface)
         asked = with_cover(question.take(usable), features.whole, [turns * surface.turn for turns in TURNS])
         try:
             atlas = atlas_of(features, asked, surface)
-            refused, note = np.flatnonzero(atlas.arc + atlas.clearance / atlas.globe.major > _LARGEST_ARC), _TOO_LARGE
+            refused, why = np.flatnonzero(atlas.arc + atlas.clearance / atlas.globe.major > _LARGEST_ARC), _TOO_LARGE
             if not len(refused):
-                found = merged(found, usable, solve(atlas, asked))
-                break
+                yield from draw(atlas, shown := Batch(features.whole, asked))
+                batch.found = batch.found.merged(usable, shown.found)
+                return
         except OffTheMap as error:
-            refused, note = error.positions, OFF_THE_MAP
-        found.status[usable[refused]], found.note[usable[refused]] = INVALID, note
+            refused, why = error.positions, OFF_THE_MAP
+        batch.found.reasons[usable[refused]] = why
         usable = np.delete(usable, refused)
-    found.note = results.join_notes(cleaned.note[found.feature], found.note)
-    return found
 
 
 def _within_reason(question: Question, size: int, globe: Globe) -> Question:

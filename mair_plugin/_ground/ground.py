@@ -1,4 +1,4 @@
-"""How a layer's coordinates are read: `read_ground` decides once, and `solve_layer` follows it for each chunk."""
+"""How a layer's coordinates are read: `read_ground` decides once, and each chunk follows it."""
 
 from __future__ import annotations
 
@@ -8,13 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from .._rectangles.planar import solve_planar
-from .._rectangles.question import Question
-from .._rectangles.results import Rectangles
+from .._geometry.clean import Cleaned, clean
 from .._terms.option import OptionError
 from .crs import Globe, MapScale, area_scale, globe_of, height_unit, map_scale, read_crs
 from .projection import NEVER, Surface, projection_of
-from .rectangles import solve_on_ground
+from .seams import clean_lonlat
 
 # Well beyond what national grids and UTM zones do.
 _BAD_AREA_SCALE = 1.05
@@ -43,6 +41,12 @@ class Ground:
     def metres_per_unit(self) -> float:
         """About how long one unit of the lengths is; 1 where that is not known."""
         return 1.0 if self.is_in_metres or self.scale is None else float(np.median(self.scale.metres))
+
+    def repair(self, shapes: np.ndarray, allowed: bool) -> Cleaned:
+        """In lon/lat, an edge that jumps across the antimeridian is no fault."""
+        return (
+            clean_lonlat(shapes, self.surface, allowed) if isinstance(self.surface, Globe) else clean(shapes, allowed)
+        )
 
 
 def check_ground(planar: bool = False, on_ground: bool = False) -> None:
@@ -110,10 +114,3 @@ def _distortion_warnings(crs: Any, extent: np.ndarray) -> list[str]:
         f"{'much' if scale > 1 else 'little'} as {scale:.2f} times their size on the ground. Lengths and areas are "
         "in map units. For true metres, choose `on_ground`."
     ]
-
-
-def solve_layer(shapes: np.ndarray, question: Question, ground: Ground) -> Rectangles:
-    """Answer `question` for one chunk. Its `exclude` and `parallel_to` are in the layer's CRS."""
-    if ground.surface is None:
-        return solve_planar(shapes, question)
-    return solve_on_ground(shapes, question, ground.surface)

@@ -14,10 +14,12 @@ from typing import Any, Union
 import numpy as np
 
 from .._solvers.interrupt import checkpoint
+from .._terms.fields import INVALID
+from .._terms.reasons import reason
 from .crs import TURNS, Globe, globe_of
 from .planes import ROUNDING, LocalPlanes, unit_vectors
 
-OFF_THE_MAP = "it, or something close to it, is outside the area that the layer's projection can show"
+OFF_THE_MAP = reason("it, or something close to it, is outside the area that the layer's projection can show", INVALID)
 NEVER = 1e100  # the turn of a map that does not repeat: nothing comes near its own copy
 
 _BLOCK = 200_000  # points between two checkpoints

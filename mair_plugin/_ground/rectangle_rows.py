@@ -7,22 +7,27 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .._geometry import geos
-from .._rectangles import results
+from .._rectangles.findings import Findings
 from .._rectangles.limits import asked_sides
-from .._rectangles.placed_rows import NOT_PROVEN
 from .._rectangles.question import Question
-from .._rectangles.results import Rectangles
 from .._solvers.placement import Placements
-from .._terms.fields import LIMIT, OPTIMAL
+from .._terms.fields import LIMIT
+from .._terms.reasons import NOT_PROVEN, has, reason
 from . import writing
 from .atlas import Atlas
 from .paths import greatest
 from .planes import ROUNDING, heading, stretch
 
 RESOLUTION = 1e-3  # metres: a rectangle is accepted this far below an asked size, with a note
-TOO_CLOSE = "too close to call on the curved ground; the map units of a local projected CRS will settle it"
+TOO_CLOSE = reason(
+    "too close to call on the curved ground; the map units of a local projected CRS will settle it", LIMIT
+)
 
-_TOO_CURVED = "not proven to the tolerance, because of the curve of the Earth; a local projected CRS may help"
+_TOO_CURVED = reason(
+    "not proven to the tolerance, because of the curve of the Earth; a local projected CRS may help", LIMIT
+)
+_NEARLY_AS_ASKED = reason("meets the asked size to within {:.2g} mm")
+_STRETCHED = reason("on a feature this large, lengths are true to within {:.1%}")
 _EXACT = 1e-7  # a shortfall below this share of the height, or this many metres, is rounding
 # Multiples of the margin. 1 is enough unless flattening lost a narrow gap; less is tried in rectangular features.
 _INSETS = (0.001, 0.03, 1, 2, 8, 64)
@@ -37,7 +42,7 @@ _UNPROVEN, _LOST = 2.0, 4.0
 class WrittenRows:
     """Rows for a batch, and for each feature how well writing them back went."""
 
-    rows: Rectangles
+    rows: Findings
     cost: np.ndarray  # 0 if all went well
     shortfall: np.ndarray  # metres below an asked size
     margin: np.ndarray  # how far sides must move in to be sure of lying inside
@@ -48,13 +53,13 @@ class WrittenRows:
 
     def take(self, features: np.ndarray) -> WrittenRows:
         """A copy for `features`, which must rise, numbered from 0."""
-        rows = results.take(self.rows, np.isin(self.rows.feature, features))
+        rows = self.rows.take(np.isin(self.rows.feature, features))
         rows.feature = np.searchsorted(features, rows.feature)
         return WrittenRows(rows, self.cost[features], self.shortfall[features], self.margin[features])
 
 
 def write_back(
-    flat: Rectangles,
+    flat: Findings,
     atlas: Atlas,
     question: Question,
     sag: np.ndarray,
@@ -68,7 +73,7 @@ def write_back(
     placed = np.flatnonzero(flat.area > 0)
     if not len(placed):
         return WrittenRows(flat, np.zeros(atlas.size), np.zeros(atlas.size), np.zeros(atlas.size))
-    found = results.take(flat, placed)
+    found = flat.take(placed)
     feature, asked = found.feature, question.take(found.feature)
     center = writing.centers_of(found.geometry)
     chart = atlas.chart_at(center, feature)
@@ -92,24 +97,22 @@ def write_back(
     if not question.has_direction:
         steps = heading(found.angle) * np.fmin(found.height / 2, 1000)[:, None]
         found.angle = np.round(atlas.planes.true_azimuths(center, steps, chart) % 180, 7) % 180
-    found.status[lost], found.note[lost], found.angle[lost] = LIMIT, TOO_CLOSE, np.nan
-    _add_notes(found, np.where(lost, 0, shortfall), np.hypot(*center.T) + np.hypot(*half_sides.T), atlas)
+    found.reasons[lost], found.angle[lost] = TOO_CLOSE, np.nan
+    _add_remarks(found, np.where(lost, 0, shortfall), np.hypot(*center.T) + np.hypot(*half_sides.T), atlas)
 
-    rows = results.take(flat, np.arange(len(flat.feature)))
-    results.put(rows, placed, found)
+    rows = flat.take(np.arange(len(flat.feature)))
+    rows.put(placed, found)
     cost = _LOST * lost + np.where(unproven, _UNPROVEN + found.gap, 0) + np.minimum(shortfall / RESOLUTION, 1)
     cost, shortfall, margin = (greatest(values, feature, atlas.size) for values in (cost, shortfall, margin))
     return WrittenRows(rows, cost, shortfall, margin)
 
 
-def _half_sides(found: Rectangles) -> np.ndarray:
+def _half_sides(found: Findings) -> np.ndarray:
     """The long one, then the short."""
     return np.column_stack([found.height, found.width]) / 2
 
 
-def _allowed_sag(
-    found: Rectangles, asked: Question, inset: np.ndarray, sag: np.ndarray, room: np.ndarray
-) -> np.ndarray:
+def _allowed_sag(found: Findings, asked: Question, inset: np.ndarray, sag: np.ndarray, room: np.ndarray) -> np.ndarray:
     """How far a written side may bow: as far as the gap has room for, so that most need no added vertex.
 
     `room` is by how much each rectangle is larger than its limits and its points need.
@@ -123,7 +126,7 @@ def _allowed_sag(
     return np.maximum(np.minimum(for_gap, for_limits), ROUNDING)
 
 
-def _pace(found: Rectangles, asked: Question) -> np.ndarray:
+def _pace(found: Findings, asked: Question) -> np.ndarray:
     """How fast the long and the short half side shrink with the inset: alike, unless the ratio must be kept."""
     keeps_ratio = asked.min_ratio is not None or asked.max_ratio is not None
     ones = np.ones(len(found.width))
@@ -131,7 +134,7 @@ def _pace(found: Rectangles, asked: Question) -> np.ndarray:
 
 
 def _draw_in(
-    found: Rectangles,
+    found: Findings,
     asked: Question,
     atlas: Atlas,
     center: np.ndarray,
@@ -188,7 +191,7 @@ def _lacking(placed: Placements, asked: Question, bow: np.ndarray | float) -> np
     return shortfall if asked.cover is None else np.fmax(shortfall, asked.cover.shortfall(placed) + bow)
 
 
-def _set_fields(found: Rectangles, asked: Question, geometry: np.ndarray, half_sides: np.ndarray) -> np.ndarray:
+def _set_fields(found: Findings, asked: Question, geometry: np.ndarray, half_sides: np.ndarray) -> np.ndarray:
     """Make the fields those of the written rectangles. Returns where that lost a proof."""
     area = 4 * half_sides.prod(axis=1)
     found.geometry, found.fill, found.area = geometry, found.fill * area / found.area, area
@@ -197,22 +200,15 @@ def _set_fields(found: Rectangles, asked: Question, geometry: np.ndarray, half_s
     if asked.is_fit:
         size_area = 4 * _asked_half_sides(asked, len(area)).prod(axis=1)
         found.area_max = np.where(np.isnan(found.area_max), np.nan, size_area)
-        found.gap = 1 - area / found.area_max
         return np.zeros(len(area), dtype=bool)
-    found.gap = 1 - area / found.area_max
-    proven = (found.status == LIMIT) & (found.gap <= asked.tolerance)  # the solver was given a stricter one
-    unproven = (found.status == OPTIMAL) & (found.gap > asked.tolerance)
-    found.status[proven] = OPTIMAL
-    found.note[proven] = [note.replace(NOT_PROVEN, "").strip("; ") for note in found.note[proven]]
-    found.status[unproven], found.note[unproven] = LIMIT, results.join_notes(found.note[unproven], _TOO_CURVED)
+    unproven = (found.gap > asked.tolerance) & ~has(found.reasons, NOT_PROVEN)
+    found.reasons[unproven] += _TOO_CURVED
     return unproven
 
 
-def _add_notes(found: Rectangles, shortfall: np.ndarray, reach: np.ndarray, atlas: Atlas) -> None:
+def _add_remarks(found: Findings, shortfall: np.ndarray, reach: np.ndarray, atlas: Atlas) -> None:
     """`reach` is how far each rectangle extends from the centre of its plane."""
     distortion = stretch(2 * np.arcsin(np.minimum(reach / (2 * atlas.globe.major), 0.99))) - 1
-    for rows, values, text in [
-        (shortfall > 0, 1e3 * shortfall, "meets the asked size to within {:.2g} mm"),
-        (distortion > _NOTABLE_STRETCH, distortion, "on a feature this large, lengths are true to within {:.1%}"),
-    ]:
-        found.note[rows] = results.join_notes(found.note[rows], [text.format(value) for value in values[rows]])
+    is_short, is_stretched = shortfall > 0, distortion > _NOTABLE_STRETCH
+    found.reasons[is_short] += _NEARLY_AS_ASKED.of_each(1e3 * shortfall[is_short])
+    found.reasons[is_stretched] += _STRETCHED.of_each(distortion[is_stretched])

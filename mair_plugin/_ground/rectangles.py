@@ -1,4 +1,4 @@
-"""The pipeline for features on the ground: flatten them, solve in metres, and write the rectangles back.
+"""Rectangles on the ground: flatten the features, have them solved in metres, and write the rectangles back.
 
 An edge that is straight in the layer is curved on the ground, so a flattened boundary is only within some `error` of
 the true one. The proof survives that in both directions. The planar question is eased by the error, so its bound and
@@ -7,21 +7,18 @@ its `no_fit` hold of the true feature. Its rectangle is drawn in by the error, a
 
 from __future__ import annotations
 
+from collections.abc import Generator, Iterator
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from .._rectangles import results
-from .._rectangles.limits import report_limits
-from .._rectangles.planar import merged, solve_as_measured
+from .._rectangles.findings import Batch, Findings
 from .._rectangles.question import Question
-from .._rectangles.results import Rectangles
-from .._terms.fields import LIMIT, NO_FIT
+from .._rectangles.stages import clean
 from .._terms.options import OPTIONS, SIDE_SETBACKS
 from .atlas import Atlas
-from .flat import Flat, atlas_of, flatten, on_charts
-from .projection import Surface
+from .flat import Flat, atlas_of, flatten
 from .rectangle_rows import RESOLUTION, TOO_CLOSE, WrittenRows, write_back
 
 # Speed: the error that a sag leaves is measured, and allowed for.
@@ -34,28 +31,26 @@ _NEAR_MISS, _LAST_SOLVER_SHARE = 2, 0.05  # a gap under this many tolerances get
 _LEAST_EASED = 0.01  # an eased size is at least this share of the asked one
 
 
-def solve_on_ground(shapes: np.ndarray, question: Question, surface: Surface) -> Rectangles:
-    """As `solve_planar`, with lengths in metres."""
-    return report_limits(on_charts(shapes, question, surface, _solve), question)
-
-
-def _solve(atlas: Atlas, question: Question) -> Rectangles:
+def draw_rectangles(atlas: Atlas, batch: Batch) -> Iterator[Batch]:
+    """Yields the features in metres, and again with finer edges where those kept a rectangle from its proof."""
+    question = batch.question
     sag = _first_sag(atlas, question)
-    best, reached = _solve_at_sag(atlas, question, sag, _SOLVER_SHARE)
+    best, reached = yield from _solve_at_sag(atlas, question, sag, _SOLVER_SHARE)
     for _ in range(_REFINEMENTS):
         again = np.flatnonzero(best.is_too_coarse & ~np.isnan(reached))
         if len(again):
             finer = atlas_of(atlas.features.take(again), question.take(again), atlas.surface)
             sag[again] = np.minimum(reached[again] / 4, _finer_sag(finer, question.take(again), best, again))
-            written, reached[again] = _solve_at_sag(finer, question.take(again), sag[again], _SOLVER_SHARE)
+            written, reached[again] = yield from _solve_at_sag(finer, question.take(again), sag[again], _SOLVER_SHARE)
             best = _better(best, again, written)
     # The curve can cost nearly all of the tolerance, however fine the edges are.
     again = best.rows.feature[best.rows.gap < _NEAR_MISS * question.tolerance]
     can_tighten = _LAST_SOLVER_SHARE * question.tolerance >= OPTIONS["tolerance"].minimum
     if can_tighten and not (question.is_fit or question.is_pack) and len(again := again[best.is_too_coarse[again]]):
         own = atlas_of(atlas.features.take(again), question.take(again), atlas.surface)
-        best = _better(best, again, _solve_at_sag(own, question.take(again), sag[again], _LAST_SOLVER_SHARE)[0])
-    return best.rows
+        written, _ = yield from _solve_at_sag(own, question.take(again), sag[again], _LAST_SOLVER_SHARE)
+        best = _better(best, again, written)
+    batch.found = best.rows
 
 
 def _first_sag(atlas: Atlas, question: Question) -> np.ndarray:
@@ -78,7 +73,9 @@ def _finer_sag(atlas: Atlas, question: Question, best: WrittenRows, features: np
     return for_size if question.is_fit else np.minimum(sag, for_size)
 
 
-def _solve_eased(flat: Flat, features: np.ndarray, grow: np.ndarray, ease: np.ndarray, share: float) -> Rectangles:
+def _solve_eased(
+    flat: Flat, features: np.ndarray, grow: np.ndarray, ease: np.ndarray, share: float
+) -> Generator[Batch, None, Findings]:
     """Rows for some features, with asked sizes larger by `grow` all round and kept distances less by `ease`."""
     question, size = flat.question.take(features), len(features)
     grow, ease = grow[features], ease[features]
@@ -104,11 +101,13 @@ def _solve_eased(flat: Flat, features: np.ndarray, grow: np.ndarray, ease: np.nd
     exclude = None if flat.exclude is None else flat.exclude.take(features)
     if exclude is not None:
         exclude = replace(exclude, clearance=np.maximum(exclude.clearance - ease[exclude.owner], 0))
-    found = solve_as_measured(flat.shapes[features], replace(question, **changes), exclude=exclude)
-    return replace(found, feature=features[found.feature])
+    yield from clean(eased := Batch(flat.shapes[features], replace(question, **changes), exclude))
+    return replace(eased.found, feature=features[eased.found.feature])
 
 
-def _solve_at_sag(atlas: Atlas, question: Question, sag: np.ndarray, share: float) -> tuple[WrittenRows, np.ndarray]:
+def _solve_at_sag(
+    atlas: Atlas, question: Question, sag: np.ndarray, share: float
+) -> Generator[Batch, None, tuple[WrittenRows, np.ndarray]]:
     """Answer every feature at one density of vertices. Also gives the error, or NaN where less would not help.
 
     The planar search gets the `share` of the tolerance.
@@ -119,7 +118,7 @@ def _solve_at_sag(atlas: Atlas, question: Question, sag: np.ndarray, share: floa
     guarded = (question.setbacks(atlas.size).max(axis=1) > 0) | question.is_pack
     if flat.exclude is not None:
         guarded[flat.exclude.owner] = True
-    eased = _solve_eased(flat, np.arange(atlas.size), -flat.error, ease=inset, share=share)
+    eased = yield from _solve_eased(flat, np.arange(atlas.size), -flat.error, ease=inset, share=share)
     _make_bounds_true(eased, flat)
     best = write_back(eased, atlas, question, sag, inset + guarded * inset, guarded)
     reached = np.where(flat.drift < 4 * flat.error, flat.error, np.nan)
@@ -131,10 +130,10 @@ def _solve_at_sag(atlas: Atlas, question: Question, sag: np.ndarray, share: floa
     for grow in (1.5 * best.margin, -atlas.rounding):
         short = np.flatnonzero(best.shortfall > 0)
         if len(short):
-            retried = _solve_eased(flat, short, grow, ease=np.zeros(atlas.size), share=share)
+            retried = yield from _solve_eased(flat, short, grow, ease=np.zeros(atlas.size), share=share)
             complete = np.bincount(retried.feature, retried.area > 0, atlas.size) >= wanted
             complete |= question.is_pack & (best.shortfall > RESOLUTION)  # fewer panels, rather than lost ones
-            retried = results.take(retried, complete[retried.feature])
+            retried = retried.take(complete[retried.feature])
             first = np.searchsorted(eased.feature, retried.feature)
             retried.area_max = eased.area_max[first]
             retried.count_max = np.maximum(eased.count_max[first], np.bincount(retried.feature)[retried.feature])
@@ -144,7 +143,7 @@ def _solve_at_sag(atlas: Atlas, question: Question, sag: np.ndarray, share: floa
     return best, reached
 
 
-def _make_bounds_true(rows: Rectangles, flat: Flat) -> None:
+def _make_bounds_true(rows: Findings, flat: Flat) -> None:
     """Widen the bounds of the eased question to hold of the true features.
 
     A true rectangle, with each side moved in by the error, answers the eased question, and has lost at most the error
@@ -161,15 +160,15 @@ def _make_bounds_true(rows: Rectangles, flat: Flat) -> None:
     side = np.minimum(question.values("width", size), question.values("height", size))[rows.feature]
     not_eased_enough = 2 * error > (1 - _LEAST_EASED) * side
     rows.count_max[not_eased_enough] = np.nan
-    not_eased_enough &= rows.status == NO_FIT
-    rows.status[not_eased_enough], rows.note[not_eased_enough] = LIMIT, TOO_CLOSE
+    if not_eased_enough.any():
+        rows.reasons[not_eased_enough & rows.is_ruled_out] = TOO_CLOSE
 
 
 def _better(best: WrittenRows, features: np.ndarray, new: WrittenRows) -> WrittenRows:
     """`best`, with what `new` does better for those features."""
     wins = np.flatnonzero(new.cost < best.cost[features])
     features, new = features[wins], new.take(wins)
-    better = replace(best.take(np.arange(len(best.cost))), rows=merged(best.rows, features, new.rows))
+    better = replace(best.take(np.arange(len(best.cost))), rows=best.rows.merged(features, new.rows))
     for name in ("cost", "shortfall", "margin"):
         getattr(better, name)[features] = getattr(new, name)
     return better

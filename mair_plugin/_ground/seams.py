@@ -17,16 +17,19 @@ from shapely.geometry import GeometryCollection, Polygon, box
 from shapely.ops import unary_union
 
 from .._geometry import geos, geos_groups
-from .._geometry.clean import MAX_VERTICES, Cleaned, clean
+from .._geometry.clean import MAX_VERTICES, NO_AREA, Cleaned, clean
 from .._solvers import ragged
 from .._solvers.interrupt import checkpoint
-from .._terms.fields import EMPTY, INVALID
+from .._solvers.records import take_rows
+from .._terms.fields import INVALID
+from .._terms.reasons import NO_REASON, Reasons, reason
 from .crs import Globe
 from .paths import Paths
 from .projection import Surface
 
 _ON_SEAM = 1e-9  # degrees or grads, about 0.1 mm: real data has 180.00000000000006
-_JUMP_NOTE = "edges over 180 degrees of longitude long were read as going the short way round"
+_NOT_LONLAT = reason("the coordinates are not longitude and latitude", INVALID)
+_SHORT_WAY = reason("edges over 180 degrees of longitude long were read as going the short way round")
 
 
 @dataclass(frozen=True)
@@ -39,8 +42,7 @@ class Joined:
     overlapping: np.ndarray  # (n,) so many of the first parts of `whole` overlap, to close a ring round a pole
     position: np.ndarray  # (n,) among those that were joined
 
-    def take(self, features: np.ndarray) -> Joined:
-        return Joined(*(column[features] for column in vars(self).values()))
+    take = take_rows
 
 
 def clean_lonlat(shapes: np.ndarray, globe: Globe, repair: bool) -> Cleaned:
@@ -50,22 +52,20 @@ def clean_lonlat(shapes: np.ndarray, globe: Globe, repair: bool) -> Cleaned:
     bounds = geos_groups.bounds(shapes[present])
     wide = bounds[:, 2] - bounds[:, 0] > globe.turn / 2
     past_pole = np.abs(bounds[:, 1::2]).max(axis=1, initial=0) > globe.turn / 4 + _ON_SEAM
-    fixed = Cleaned(cleaned.shapes.copy(), cleaned.status.copy(), cleaned.note.copy())
     for feature, extent in zip(present[wide | past_pole], bounds[wide | past_pole]):
         checkpoint()
+        shape, reasons = cleaned.shapes[feature], cleaned.reasons[feature]
         if not globe.holds(extent):
-            if fixed.status[feature] == "":
-                fixed.status[feature], fixed.note[feature] = INVALID, "the coordinates are not longitude and latitude"
+            cleaned.reasons[feature] = reasons if reasons.refusal else _NOT_LONLAT
             continue
-        as_drawn = cleaned.status[feature] == "" and cleaned.note[feature] == ""
-        cut = _cut_jumps(shapes[feature : feature + 1], globe, repair, as_drawn)
-        if cut is not None:
-            fixed.shapes[feature], fixed.status[feature], fixed.note[feature] = cut
-        if fixed.status[feature] == "" and _overshoots(fixed.shapes[feature], globe):
-            fixed.shapes[feature] = _fold(fixed.shapes[feature], _exact(extent[0], globe), globe)
-        if fixed.status[feature] == "" and fixed.shapes[feature].is_empty:
-            fixed.status[feature], fixed.note[feature] = EMPTY, "the polygon has no area"
-    return fixed
+        cut = _cut_jumps(shapes[feature : feature + 1], globe, repair, valid_as_drawn=not reasons.entries)
+        shape, reasons = cut or (shape, reasons)
+        if not reasons.refusal and _overshoots(shape, globe):
+            shape = _fold(shape, _exact(extent[0], globe), globe)
+        if not reasons.refusal and shape.is_empty:
+            reasons = NO_AREA
+        cleaned.shapes[feature], cleaned.reasons[feature] = shape, reasons
+    return cleaned
 
 
 def _overshoots(shape: Any, globe: Globe) -> bool:
@@ -75,8 +75,8 @@ def _overshoots(shape: Any, globe: Globe) -> bool:
     return east - west > globe.turn + 2 * _ON_SEAM or max(-south, north) > globe.turn / 4 + _ON_SEAM
 
 
-def _cut_jumps(shape: np.ndarray, globe: Globe, repair: bool, valid_as_drawn: bool) -> tuple[Any, str, str] | None:
-    """The cut form, status and note of one feature; None if it has no jump."""
+def _cut_jumps(shape: np.ndarray, globe: Globe, repair: bool, valid_as_drawn: bool) -> tuple[Any, Reasons] | None:
+    """The cut form and the reasons of one feature; None if it has no jump."""
     parts = geos.parts(shape)[0]
     paths = Paths.of(parts[geos.type_ids(parts) == geos.POLYGON])
     if len(paths.points) > MAX_VERTICES or not np.isfinite(paths.points).all():
@@ -87,14 +87,14 @@ def _cut_jumps(shape: np.ndarray, globe: Globe, repair: bool, valid_as_drawn: bo
         return None
     west = -globe.turn / 2 if paths.points[:, 0].min() < 0 else 0.0
     rings = clean(geos.array(_enclosed(ring, globe) for ring in np.split(paths.points, paths.offsets[1:-1])), repair)
-    failed = np.flatnonzero(rings.status == INVALID)
-    if len(failed):
-        return None, rings.status[failed[0]], rings.note[failed[0]]
-    areas = [Polygon() if status else _fold(ring, west, globe) for ring, status in zip(rings.shapes, rings.status)]
+    for reasons in rings.reasons:
+        if reasons.refusal == INVALID:
+            return None, reasons
+    areas = [_fold(ring, west, globe) if usable else Polygon() for ring, usable in zip(rings.shapes, rings.is_usable)]
     groups = ragged.offsets_of(np.bincount(paths.part))
     polygons = [areas[shell].difference(unary_union(areas[shell + 1 : end])) for shell, end in zip(groups, groups[1:])]
-    repairs = [note for note in rings.note[rings.status == ""] if note]
-    return _areal(polygons), "", "; ".join([_JUMP_NOTE, *repairs[:1]])
+    repair_made = next((reasons for reasons in rings.reasons[rings.is_usable] if reasons.entries), NO_REASON)
+    return _areal(polygons), _SHORT_WAY + repair_made
 
 
 def _on_seam(surface: Surface) -> float:

@@ -9,11 +9,13 @@ from __future__ import annotations
 import numpy as np
 
 from .._solvers import ragged
+from .._terms.reasons import no_reasons, reason
 from .crs import Globe
 from .planes import LocalPlanes
 from .projection import Surface
 
 _NOTED_DISTORTION = 0.01
+_DISTORTED = reason("metres are those of its middle, and are off by up to {:.0%} at its edge")
 _STEP = 1e-3  # degrees, about 100 m: long enough for a projection's rounding not to show
 
 
@@ -53,15 +55,14 @@ def is_off_the_map(low: np.ndarray, high: np.ndarray, surface: Surface) -> np.nd
     return np.isnan(metres_per_unit((low + high) / 2, surface)).any(axis=(1, 2))
 
 
-def distortion_notes(low: np.ndarray, high: np.ndarray, surface: Surface) -> np.ndarray:
-    """A note for each such feature over which one scale is noticeably wrong."""
+def distortions(low: np.ndarray, high: np.ndarray, surface: Surface) -> np.ndarray:
+    """A reason code for each such feature over which one scale is noticeably wrong."""
     undo, error = np.linalg.inv(metres_per_unit((low + high) / 2, surface)), np.zeros(len(low))
     for x in (low, high):
         for y in (low, high):
             change = metres_per_unit(np.column_stack([x[:, 0], y[:, 1]]), surface) @ undo
             stretches = np.linalg.svd(np.where(np.isnan(change), np.eye(2), change), compute_uv=False)
             error = np.maximum(error, np.abs(stretches - 1).max(axis=1))
-    notes = np.full(len(error), "", dtype=object)
-    for row in np.flatnonzero(error > _NOTED_DISTORTION):
-        notes[row] = f"metres are those of its middle, and are off by up to {error[row]:.0%} at its edge"
-    return notes
+    reasons, is_notable = no_reasons(len(error)), error > _NOTED_DISTORTION
+    reasons[is_notable] = _DISTORTED.of_each(error[is_notable])
+    return reasons

@@ -6,27 +6,33 @@ Both are made finer until they agree to the tolerance.
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
 
 from .._geometry import geos, geos_groups
+from .._geometry.reading import Shapes
 from .._ground import writing
 from .._ground.atlas import Atlas
-from .._ground.flat import flatten, on_charts
+from .._ground.flat import flatten, project
 from .._ground.ground import Ground
-from .._rectangles import results
 from .._rectangles.distances import zones
 from .._rectangles.distances.room import Room, room_of
-from .._rectangles.planar import Exclusions, in_batches, on_valid
+from .._rectangles.findings import Batch, Findings
 from .._rectangles.question import Question
-from .._rectangles.results import Rectangles
+from .._rectangles.reading import RawBatch, read
+from .._rectangles.stages import clean, in_blocks, with_whole_lot_lines
 from .._solvers import ragged
-from .._terms.fields import LIMIT, NO_FIT, OPTIMAL
+from .._terms.fields import LIMIT, NO_FIT
+from .._terms.reasons import reason
+from .._terms.verdict import Verdict, judge
 
-NOTHING_LEFT = "the setbacks and exclusions leave nothing"
-_NOT_CLOSE = "inside the buildable area, but not proven to be within the tolerance of it"
-_NONE_FOUND = "what is left, if anything, is too thin to draw"
+_NOTHING_LEFT = reason("the setbacks and exclusions leave nothing", NO_FIT)
+_NOT_CLOSE = reason("inside the buildable area, but not proven to be within the tolerance of it", LIMIT)
+_TOO_THIN = reason("what is left, if anything, is too thin to draw", LIMIT)
+_NOT_DRAWN = reason("it could not be drawn on the curved ground; try a local projected CRS", LIMIT)
 
 # Speed: each envelope is verified, however it was found.
 _CHORDS = np.radians(6 / 4 ** np.arange(4))
@@ -35,19 +41,22 @@ _SAG = 1e-3  # of the tolerance, times area over diameter
 _LOOSER_SAGS = (1, 30, 1000)
 
 
-def envelopes(shapes: np.ndarray, question: Question, ground: Ground) -> Rectangles:
-    """A row for each lot, of which `geometry`, `area`, `fill`, `area_max`, `gap`, `status` and `note` are set."""
-    if ground.surface is None:
-        return on_valid(shapes, question, None, _in_plane)
-    return on_charts(shapes, question, ground.surface, _on_ground)
+def find_envelopes(shapes: Shapes, question: Question, ground: Ground) -> tuple[Findings, Verdict]:
+    """A row for each lot, of which `geometry`, `area`, `fill`, `area_max` and `reasons` are set."""
+    chunk = RawBatch(shapes, question)
+    for polygons in read(chunk):
+        for valid in clean(polygons, ground.repair):
+            for planar in project(valid, ground.surface, _draw_envelopes):
+                for lots in with_whole_lot_lines(planar):
+                    for block in in_blocks(lots, room_of(lots.shapes, lots.question, lots.exclusions)):
+                        block.found = _in_room(block)
+    found = chunk.found
+    return found, judge(found.area, found.area_max, found.reasons, question.tolerance, unproven=_NOT_CLOSE)
 
 
-def _in_plane(shapes: np.ndarray, question: Question, exclusions: Exclusions) -> Rectangles:
-    return in_batches(room_of(shapes, question, exclusions), question, _in_room)
-
-
-def _in_room(room: Room, question: Question) -> Rectangles:
-    found, lots = results.blank(len(room)), np.arange(len(room))
+def _in_room(batch: Batch) -> Findings:
+    room, question = cast(Room, batch.room), batch.question
+    found, lots = Findings.none(len(room)), np.arange(len(room))
     found.area[:], found.area_max[:] = 0, room.area
     # With nothing to keep clear of, a lot is its own envelope however it is drawn.
     is_free = (room.setback == 0) & ~np.isin(lots, room.obstacles.owner)
@@ -65,14 +74,9 @@ def _in_room(room: Room, question: Question) -> Rectangles:
 
     is_drawn = found.area > 0
     found.area[~is_drawn] = np.nan
-    found.fill, found.gap = found.area / room.area, 1 - found.area / np.fmax(found.area_max, found.area)
-    found.status[:] = OPTIMAL
-    for rows, status, note in [
-        (found.gap > question.tolerance, LIMIT, _NOT_CLOSE),
-        (~is_drawn, LIMIT, _NONE_FOUND),
-        (~is_drawn & (found.area_max == 0), NO_FIT, NOTHING_LEFT),
-    ]:
-        found.status[rows], found.note[rows] = status, note
+    found.fill = found.area / room.area
+    found.reasons[~is_drawn] = _TOO_THIN
+    found.reasons[~is_drawn & (found.area_max == 0)] = _NOTHING_LEFT
     return found
 
 
@@ -105,30 +109,26 @@ def _verified(room: Room, chord: float) -> np.ndarray:
     return found
 
 
-def _on_ground(atlas: Atlas, question: Question) -> Rectangles:
+def _draw_envelopes(atlas: Atlas, batch: Batch) -> Iterator[Batch]:
     """Every distance grows by what drawing the lot in a plane, and its envelope back, can take from it."""
-    flat = flatten(atlas, question, _SAG * question.tolerance * atlas.rough_area / atlas.diameter)
-    found, lots = results.blank(atlas.size), np.arange(atlas.size)
+    flat = flatten(atlas, batch.question, _SAG * batch.question.tolerance * atlas.rough_area / atlas.diameter)
+    batch.found, lots = Findings.none(atlas.size), np.arange(atlas.size)
     for looser in _LOOSER_SAGS:
         sag = looser * flat.error
-        asked = replace(flat.question, error=flat.error + flat.drift + sag).take(lots)
-        rows = on_valid(flat.shapes[lots], asked, flat.exclude and flat.exclude.take(lots), _in_plane)
+        asked = replace(flat.question, error=flat.error + flat.drift + sag)
+        yield from clean(planar := Batch(flat.shapes, asked, flat.exclude).take(lots))
+        rows = planar.found
         is_whole = rows.fill == 1
         drawn = np.flatnonzero((rows.area > 0) & ~is_whole)
         rows.geometry[is_whole] = atlas.features.drawn[lots[is_whole]]
         if len(drawn):
             rows.geometry[drawn] = _written(atlas, rows.geometry[drawn], lots[drawn], sag)
         lost = drawn[geos.type_ids(rows.geometry[drawn]) == geos.MISSING]
-        rows.area[lost] = rows.fill[lost] = rows.gap[lost] = np.nan
-        rows.status[lost], rows.note[lost] = (
-            LIMIT,
-            "it could not be drawn on the curved ground; try a local projected CRS",
-        )
-        results.put(found, lots, rows)
+        rows.area[lost], rows.fill[lost], rows.reasons[lost] = np.nan, np.nan, _NOT_DRAWN
+        batch.found.put(lots, rows)
         lots = lots[lost]
         if not len(lots):
             break
-    return found
 
 
 def _written(atlas: Atlas, regions: np.ndarray, lots: np.ndarray, sag: np.ndarray) -> np.ndarray:

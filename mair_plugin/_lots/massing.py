@@ -15,50 +15,53 @@ from shapely.geometry import MultiPolygon, Polygon
 from .._boxes.rows import BoxRows, blank_rows
 from .._geometry import geos
 from .._geometry.reading import Shapes
-from .._ground.curved import solve_shapes
 from .._ground.ground import Ground
-from .._rectangles import results
-from .._rectangles.placed_rows import NONE_FOUND, NOT_PROVEN
+from .._ground.pipeline import find_rectangles
+from .._rectangles.findings import Findings
 from .._rectangles.question import Question
 from .._rectangles.results import Rectangles
+from .._solvers import ragged
 from .._solvers.levels import FOOTPRINT_SHARE, Slices, Spans, search_levels
 from .._solvers.placement import Placements
-from .._terms.fields import INVALID, LIMIT, NO_FIT, OPTIMAL
+from .._terms.fields import NO_FIT
 from .._terms.options import OPTIONS
+from .._terms.reasons import BAD_VALUE, NOT_PROVEN, NOTHING_FITS, has, reason
 from .._terms.sides import SIDES
 from .massing_options import MASSING_FIELDS, MassingQuestion
 
 _ROUNDED_UP = 1 + 8 * np.finfo(float).eps  # proof: a plane's setback is no less than the exact one
 _SLICE_WORK = 100  # speed: of max_work, what a height counts as
+_NO_HEIGHT = reason("the height limit and the planes leave no height to build to", NO_FIT)
+_FOOTPRINT_FIELDS = ("width", "height", "angle", "area", "fill")
 
 
 def largest_buildings(lots: Shapes, question: MassingQuestion, ground: Ground) -> BoxRows:
     """A row of `MASSING_FIELDS` for each lot."""
     size = len(lots.inner)
     faults, footprints = question.faults(size), _Footprints(lots, question, ground)
-    usable = np.flatnonzero((faults == "") & (question.footprint.faults(size) == ""))
+    faults = np.where(faults == "", question.footprint.faults(size), faults)
+    usable = np.flatnonzero(faults == "")
     floors = Spans(usable, np.zeros(len(usable)), np.zeros(len(usable)))
     tolerance, most_slices = question.footprint.tolerance, np.full(size, question.footprint.max_work // _SLICE_WORK)
     bound = search_levels(floors, footprints.ceilings(usable), footprints.solve, tolerance, most_slices).bound
 
     best, top, rows = footprints.best, footprints.top, blank_rows(MASSING_FIELDS, size)
-    for name in ("width", "height", "angle", "area", "fill", "status"):
+    for name in _FOOTPRINT_FIELDS:
         rows.values[name][:] = getattr(best, name)
-    rows.values["note"][:] = [note.replace(NOT_PROVEN, "").strip("; ") for note in best.note]
     is_built = best.area > 0
     rows.values["zmin"][is_built] = 0
     rows.values["zmax"][is_built] = rows.values["box_height"][is_built] = top[is_built]
     searched = np.flatnonzero(bound > 0)
-    rows.prove(searched, (best.area * top)[searched], bound[searched], tolerance)
-    rows.add_notes(is_built & (rows.values["status"] == LIMIT), NOT_PROVEN)
-    rows.values["status"][(bound == 0) & np.isin(rows.values["status"], [OPTIMAL, LIMIT])] = NO_FIT
-    rows.add_notes(~is_built & (best.status != LIMIT) & (rows.values["status"] == LIMIT), NONE_FOUND)
+    rows.set_volumes(searched, (best.area * top)[searched], bound[searched])
+    # It is the volume that is to be proven, whatever became of the footprint's own proof.
+    rows.reasons[:] = [reasons.without(NOT_PROVEN) for reasons in best.reasons]
+    rows.reasons[is_built] += NOT_PROVEN
+    rows.reasons[(bound == 0) & ~has(best.reasons, NOTHING_FITS)] += _NO_HEIGHT
     rows.geometry[is_built] = best.geometry[is_built]
     if question.solid:
         rows.geometry[is_built] = geos.array(map(_prism, best.geometry[is_built], top[is_built] / ground.height_unit))
-    faults = np.where(faults == "", question.footprint.faults(size), faults)
-    rows.refuse(faults != "", INVALID, faults[faults != ""])
-    return rows
+    rows.reasons[faults != ""] = BAD_VALUE.of_each(faults[faults != ""])
+    return rows.judged(tolerance)
 
 
 class _Footprints:
@@ -73,7 +76,7 @@ class _Footprints:
         self._slope = np.tan(np.radians(question.values("plane_angle", size)))
         self._setbacks = self._question.setbacks(size)
         self._has_plane = np.isin(SIDES, question.plane_sides or SIDES)
-        self.best, self.top = results.blank(size), np.zeros(size)
+        self.best, self.top = Findings.none(size), np.zeros(size)
         self._ground_bound = np.full(size, np.nan)  # that of each lot's first and lowest slice
         self._is_stuck = np.zeros(size, dtype=bool)
 
@@ -90,7 +93,8 @@ class _Footprints:
         if not len(rows):
             return placed
         lots, top, to_beat = slices.feature[rows], slices.high[rows], slices.to_beat[rows]
-        found = solve_shapes(self._lots.take(lots), replace(self._at(lots, top), to_beat=to_beat), self._ground)
+        asked = replace(self._at(lots, top), to_beat=to_beat)
+        found, reasons = find_rectangles(self._lots.take(lots), asked, self._ground)
         is_first = np.isnan(self._ground_bound[lots])
         self._ground_bound[lots[is_first]] = np.nan_to_num(found.area_max[is_first])
         placed.bound[rows] = np.where(found.status == NO_FIT, 0, np.fmin(found.area_max, self._ground_bound[lots]))
@@ -98,7 +102,7 @@ class _Footprints:
         # Where one footprint cannot be proven, no number of heights can prove the volume.
         is_far = placed.bound[rows] * (1 - self._question.tolerance / FOOTPRINT_SHARE) > np.fmax(found.area, to_beat)
         self._is_stuck[lots[is_far & (found.area > 0)]] = True
-        self._keep(found, lots, top, is_first)
+        self._keep(found, reasons, lots, top, is_first)
         return placed
 
     def _at(self, lots: np.ndarray, top: np.ndarray) -> Question:
@@ -107,15 +111,17 @@ class _Footprints:
         asked = self._question.take(lots)
         return replace(asked, setback=setbacks[:, 0]) if asked.lines is None else asked.with_setbacks(setbacks)
 
-    def _keep(self, found: Rectangles, lots: np.ndarray, top: np.ndarray, is_first: np.ndarray) -> None:
+    def _keep(
+        self, found: Rectangles, reasons: np.ndarray, lots: np.ndarray, top: np.ndarray, is_first: np.ndarray
+    ) -> None:
         volume = np.nan_to_num(found.area * top)
-        order = np.lexsort((-volume, lots))
-        order = order[np.diff(lots[order], prepend=-1) > 0]
+        order = ragged.largest_per_owner(lots, volume)
         order = order[is_first[order] | (volume[order] > np.nan_to_num(self.best.area * self.top)[lots[order]])]
-        kept = results.take(found, order)
-        kept.area[top[order] == 0] = np.nan  # a footprint of no height is no building
-        results.put(self.best, lots[order], kept)
-        self.top[lots[order]] = top[order]
+        kept = lots[order]
+        for name in ("geometry", *_FOOTPRINT_FIELDS):
+            getattr(self.best, name)[kept] = getattr(found, name)[order]
+        self.best.reasons[kept], self.top[kept] = reasons[order], top[order]
+        self.best.area[kept[top[order] == 0]] = np.nan  # a footprint of no height is no building
 
 
 def _prism(footprint: Polygon | MultiPolygon, top: float) -> MultiPolygon:

@@ -47,7 +47,7 @@ def classify_corners(geometry: Any, rectangle: Any, *, tolerance: float = _TOLER
         found = np.array([kinds.in_body(body, *each) for each in zip(corners, near)]).reshape(-1, 4)
     else:
         cleaned = clean(shapes, repair=True)
-        usable = cleaned.status[feature[rows]] == ""
+        usable = cleaned.is_usable[feature[rows]]
         rows = rows[usable]
         polygons, row_of = geos.parts(cleaned.shapes[feature[rows]])
         points, offsets, polygon_of = geos.paths(polygons)

@@ -15,16 +15,17 @@ from .._solvers.sets.body import Body
 from .._solvers.sets.directed import Proportions
 from .._solvers.sets.plane import outline, pull_inside
 from .._solvers.sets.plane_bodies import PlaneBodies
-from .._terms.fields import INVALID
 from .._terms.options import OPTIONS
-from . import results
+from .._terms.reasons import BAD_VALUE
 from .around import cover_of
-from .limits import least_sides, report_limits, size_slack
-from .placed_rows import result_rows
-from .planar import indexed
+from .findings import Findings
+from .indexing import indexed
+from .limits import least_sides, size_slack
+from .measures import measured
 from .question import AREA_RANGE, Question
 from .results import Rectangles
 from .set_sandwich import keeps_distances, solve_between_polygons, with_parallel_angle
+from .stages import judge
 
 _FIRST_INTERVALS = 16
 
@@ -39,13 +40,13 @@ def solve_set(convex_set: ConvexSet, question: Question, size: int) -> Rectangle
     if question.parallel_to is not None:
         question = with_parallel_angle(body, question)
     if not body.curves or keeps_distances(question) or question.cover:
-        return report_limits(solve_between_polygons(body, question, size), question)
+        return judge(solve_between_polygons(body, question, size), question)
 
-    found, usable = results.blank(size), np.flatnonzero(faults == "")
-    found.status[:], found.note[:] = INVALID, faults
+    found, usable = Findings.none(size), np.flatnonzero(faults == "")
+    found.reasons[:] = BAD_VALUE.of_each(faults)
     if len(usable):
-        results.put(found, usable, _solve_curved(body, question.take(usable), len(usable)))
-    return report_limits(found, question)
+        found.put(usable, _solve_curved(body, question.take(usable), len(usable)))
+    return judge(found, question)
 
 
 def _with_own_points(convex_set: ConvexSet, body: Body, question: Question, size: int) -> Question:
@@ -58,7 +59,7 @@ def _with_own_points(convex_set: ConvexSet, body: Body, question: Question, size
     return replace(question, around=None, cover=cover.take(np.zeros(size, dtype=np.intp)))
 
 
-def _solve_curved(body: Body, question: Question, size: int) -> Rectangles:
+def _solve_curved(body: Body, question: Question, size: int) -> Findings:
     rings = outline(body, 1e-5)
     width, height, min_area = (question.values(name, size) for name in ("width", "height", "min_area"))
     shortest = np.minimum(width, height) if question.is_fit else question.values("min_width", size)
@@ -91,7 +92,7 @@ def _solve_curved(body: Body, question: Question, size: int) -> Rectangles:
     too_short = np.sort(2 * placed.half_sides) < least_sides(question, np.full(size, magnitude))
     placed.half_sides[too_short.any(axis=1)] = np.nan
 
-    return result_rows(placed, rings.area, question)
+    return measured(placed, rings.area, question)
 
 
 def _solve_geometric(body: Body, theta: np.ndarray | None, needed: np.ndarray, question: Question) -> Placements:

@@ -9,7 +9,7 @@ import numpy as np
 
 from .._geometry import geos
 from .._geometry.directions import longest_edge
-from .._geometry.outlines import Barriers, dented_share, outlines_of
+from .._geometry.outlines import Fences, dented_share, outlines_of
 from .._solvers import ragged
 from .._solvers.geometric.polygons import prefers_geometric, solve_convex
 from .._solvers.placement import Placements
@@ -19,12 +19,8 @@ from .._solvers.polygons.state.best_so_far import ROUNDING_ULPS, SEARCH_SHARE
 from .._solvers.polygons.state.goals import Goals
 from .._solvers.sets.polygons import solve_by_barrier, suits_barrier
 from .._solvers.sliding import centred
-from .._terms.fields import NO_FIT
-from .containment import contain
 from .limits import size_slack
-from .placed_rows import result_rows
 from .question import AREA_RANGE, Question
-from .results import Rectangles
 
 _ENDLESS = 2**30  # solves
 # Speed.
@@ -36,19 +32,8 @@ _GIVE_OF_ROOM = 0.02  # the same for the room round a size, as a plain share
 _DENTS_SHARE = 0.01  # of the tolerance: a convex solver may take a polygon with such dents as its hull
 
 
-def largest(shapes: np.ndarray, question: Question) -> Rectangles:
-    """Honours the direction, size, shape, cover and search options; setbacks are not its concern."""
-    placements = place(shapes, question)
-    geometry = contain(shapes, placements, question)
-    found = result_rows(placements, geos.measure("area", shapes), question, geometry)
-    limits = {"size": question.is_fit, "min_width": np.any(question.min_width), "points to cover": question.cover}
-    named = " and ".join(name for name, applies in limits.items() if applies)
-    found.note[found.status == NO_FIT] = f"no rectangle meets the {named or 'options'}"
-    return found
-
-
-def place(shapes: np.ndarray, question: Question, barriers: Barriers | None = None) -> Placements:
-    """The solver's rectangles, which may still stick out by a rounding error.
+def place(shapes: np.ndarray, question: Question, fences: Fences | None = None) -> Placements:
+    """The solver's rectangles, which may still stick out by a rounding error. Distances are not its concern.
 
     `question.max_work` may have a value for each feature, even 0. The placements' `work` says how much was spent.
     """
@@ -57,7 +42,7 @@ def place(shapes: np.ndarray, question: Question, barriers: Barriers | None = No
     for alike in _alike(question, len(shapes)):
         for batch in ragged.batches(geos.count_vertices(shapes[alike]) + _FEATURE_WEIGHT, _BATCH_VERTICES):
             rows = alike[batch]
-            placements.put(rows, solve(shapes[rows], question.take(rows), _barriers_of(barriers, rows, len(shapes))))
+            placements.put(rows, solve(shapes[rows], question.take(rows), _fences_of(fences, rows, len(shapes))))
     return placements
 
 
@@ -68,18 +53,18 @@ def _alike(question: Question, size: int) -> list[np.ndarray]:
     return [np.flatnonzero(kind == value) for value in np.flatnonzero(np.bincount(kind))]
 
 
-def _place_size(shapes: np.ndarray, question: Question, barriers: Barriers | None) -> Placements:
+def _place_size(shapes: np.ndarray, question: Question, fences: Fences | None) -> Placements:
     """Square to the feature's longest edge wherever that fits, as a person would put it."""
     if question.angle is not None:
-        return _place_batch(shapes, question, barriers)
+        return _place_batch(shapes, question, fences)
     budget = _budget(question, len(shapes))
     square = _with_budget(replace(question, angle=longest_edge(shapes)), np.minimum(budget // 2, _SQUARE_WORK))
-    placements = _search(outlines_of(shapes, barriers), square, len(shapes), either_way=True)
+    placements = _search(outlines_of(shapes, fences), square, len(shapes), either_way=True)
     rest = np.flatnonzero(~(placements.area > 0))
     if len(rest):
         spent = placements.work[rest]
         turned = _with_budget(question.take(rest), budget[rest] - spent)
-        placements.put(rest, _place_batch(shapes[rest], turned, _barriers_of(barriers, rest, len(shapes))))
+        placements.put(rest, _place_batch(shapes[rest], turned, _fences_of(fences, rest, len(shapes))))
         placements.work[rest] += spent
     return placements
 
@@ -92,8 +77,8 @@ def _with_budget(question: Question, budget: Any) -> Question:
     return replace(question, max_work=budget)
 
 
-def _place_batch(shapes: np.ndarray, question: Question, barriers: Barriers | None) -> Placements:
-    outlines = outlines_of(shapes, barriers)
+def _place_batch(shapes: np.ndarray, question: Question, fences: Fences | None) -> Placements:
+    outlines = outlines_of(shapes, fences)
     convex = _for_convex_solver(outlines, question)
     if not convex.any():
         return _search(outlines, question, len(shapes))
@@ -104,7 +89,7 @@ def _place_batch(shapes: np.ndarray, question: Question, barriers: Barriers | No
         placements = centred(outlines, placements)
     rest = np.flatnonzero(~convex)
     if len(rest):
-        outlines = outlines_of(shapes[rest], _barriers_of(barriers, rest, len(shapes)))
+        outlines = outlines_of(shapes[rest], _fences_of(fences, rest, len(shapes)))
         placements.put(rest, _search(outlines, question.take(rest), len(rest)))
     return placements
 
@@ -139,13 +124,13 @@ def _solve_convex(outlines: PartOutlines, question: Question, chosen: np.ndarray
     return solve_convex(points, offsets, theta, SEARCH_SHARE * goals.tolerance, np.maximum(goals.max_work, 1))
 
 
-def _barriers_of(barriers: Barriers | None, features: np.ndarray, size: int) -> Barriers | None:
-    if barriers is None:
+def _fences_of(fences: Fences | None, features: np.ndarray, size: int) -> Fences | None:
+    if fences is None:
         return None
     position = np.full(size, -1)
     position[features] = np.arange(len(features))
-    owner = position[barriers[1]]
-    return barriers[0][owner >= 0], owner[owner >= 0]
+    owner = position[fences[1]]
+    return fences[0][owner >= 0], owner[owner >= 0]
 
 
 def _search(outlines: PartOutlines, question: Question, size: int, either_way: bool = False) -> Placements:

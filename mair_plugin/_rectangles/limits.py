@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
+from .findings import Findings
 from .question import Question
-from .results import Rectangles
 
 # Proof: a `no_fit` holds even of sides that are shorter by half their slack.
 SIZE_SLACK = 2e-8  # share by which a side may fall short of an asked length...
@@ -33,7 +33,7 @@ def least_sides(question: Question, magnitude: np.ndarray, slacks: float = _SLAC
     return asked * (1 - slacks * size_slack(asked, magnitude[:, None]))
 
 
-def report_limits(found: Rectangles, question: Question) -> Rectangles:
+def report_limits(found: Findings, question: Question) -> Findings:
     """Where a rectangle meets a limit only by the allowance, make its fields say that limit, and return the rows.
 
     `question` is by feature. Fields are then no longer exact measures, so this is the last step of a solve.
@@ -54,5 +54,4 @@ def report_limits(found: Rectangles, question: Question) -> Rectangles:
     found.width[rows], found.height[rows], found.area[rows] = width, height, area
     found.perimeter[rows] = 2 * (width + height)
     found.area_max[rows] = area if question.is_fit else np.maximum(found.area_max[rows], area)
-    found.gap[rows] = 1 - area / found.area_max[rows]
     return found

@@ -10,7 +10,9 @@ from .._geometry import geos
 from .._geometry.clean import clean
 from .._sets.convex_set import ConvexSet, body_of
 from .._solvers.sets.plane import outline
+from .._terms.fields import INVALID
 from .._terms.types import Layer, PerFeature, Solver, Unknown
+from .._terms.verdict import worded
 from .public import answer, areas_at, question_of
 from .results import Rectangles
 
@@ -75,8 +77,8 @@ def _rings(geometry: Any) -> tuple[list[np.ndarray], float]:
     if not geos.is_geometry(geometry):
         raise ValueError("geometry must be one Shapely geometry or a 2D ConvexSet")
     cleaned = clean(geos.array([geometry]), repair=True)
-    if cleaned.status[0]:
-        raise ValueError(f"geometry has no polygon to draw: {cleaned.note[0]}")
+    if not cleaned.is_usable[0]:
+        raise ValueError(f"geometry has no polygon to draw: {worded(cleaned.reasons[0], INVALID)[1]}")
     points, offsets, polygon = geos.paths(geos.parts(cleaned.shapes)[0])
     rings = []
     for ring, is_shell in zip(np.split(points, offsets[1:-1]), np.diff(polygon, prepend=-1) > 0):

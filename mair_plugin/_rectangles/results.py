@@ -1,16 +1,14 @@
-"""The result type of the rectangle functions, and the few operations the pipeline needs on it."""
+"""The result type of the rectangle functions."""
 
 # ruff: noqa: RUF009
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, field, fields
 from typing import TYPE_CHECKING, Any, Generic, TypeVar, overload
 
 import numpy as np
-
-from .._terms.fields import EMPTY, RECTANGLE_FIELDS
 
 Given = TypeVar("Given", covariant=True)
 _One = TypeVar("_One")
@@ -67,39 +65,5 @@ class Rectangles(Generic[Given]):
 _COLUMNS = tuple(column.name for column in fields(Rectangles))
 
 
-def blank(size: int) -> Rectangles:
-    """One row per feature, none with a rectangle."""
-    return Rectangles(
-        **{column.name: np.full(size, np.nan) for column in RECTANGLE_FIELDS if column.kind is float},
-        geometry=np.full(size, None, dtype=object),
-        status=np.array([EMPTY], dtype=object).repeat(size),
-        note=np.full(size, "", dtype=object),
-        rank=np.ones(size, dtype=np.intp),
-        feature=np.arange(size),
-        count_max=np.full(size, np.nan),
-    )
-
-
-def take(found: Rectangles, rows: np.ndarray | slice) -> Rectangles:
-    return Rectangles(*(getattr(found, name)[rows] for name in _COLUMNS))
-
-
-def put(found: Rectangles, rows: np.ndarray | slice, new: Rectangles) -> None:
-    """Overwrite some rows' results; they keep their `feature`."""
-    for name in _COLUMNS:
-        if name != "feature":
-            getattr(found, name)[rows] = getattr(new, name)
-
-
-def concatenate(batches: Sequence[Rectangles]) -> Rectangles:
-    return Rectangles(*(np.concatenate([getattr(batch, name) for batch in batches]) for name in _COLUMNS))
-
-
 def only_row(found: Rectangles) -> Rectangles:
     return Rectangles(*(getattr(found, name).item(0) for name in _COLUMNS))
-
-
-def join_notes(first: Any, second: Any) -> np.ndarray:
-    """Notes (arrays or single texts) joined row by row."""
-    first, second = np.asarray(first, dtype=object), np.asarray(second, dtype=object)
-    return first + np.where((first != "") & (second != ""), "; ", "").astype(object) + second

@@ -14,14 +14,14 @@ from .._geometry.shape_index import Nearby
 from .._solvers.orientation import convex_hulls
 from .._solvers.sets.body import Body
 from .._solvers.sets.plane import boundary_noise, outline
-from .._terms.fields import LIMIT, NO_FIT, OPTIMAL
-from . import results
+from .._terms.fields import LIMIT
+from .._terms.reasons import is_refused
 from .distances.keep_clear import largest_in
 from .distances.room import room_of
-from .placed_rows import NONE_FOUND, NOT_PROVEN
-from .planar import indexed, solve_as_measured
+from .findings import Findings
+from .indexing import indexed
+from .planar import find_in_plane
 from .question import Question
-from .results import Rectangles
 
 _FINEST_GAP = 1e-9  # a circle then has about 100,000 vertices
 
@@ -37,7 +37,7 @@ def with_parallel_angle(body: Body, question: Question) -> Question:
     return replace(question, angle=float(angle[0]), parallel_to=None)
 
 
-def solve_between_polygons(body: Body, question: Question, size: int) -> Rectangles:
+def solve_between_polygons(body: Body, question: Question, size: int) -> Findings:
     """Refine the polygons until their answers agree to the tolerance."""
     question, margin = indexed(question), 2 * boundary_noise(body) + 1e-15
     # Distances and asked sizes do not grow with the polygon, so even a polytope's outer one needs its own solve.
@@ -47,21 +47,22 @@ def solve_between_polygons(body: Body, question: Question, size: int) -> Rectang
     finer, gap = replace(question, tolerance=question.tolerance / 3), max(question.tolerance / 16, _FINEST_GAP)
     while True:
         rings = outline(body, gap)
-        found = solve_as_measured(_polygon(body, rings.inner, 1 - margin).repeat(size), finer)
-        is_hopeless = (found.status == LIMIT).any()
+        found = find_in_plane(_polygon(body, rings.inner, 1 - margin).repeat(size), finer)
+        is_hopeless = (found.verdict(finer).status == LIMIT).any()
         _prove(found, _polygon(body, rings.outer, 1 + margin), finer)
-        _judge(found, rings.area, question.tolerance)
-        if is_hopeless or not body.curves or gap <= max(_FINEST_GAP, margin) or not (found.status == LIMIT).any():
+        found.fill = found.area / rings.area
+        is_decided = not (found.verdict(question).status == LIMIT).any()
+        if is_hopeless or not body.curves or gap <= max(_FINEST_GAP, margin) or is_decided:
             return found
         gap = max(gap / 32, _FINEST_GAP)
 
 
-def _in_polytope(body: Body, question: Question, size: int, margin: float) -> Rectangles:
+def _in_polytope(body: Body, question: Question, size: int, margin: float) -> Findings:
     """The two polygons differ only by rounding, so one solve serves: the outer one is the inner one, grown."""
     rings = outline(body)
-    found = solve_as_measured(_polygon(body, rings.inner, 1 - margin).repeat(size), question)
+    found = find_in_plane(_polygon(body, rings.inner, 1 - margin).repeat(size), question)
     found.area_max *= ((1 + margin) / (1 - margin)) ** 2
-    _judge(found, rings.area, question.tolerance)
+    found.fill = found.area / rings.area
     return found
 
 
@@ -72,12 +73,12 @@ def _polygon(body: Body, ring: np.ndarray, scale: float) -> np.ndarray:
     return geos.polygons((np.column_stack([corners.real, corners.imag]) if len(corners) > 2 else ring)[None])
 
 
-def _prove(found: Rectangles, outer: np.ndarray, question: Question) -> None:
+def _prove(found: Findings, outer: np.ndarray, question: Question) -> None:
     """Give each row the bound of the outer polygon, less the rectangles that rank before it."""
     if question.is_regular:
-        around = solve_as_measured(outer.repeat(found.feature[-1] + 1), replace(question, count=1))
+        around = find_in_plane(outer.repeat(found.feature[-1] + 1), replace(question, count=1))
         found.count_max = np.maximum(found.count_max, around.count_max[found.feature])
-    rows = np.flatnonzero(np.isin(found.status, [OPTIMAL, LIMIT, NO_FIT]))
+    rows = np.flatnonzero(~is_refused(found.reasons) & ~((found.area > 0) & question.is_fit))
     if not len(rows):
         return
     question, shapes = replace(question.take(found.feature[rows]), count=1), outer.repeat(len(rows))
@@ -86,13 +87,3 @@ def _prove(found: Rectangles, outer: np.ndarray, question: Question) -> None:
     room = room_of(shapes, question, question.exclude).with_obstacles(earlier, question.values("spacing", len(rows)))
     bound = largest_in(room, question).bound
     found.area_max[rows] = np.fmax(np.where(bound > 0, bound, np.nan), found.area[rows])
-    undecided = rows[np.isnan(found.area[rows]) & (bound > 0)]
-    found.status[undecided], found.note[undecided] = LIMIT, NONE_FOUND
-
-
-def _judge(found: Rectangles, area: float, tolerance: float) -> None:
-    found.fill, found.gap = found.area / area, 1 - found.area / found.area_max
-    proven = (found.status == LIMIT) & (found.gap <= tolerance)
-    found.status[proven], found.note[proven] = OPTIMAL, ""
-    unproven = (found.status == OPTIMAL) & (found.gap > tolerance)
-    found.status[unproven], found.note[unproven] = LIMIT, results.join_notes(found.note[unproven], NOT_PROVEN)

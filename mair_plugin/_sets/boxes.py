@@ -26,6 +26,7 @@ class Box:
     volume_max: float  # proven: no axis-aligned box in the set is larger
     gap: float  # 1 - volume / volume_max
     status: str  # "optimal" if the gap is within the tolerance, otherwise "limit"
+    note: str = ""  # why the status is "limit"; the default serves pickles that were made without it
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +40,7 @@ class TurnedBox:
     volume_max: float
     gap: float
     status: str
+    note: str = ""
 
 
 def mvair(convex_set: ConvexSet, tolerance: float = 1e-6) -> Box:

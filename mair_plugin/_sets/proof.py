@@ -6,8 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._terms.fields import LIMIT, OPTIMAL
+from .._terms.fields import LIMIT
 from .._terms.options import OPTIONS
+from .._terms.reasons import no_reasons, reason
+from .._terms.verdict import judge
+
+_BOUND_NOT_MET = reason("it is inside, but no bound came within the tolerance of it, so a larger one may exist", LIMIT)
 
 
 class Proof(NamedTuple):
@@ -17,6 +21,7 @@ class Proof(NamedTuple):
     volume_max: float
     gap: float
     status: str
+    note: str
 
 
 def checked_effort(tolerance: float, max_work: int | None) -> tuple[float, int | None]:
@@ -27,5 +32,8 @@ def proof_of(log_volume: float, log_bound: float, tolerance: float) -> Proof:
     """From logarithms, as a volume can leave the range of floats while the gap is still known."""
     with np.errstate(over="ignore", under="ignore"):
         volume, volume_max = np.exp([log_volume, log_bound])
-    gap = float(-np.expm1(log_volume - log_bound))
-    return Proof(float(volume), float(np.nextafter(volume_max, np.inf)), gap, OPTIMAL if gap <= tolerance else LIMIT)
+    logarithms = np.array([[log_volume], [log_bound]])
+    verdict = judge(
+        logarithms[0], logarithms[1], no_reasons(1), tolerance, are_logarithms=True, unproven=_BOUND_NOT_MET
+    )
+    return Proof(float(volume), float(np.nextafter(volume_max, np.inf)), *(column.item() for column in verdict))

@@ -37,6 +37,7 @@ class InscribedShape:
     volume_max: float  # proven: no such shape in the set is larger
     gap: float  # 1 - volume / volume_max
     status: str  # "optimal" if the gap is within the tolerance, otherwise "limit"
+    note: str = ""  # why the status is "limit"; the default serves pickles that were made without it
 
     @property
     def geometry(self) -> Polygon | None:

@@ -12,7 +12,7 @@ from subprocess import PIPE
 
 import pytest
 
-from mair_plugin._ground import curved
+from mair_plugin._ground import pipeline
 from mair_plugin._runs import chunks
 from support.command import attempt, files_limited_to, geojson, gpd, here, lots, mair, pyogrio, refusal, save, snapshot  # noqa: F401
 
@@ -92,7 +92,7 @@ def test_other_layers_and_tables_of_a_database_survive(name):
 
 
 def break_second_chunk(monkeypatch, action):
-    solve = curved.solve_shapes
+    solve = pipeline.find_rectangles
 
     def breaking(shapes, *rest):
         if shapes.inner[0].equals(lots()[1]):
@@ -100,7 +100,7 @@ def break_second_chunk(monkeypatch, action):
         return solve(shapes, *rest)
 
     monkeypatch.setattr(chunks, "MOST_FEATURES", 1)
-    monkeypatch.setattr(curved, "solve_shapes", breaking)
+    monkeypatch.setattr(pipeline, "find_rectangles", breaking)
 
 
 @pytest.mark.parametrize(

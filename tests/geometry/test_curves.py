@@ -5,8 +5,8 @@ import pytest
 from shapely.geometry import LineString, Point, Polygon, box
 
 from mair_plugin._geometry.reading import read_wkb
-from mair_plugin._ground.curved import solve_shapes
 from mair_plugin._ground.ground import Ground
+from mair_plugin._ground.pipeline import find_rectangles
 from mair_plugin._rectangles.question import ask
 
 
@@ -77,7 +77,7 @@ def test_kinds_that_geos_cannot_read():
 
 def test_the_rectangle_and_the_bound_are_true_of_the_curve():
     blobs = [DISC, box(0, 0, 3, 2).wkb, bitten(), group(10, SQUARE, circle(10, 10, 5))]
-    found = solve_shapes(read_wkb(blobs), ask(angle=0), Ground())
+    found, _ = find_rectangles(read_wkb(blobs), ask(angle=0), Ground())
     assert found.status.tolist() == ["optimal"] * 4
     best = np.array([200, 6, 120, 100])
     assert (found.area_max >= best * (1 - 1e-12)).all() and (found.area >= best * 0.999).all()
@@ -88,7 +88,7 @@ def test_the_rectangle_and_the_bound_are_true_of_the_curve():
 
 def test_no_fit_is_claimed_only_where_the_curve_proves_it():
     sides = np.array([14, 200**0.5 - 1e-9, 14.2])
-    found = solve_shapes(read_wkb([DISC] * 3), ask(angle=17, width=sides, height=sides), Ground())
+    found, _ = find_rectangles(read_wkb([DISC] * 3), ask(angle=17, width=sides, height=sides), Ground())
     assert found.status[0] == "fits" and found.status[1] != "no_fit" and found.status[2] == "no_fit"
 
 
@@ -96,7 +96,7 @@ def test_no_fit_is_claimed_only_where_the_curve_proves_it():
 def test_damaged_geometries_get_a_status(repair, status):
     unclosed = group(3, points([(0, 0), (2, 0), (2, 1), (0, 1)]))
     blobs = [unclosed, DISC[:-3], b"junk", None, group(3, points([(0, 0), (0, 0)]))]
-    found = solve_shapes(read_wkb(blobs), ask(repair=repair), Ground())
+    found, _ = find_rectangles(read_wkb(blobs), ask(repair=repair), Ground())
     assert found.status.tolist() == [status, "invalid", "invalid", "empty", "empty"]
     assert "not closed" in found.note[0] and "cannot be read" in found.note[1]
 

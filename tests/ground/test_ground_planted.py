@@ -1,6 +1,7 @@
 """The promise on the ground: a rectangle is hidden in each lot, and all is measured with geodesics and Shapely."""
 
 from dataclasses import dataclass
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -9,12 +10,13 @@ from shapely.geometry import LineString, MultiPoint, MultiPolygon, Point, Polygo
 from shapely.ops import unary_union
 
 from mair_plugin._geometry import geos
-from mair_plugin._ground.ground import read_ground, solve_layer
-from mair_plugin._lots.envelope import envelopes
-from mair_plugin._rectangles.planar import indexed
+from mair_plugin._geometry.reading import plain_shapes
+from mair_plugin._ground.ground import read_ground
+from mair_plugin._lots.envelope import find_envelopes
+from mair_plugin._rectangles.indexing import indexed
 from mair_plugin._rectangles.question import ask
 from mair_plugin._runs.layers import SecondLayer
-from support.lonlat import Place
+from support.lonlat import Place, solve_layer
 
 PLACES = [
     ("EPSG:4326", 8, 50),
@@ -108,6 +110,11 @@ def planted(seed, largest=3e4):
         lot = MultiPolygon([lot, island])
         kept_from.append((place.measured(island.exterior), setbacks.max()))
     return Case(place, lot, hidden, kept_from, points, distances, options, slack)
+
+
+def envelopes(shapes, question, ground):
+    found, verdict = find_envelopes(plain_shapes(shapes), question, ground)
+    return SimpleNamespace(**vars(found), **verdict._asdict())
 
 
 def answer(case, solve, **options):

@@ -9,10 +9,10 @@ import mair_plugin as mp
 from examples.sample_parcels import parcels
 from mair_plugin._geometry import geos
 from mair_plugin._ground.crs import Globe
-from mair_plugin._ground.ground import read_ground, solve_layer
+from mair_plugin._ground.ground import read_ground
 from mair_plugin._ground.planes import LocalPlanes
 from mair_plugin._rectangles.question import ask
-from support.lonlat import GEOD, Site, ground_area, lot, solve
+from support.lonlat import GEOD, Site, ground_area, lot, solve, solve_layer
 
 PLACES = [(0, 0), (14.4, 50.1), (-70.6, -33.4), (25, 78), (166.7, -85)]
 WGS84 = Globe(GEOD.a, GEOD.b)

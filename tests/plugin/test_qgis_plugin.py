@@ -58,14 +58,14 @@ def test_unload_and_reload(plugin):
 
 
 def test_cancel_stops_a_solve_that_is_under_way(monkeypatch):
-    solving, log = import_module("mair.mair_plugin._ground.curved"), Log()
-    solve, finished = solving.solve_shapes, []
+    solving, log = import_module("mair.mair_plugin._ground.pipeline"), Log()
+    solve, finished = solving.find_rectangles, []
 
     def cancel_and_solve(*arguments):
         log.cancel()
         finished.append(solve(*arguments))
 
-    monkeypatch.setattr(solving, "solve_shapes", cancel_and_solve)
+    monkeypatch.setattr(solving, "find_rectangles", cancel_and_solve)
     outcome = run("mair", make_layer([Point(0, 0).buffer(10).difference(Point(3, 1).buffer(4))]), log)
     assert not finished
     assert outcome.layer().featureCount() == 0

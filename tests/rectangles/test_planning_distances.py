@@ -9,7 +9,8 @@ from shapely.geometry import GeometryCollection, LineString, MultiPoint, MultiPo
 
 import mair_plugin as mp
 from examples.sample_parcels import parcels
-from mair_plugin._rectangles.planar import indexed, solve_planar
+from mair_plugin._rectangles.indexing import indexed
+from mair_plugin._rectangles.planar import solve_planar
 from mair_plugin._rectangles.question import ask
 from support.planning_brute_force import audit
 

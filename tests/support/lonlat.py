@@ -7,7 +7,9 @@ from shapely.geometry import LineString, Point, Polygon, box
 from shapely.ops import unary_union
 
 from mair_plugin._geometry import geos
-from mair_plugin._ground.ground import read_ground, solve_layer
+from mair_plugin._geometry.reading import plain_shapes
+from mair_plugin._ground.ground import read_ground
+from mair_plugin._ground.pipeline import find_rectangles
 from mair_plugin._rectangles.question import ask
 
 GEOD = pyproj.Geod(ellps="WGS84")
@@ -95,3 +97,7 @@ def solve(shapes, crs="EPSG:4326", **options):
     """On the ground, in any CRS."""
     shapes = geos.array(shapes if isinstance(shapes, list) else [shapes])
     return solve_layer(shapes, ask(**options), read_ground(crs, None, on_ground=True))
+
+
+def solve_layer(shapes, question, ground):
+    return find_rectangles(plain_shapes(shapes), question, ground)[0]

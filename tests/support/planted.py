@@ -19,7 +19,8 @@ from shapely.errors import ShapelyError
 from shapely.geometry import LineString, MultiPolygon, Point, Polygon
 
 from mair_plugin._geometry import geos
-from mair_plugin._rectangles.planar import indexed, solve_planar
+from mair_plugin._rectangles.indexing import indexed
+from mair_plugin._rectangles.planar import solve_planar
 from mair_plugin._rectangles.question import LAYER_OPTIONS, ask
 from mair_plugin._runs.layers import SecondLayer
 from mair_plugin._solvers.polygons import search

@@ -13,7 +13,7 @@ from ..._solvers import ragged
 from ..._solvers.levels import Boxes
 from ..._solvers.placement import Placements
 from ..._solvers.turning.polytopes import TurnedBoxes, no_boxes
-from ..._terms.fields import INVALID, NOT_CONVEX
+from ..._terms.reasons import NO_REASON, has, no_reasons
 from ..frames import Frames
 from ..options import BoxQuestion
 from ..precision import OVERLAY_ERROR, Precision, TooIntricate
@@ -40,21 +40,20 @@ class Solids(NamedTuple):
 
 class Found(NamedTuple):
     boxes: TurnedBoxes  # in the unit balls
-    status: np.ndarray  # empty where there was an inside to search
-    note: np.ndarray  # what was assumed, or why there is no box
+    reasons: np.ndarray  # what was assumed, or why there is no box
     doubt: np.ndarray  # why the bound may be well above the box
     needs_a_look: np.ndarray  # its bound rests on a place that was not looked into
     footprints: Placements  # where to look next
 
     @classmethod
     def none(cls, size: int) -> Found:
-        status, note, doubt = np.full((3, size), "", dtype=object)
-        return cls(no_boxes(size, 3), status, note, doubt, np.zeros(size, dtype=bool), Placements.none(size))
+        reasons, doubt = no_reasons(size), no_reasons(size)
+        return cls(no_boxes(size, 3), reasons, doubt, np.zeros(size, dtype=bool), Placements.none(size))
 
     def put(self, rows: np.ndarray, new: Found) -> None:
         self.boxes.put(rows, new.boxes)
         self.footprints.put(rows, new.footprints)
-        self.status[rows], self.note[rows], self.doubt[rows] = new.status, new.note, new.doubt
+        self.reasons[rows], self.doubt[rows] = new.reasons, new.doubt
         self.needs_a_look[rows] = new.needs_a_look
 
 
@@ -66,10 +65,10 @@ def solve_insides(solids: Solids, question: BoxQuestion) -> Found:
         rows = np.flatnonzero(found.needs_a_look)
         last_look, look = (
             look,
-            Look(crossings, found.footprints.take(np.arange(len(found.note))), crossings == LOOKS[-1]),
+            Look(crossings, found.footprints.take(np.arange(len(found.reasons))), crossings == LOOKS[-1]),
         )
         found.put(rows, _attempt_each(solids.take(rows), question, look.take(rows)))
-        rows = rows[found.status[rows] == INVALID]
+        rows = rows[has(found.reasons[rows], notes.TOO_INTRICATE + notes.NO_OVERLAY)]
         found.put(rows, _attempt_each(solids.take(rows), question, last_look.take(rows)._replace(is_last=True)))
     return found
 
@@ -86,13 +85,13 @@ def _attempt_each(solids: Solids, question: BoxQuestion, look: Look) -> Found:
                 found.put(rows, _attempt(solids.take(rows), question, look.take(rows)))
         except TooIntricate as excess:
             refused = rows[excess.features]
-            found.status[refused], found.note[refused] = INVALID, notes.too_intricate(str(excess))
+            found.reasons[refused] = notes.TOO_INTRICATE.of(str(excess))
             waiting += [np.setdiff1d(rows, refused)] * (len(refused) < len(rows))
         except (ShapelyError, ValueError) as error:  # overlays can fail in old versions of GEOS
             if len(rows) > 1:
                 waiting += np.array_split(rows, 2)
             else:
-                found.status[rows], found.note[rows] = INVALID, f"its faces could not be overlaid: {error}"
+                found.reasons[rows] = notes.NO_OVERLAY.of(str(error))
     return found
 
 
@@ -115,16 +114,16 @@ def _attempt(solids: Solids, question: BoxQuestion, look: Look) -> Found:
     footprints = boxes.footprints.take(np.arange(size))
 
     is_unsure = enters_any(boxes, most.take(in_doubt[most.feature]))
-    doubts = np.where(is_unsure, notes.doubts(model, insides, boxes, solids.frames), "")
+    doubts = np.where(is_unsure, notes.doubts(model, insides, boxes, solids.frames), np.array(NO_REASON))
     needs_a_look = is_scouted | (is_unsure & is_crowded & (not look.is_last))
     again = is_unsure & ~needs_a_look
     boxes.put(again, largest_boxes(most.only(again), rounding[again], question)._replace(bound=boxes.bound[again]))
 
     has_inside = np.bincount(fewest.feature, np.isfinite(fewest.ends[:, 0]), size) > 0
-    note = notes.assumptions(model, enters_any(boxes, gaps), insides.has_cavity)
-    note[~has_inside] = notes.NO_INSIDE
+    reasons = notes.assumptions(model, enters_any(boxes, gaps), insides.has_cavity)
+    reasons[~has_inside] = notes.NO_INSIDE
     turned = _as_turned(boxes, solids.frames.rounding + OVERLAY_ERROR)
-    return Found(turned, np.where(has_inside, "", NOT_CONVEX), note, doubts, needs_a_look, footprints)
+    return Found(turned, reasons, doubts, needs_a_look, footprints)
 
 
 def _as_turned(boxes: Boxes, rounding: np.ndarray) -> TurnedBoxes:

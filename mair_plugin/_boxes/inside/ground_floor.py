@@ -77,7 +77,7 @@ def _in_plan(faces: Faces, chosen: np.ndarray) -> np.ndarray:
     vertices, offsets = ragged.take(meshes.path_offsets, rings)
     filled = clean(geos_groups.polygons(meshes.points[vertices, :2], offsets), repair=True)
     row, is_hole = np.searchsorted(chosen, ring_face[rings]), meshes.is_hole[rings]
-    shapes, is_shell = np.full(len(chosen), None, dtype=object), ~is_hole & (filled.status == "")
+    shapes, is_shell = np.full(len(chosen), None, dtype=object), ~is_hole & filled.is_usable
     shapes[row[is_shell]] = filled.shapes[is_shell]
-    is_hole = is_hole & (filled.status == "") & np.isin(row, row[is_shell])
+    is_hole = is_hole & filled.is_usable & np.isin(row, row[is_shell])
     return geos_groups.subtract(shapes, filled.shapes[is_hole], row[is_hole])

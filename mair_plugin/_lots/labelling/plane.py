@@ -11,7 +11,6 @@ from ..._ground.crs import Globe
 from ..._ground.ground import Ground
 from ..._ground.projection import OFF_THE_MAP, Projection
 from ..._solvers import ragged
-from ..._terms.fields import INVALID
 
 _POLAR = np.radians(89.9)
 
@@ -51,12 +50,12 @@ class Plane:
         return 1 / self._scale.metres[self._nodes.query(as_rows(points))[1]]
 
     def screened(self, lots: Cleaned) -> Cleaned:
-        """The lots, with a status for those that have no place in the plane."""
+        """The lots, of which those that have no place in the plane are refused."""
         if isinstance(self._surface, Projection):
             parts, lot = geos.parts(lots.shapes)
             coordinates, offsets, part = geos.paths(parts)
             off = lot[part[ragged.owners(offsets)[np.isnan(self.points(coordinates))]]]
-            lots.shapes[off], lots.status[off], lots.note[off] = None, INVALID, OFF_THE_MAP
+            lots.shapes[off], lots.reasons[off] = None, OFF_THE_MAP
         return lots
 
 

@@ -8,10 +8,11 @@ import numpy as np
 
 from ..._solvers import ragged
 from ..._terms import sides
+from ..._terms.reasons import NO_REASON, reason
 from .boundaries import Chords, Runs, cut
 from .frontage import Frontage
 from .plane import cross, dot, turn, unit
-from .segments import firsts, least
+from .segments import least
 
 FRONT, REAR, INTERIOR, EXTERIOR, UNKNOWN = map(
     sides.SIDES.index, (sides.FRONT, sides.REAR, sides.INTERIOR_SIDE, sides.EXTERIOR_SIDE, sides.UNKNOWN)
@@ -42,13 +43,13 @@ class Remark(IntEnum):
     NO_REAR = 5
 
 
-NOTES = {
-    Remark.NONE: "",
-    Remark.NO_STREET: "no street runs along the lot",
-    Remark.ROAD: "a street runs down the middle, so this is taken for a road parcel",
-    Remark.GAP: "the street is far enough off for a lot to be missing in between",
-    Remark.EQUAL: "a corner lot with equal frontages, so either could be the front",
-    Remark.NO_REAR: "no line is opposite the front, so the lot has no rear",
+REASONS = {
+    Remark.NONE: NO_REASON,
+    Remark.NO_STREET: reason("no street runs along the lot"),
+    Remark.ROAD: reason("a street runs down the middle, so this is taken for a road parcel"),
+    Remark.GAP: reason("the street is far enough off for a lot to be missing in between"),
+    Remark.EQUAL: reason("a corner lot with equal frontages, so either could be the front"),
+    Remark.NO_REAR: reason("no line is opposite the front, so the lot has no rear"),
 }
 
 
@@ -138,7 +139,7 @@ def _fronts(chords: Chords, on_street: np.ndarray, at_circle: np.ndarray) -> tup
     first, last = faces.first, faces.last
     part, is_street, frontage = chords.part[first], on_street[first], frontages.of_chord[first]
     step = faces.total(chords.step / chords.metre)
-    longest = firsts(faces.of_chord, -chords.length)
+    longest = ragged.least_per_owner(faces.of_chord, -chords.length)
     is_straight = 2 * chords.length[longest] > faces.total(chords.length)
     heading = unit(np.where(is_straight, chords.step[longest], step))
 
@@ -153,7 +154,7 @@ def _fronts(chords: Chords, on_street: np.ndarray, at_circle: np.ndarray) -> tup
     streets_beside = on_street[chords.previous[first]].astype(int) + on_street[chords.following[last]]
     spans = (width >= _SPANNING * (high - low)) | ((streets_beside < 2) & (width >= _SPANNING_ASKEW * narrowest))
     spans &= is_street
-    main = firsts(part, ~is_street, ~spans, np.where(spans, width, -width))
+    main = ragged.least_per_owner(part, ~is_street, ~spans, np.where(spans, width, -width))
 
     own = main[part]
     angle = np.abs(turn(heading[own], heading))
@@ -189,7 +190,7 @@ def _rears(
     is_rear = is_inner & (askew <= np.where(touches, *_REAR_TURN[::-1]))
     is_rear &= is_wide | (is_deep & (is_last | (width > _JOG)))
     may_be = is_inner & (askew <= np.where(touches, *_ONLY_REAR_TURN[::-1])) & (is_wide | is_deep)
-    best = firsts(part, ~may_be, touches, -width)
+    best = ragged.least_per_owner(part, ~may_be, touches, -width)
     is_rear[best] |= may_be[best] & ~is_through & ~_any(part, is_rear)
     return _joined_rears(chords, is_rear[lines.of_chord], heading, right - left) & ~on_street
 

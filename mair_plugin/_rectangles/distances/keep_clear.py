@@ -16,14 +16,11 @@ import numpy as np
 
 from ..._geometry import geos, geos_groups
 from ..._solvers.placement import Placements
-from ..._terms.fields import NO_FIT
 from ..._terms.options import OPTIONS
 from ..around import has_point_outside, still_covers
 from ..largest import place
 from ..limits import asked_sides, least_sides, size_slack
-from ..placed_rows import result_rows
 from ..question import Question
-from ..results import Rectangles
 from . import zones
 from .contacts import trimmed
 from .room import Room
@@ -68,31 +65,6 @@ def _least_area(room: Room, question: Question) -> np.ndarray:
     least = min_area * (1 - 2 * size_slack(np.sqrt(min_area), room.magnitude))
     # A fixed size is judged by the area asked, since a thin one's allowance is a larger share than a square's.
     return np.where(question.area(len(room)) >= least, 0, least)
-
-
-def result_rows_in(room: Room, question: Question, features: np.ndarray, placed: Placements) -> Rectangles:
-    """The rows for placements in `features`."""
-    found = result_rows(placed, room.area[features], question)
-    found.feature = features.copy()
-    rows = np.flatnonzero(found.status == NO_FIT)
-    found.note[rows] = _why_not(room, question, features[rows])
-    return found
-
-
-def _why_not(room: Room, question: Question, features: np.ndarray) -> list[str]:
-    def is_set(name: str) -> np.ndarray:
-        return question.values(name, len(room))[features] > 0
-
-    causes = {
-        "size": is_set("width"),
-        "min_width": is_set("min_width"),
-        "min_area": is_set("min_area"),
-        "setback": question.setbacks(len(room))[features].any(axis=1),
-        "exclusions": room.has_exclusions[features],
-        "points to cover": question.cover.applies[features] if question.cover else np.zeros(len(features), dtype=bool),
-    }
-    named = ([name for name, applies in zip(causes, row) if applies] for row in zip(*causes.values()))
-    return [f"no rectangle meets the {' and '.join(names) or 'options'}" for names in named]
 
 
 def _search(room: Room, question: Question, placer: Placer) -> Placements:
@@ -160,7 +132,7 @@ def place_in(room: Room, regions: np.ndarray, features: np.ndarray, question: Qu
     placed = replace(Placements.none(len(features)), bound=np.zeros(len(features)))
     rows = np.flatnonzero((geos.type_ids(regions) != geos.MISSING) & ~has_point_outside(question, regions))
     if len(rows):
-        placed.put(rows, place(regions[rows], question.take(rows), room.barriers(features[rows])))
+        placed.put(rows, place(regions[rows], question.take(rows), room.fences(features[rows])))
     return placed
 
 

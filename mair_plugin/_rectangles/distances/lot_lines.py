@@ -9,15 +9,15 @@ import numpy as np
 from ..._geometry import geos, geos_groups
 from ..._geometry.shape_index import Nearby
 from ..._solvers import ragged
+from ..._terms.reasons import no_reasons, reason
 from ..._terms.sides import FRONT, SIDES, UNKNOWN
-from ..results import join_notes
 from .fronts import front_azimuths
 
-NO_LINES = "it has no lot lines, so the largest setback is kept all round"
-UNLABELLED = "the largest setback is kept where the boundary has no lot line"
-UNKNOWN_SIDE = "the largest setback is kept from lines of an unknown side"
-ASTRAY = "some of its lot lines are not on its boundary"
-NO_FRONT = "it has no front line, so any direction was tried"
+NO_LINES = reason("it has no lot lines, so the largest setback is kept all round")
+UNLABELLED = reason("the largest setback is kept where the boundary has no lot line")
+UNKNOWN_SIDE = reason("the largest setback is kept from lines of an unknown side")
+ASTRAY = reason("some of its lot lines are not on its boundary")
+NO_FRONT = reason("it has no front line, so any direction was tried")
 
 # As shares of the square root of a lot's area:
 _LEAST_REACH = 1e-3  # boundary this near a line always has its label
@@ -32,7 +32,6 @@ class LotLines:
     shapes: np.ndarray  # (k,) line strings, sorted by lot
     side: np.ndarray  # (k,) positions in SIDES
     offsets: np.ndarray  # (lots + 1,)
-    note: np.ndarray | None = None  # (lots,) once they are `completed`
 
     @property
     def owner(self) -> np.ndarray:
@@ -41,12 +40,13 @@ class LotLines:
     def take(self, lots: np.ndarray | slice) -> LotLines:
         lots = np.arange(len(self.offsets) - 1)[lots]
         lines, offsets = ragged.take(self.offsets, lots)
-        return LotLines(self.shapes[lines], self.side[lines], offsets, None if self.note is None else self.note[lots])
+        return LotLines(self.shapes[lines], self.side[lines], offsets)
 
-    def completed(self, lots: np.ndarray) -> LotLines:
-        """With a line of an unknown side along each stretch of the valid, planar lots' boundaries that has none."""
-        if self.note is not None:
-            return self
+    def completed(self, lots: np.ndarray) -> tuple[LotLines, np.ndarray]:
+        """With a line of an unknown side along each stretch of the valid, planar lots' boundaries that has none.
+
+        Also each lot's reason codes.
+        """
         size, owner = len(lots), self.owner
         lines = Nearby(self.shapes, owner)
         loose = np.unique(_unmatched(Nearby(lots, np.arange(size)).parts(), lines))
@@ -56,11 +56,14 @@ class LotLines:
         def having(owners: np.ndarray) -> np.ndarray:
             return np.bincount(owners, minlength=size) > 0
 
-        note = np.where(having(owner), np.where(having(bare_owner), UNLABELLED, ""), NO_LINES)
-        note = join_notes(note, np.where(having(bare_owner) & having(loose[astray]), ASTRAY, ""))
-        note = join_notes(note, np.where(having(owner[self.side == _UNKNOWN]), UNKNOWN_SIDE, ""))
+        has_lines, is_partly_bare = having(owner), having(bare_owner)
+        reasons = no_reasons(size)
+        reasons[~has_lines] = NO_LINES
+        reasons[has_lines & is_partly_bare] = UNLABELLED
+        reasons[is_partly_bare & having(loose[astray])] += ASTRAY
+        reasons[having(owner[self.side == _UNKNOWN])] += UNKNOWN_SIDE
         side = np.r_[self.side, np.full(len(bare_owner), _UNKNOWN)]
-        return lot_lines_of(np.concatenate([self.shapes, bare.shapes]), side, np.r_[owner, bare_owner], size, note)
+        return lot_lines_of(np.concatenate([self.shapes, bare.shapes]), side, np.r_[owner, bare_owner], size), reasons
 
     def obstacles(self, setbacks: np.ndarray) -> Nearby:
         """The lines that have a setback, each with its own. `setbacks` is (lots, sides)."""
@@ -74,12 +77,10 @@ class LotLines:
         return front_azimuths(fronts, len(self.offsets) - 1)
 
 
-def lot_lines_of(
-    shapes: np.ndarray, side: np.ndarray, owner: np.ndarray, size: int, note: np.ndarray | None = None
-) -> LotLines:
+def lot_lines_of(shapes: np.ndarray, side: np.ndarray, owner: np.ndarray, size: int) -> LotLines:
     """From lines in any order."""
     order = np.argsort(owner, kind="stable")
-    return LotLines(shapes[order], side[order], ragged.offsets_of(np.bincount(owner, minlength=size)), note)
+    return LotLines(shapes[order], side[order], ragged.offsets_of(np.bincount(owner, minlength=size)))
 
 
 def _offsets(lines: np.ndarray, outlines: np.ndarray) -> np.ndarray:

@@ -146,7 +146,7 @@ class Room:
         ends = (start, start[following], normal, normal[following])
         return Walls(*ends, distance[order][part], is_thin[part], cycle, encloses, owner, offsets)
 
-    def barriers(self, features: np.ndarray) -> tuple[np.ndarray, np.ndarray] | None:
+    def fences(self, features: np.ndarray) -> tuple[np.ndarray, np.ndarray] | None:
         """The points and lines that have no clearance, and so no area: segments (k, 2, 2) and their owners."""
         walls = self.walls
         rows, owner = walls.of(features)
@@ -201,7 +201,7 @@ class Room:
 
 
 def room_of(shapes: np.ndarray, question: Question, exclusions: ShapeIndex | Nearby | None) -> Room:
-    """Each valid shape with its lot lines, and with the exclusions that are within their clearance of it.
+    """Each valid shape with its completed lot lines, and with the exclusions that are within their clearance of it.
 
     A distance far beyond what it takes to cover the shape is reduced, which changes nothing but the cost.
     """
@@ -221,7 +221,7 @@ def room_of(shapes: np.ndarray, question: Question, exclusions: ShapeIndex | Nea
     obstacles = _in_reach(exclusions, shapes, ample, error)
     has_exclusions = np.bincount(obstacles.owner, minlength=size) > 0
     if question.lines is not None:
-        lines = question.lines.completed(shapes).obstacles(question.setbacks(size))
+        lines = question.lines.obstacles(question.setbacks(size))
         obstacles, setback = obstacles.joined(_in_reach(lines, shapes, ample, error)), np.zeros(size)
     return Room(shapes, np.minimum(setback, ample), obstacles, has_exclusions)
 

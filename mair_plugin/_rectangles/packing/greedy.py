@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,45 +11,53 @@ from ..._solvers import ragged
 from ..._solvers.placement import Placements
 from ..._terms.fields import INVALID
 from ..._terms.options import OPTIONS
-from .. import results
-from ..distances.keep_clear import result_rows_in
+from ..._terms.reasons import reason
 from ..distances.room import Room
-from ..placed_rows import CUT_SHORT
 from ..question import Question
-from ..results import Rectangles
 from .packing import Packing
 from .panels import MOST_PANELS, MOST_ROWS, add_panels, is_vast
 
 _NEGLIGIBLE = 1e-6  # of the first rectangle's area; anything smaller is what rounding left over
 _MOST_LARGEST = int(OPTIONS["count"].maximum)
 _ENDLESS = 2**40  # stands for "all" among whole numbers
-MAY_HOLD_MORE = "a further rectangle was not ruled out; a larger max_work may help"
-_TOO_MANY_PANELS = (
-    f"too many to lay all: the limits are {MOST_PANELS:,} panels and {MOST_ROWS:,} rows a feature; "
-    "check the size and its units, split the feature, or give a count"
+CUT_SHORT = reason("more would fit: the count cut this feature short")
+_MAY_HOLD_MORE = reason("a further rectangle was not ruled out; a larger max_work may help")
+_TOO_MANY_PANELS = reason(
+    (
+        f"too many to lay all: the limits are {MOST_PANELS:,} panels and {MOST_ROWS:,} rows a feature; "
+        "check the size and its units, split the feature, or give a count"
+    ),
+    INVALID,
 )
-_TOO_MANY_LARGEST = f"too many to find all: min_area must be at least 1/{MOST_PANELS:,} of the feature, or give a count"
-_AT_LIMIT = f"stopped at the limit of {_MOST_LARGEST:,} rectangles"
+_TOO_MANY_LARGEST = reason(
+    f"too many to find all: min_area must be at least 1/{MOST_PANELS:,} of the feature, or give a count", INVALID
+)
+_AT_LIMIT = reason(f"stopped at the limit of {_MOST_LARGEST:,} rectangles")
 
 
-def pack_in(room: Room, question: Question) -> Rectangles:
+class Packed(NamedTuple):
     """At least one row for each feature, sorted by feature and rank."""
+
+    placed: Placements
+    feature: np.ndarray
+    count_max: np.ndarray
+    reasons: np.ndarray
+
+
+def pack_in(room: Room, question: Question) -> Packed:
     count = question.values("count", len(room))
     if question.is_fit:
         pack, too_many, refusal = _panels, is_vast(room, question), _TOO_MANY_PANELS
     else:
         pack, too_many, refusal = _largest, room.area / MOST_PANELS > question.min_area, _TOO_MANY_LARGEST
     refused = np.isinf(count) & too_many
-    packing, placed, features, notes = pack(room, question, np.where(refused, 0, count))
+    packing, placed, features, reasons = pack(room, question, np.where(refused, 0, count))
 
-    found = result_rows_in(room, question, features, placed)
-    found.rank, found.count_max = 1 + ragged.places(features), packing.count_max[features]
-    unsure = (np.diff(features, append=-1) != 0) & (found.area > 0) & (packing.last_bound[features] > 0)
-    found.note[unsure] = results.join_notes(found.note[unsure], MAY_HOLD_MORE)
-    noted = (notes != "")[features]
-    found.note[noted] = results.join_notes(found.note[noted], notes[features[noted]])
-    found.status[refused[features]], found.note[refused[features]] = INVALID, refusal
-    return found
+    reasons[refused] = refusal
+    reasons, is_last = reasons[features], np.diff(features, append=-1) != 0
+    unsure = is_last & (placed.area > 0) & (packing.last_bound[features] > 0)
+    reasons[unsure] = np.array(_MAY_HOLD_MORE) + reasons[unsure]
+    return Packed(placed, features, packing.count_max[features], reasons)
 
 
 def _panels(room: Room, question: Question, count: np.ndarray) -> tuple[Packing, Placements, np.ndarray, np.ndarray]:
@@ -57,8 +66,8 @@ def _panels(room: Room, question: Question, count: np.ndarray) -> tuple[Packing,
     add_panels(packing, question)
     placed, features = packing.placed()
     kept = ragged.places(features) < np.maximum(count, 1)[features]
-    notes = np.where((packing.wanted == 0) & (count > 0), CUT_SHORT, "").astype(object)
-    return packing, placed.take(kept), features[kept], notes
+    reasons = CUT_SHORT.where((packing.wanted == 0) & (count > 0))
+    return packing, placed.take(kept), features[kept], reasons
 
 
 def _largest(room: Room, question: Question, count: np.ndarray) -> tuple[Packing, Placements, np.ndarray, np.ndarray]:
@@ -73,8 +82,8 @@ def _largest(room: Room, question: Question, count: np.ndarray) -> tuple[Packing
         least[features] = np.maximum(least[features], np.maximum(_NEGLIGIBLE * placed.area, cracks))
         features = packing.wanting(features)
     placed, features = packing.placed()
-    notes = np.where((packing.wanted == 0) & np.isinf(count), _AT_LIMIT, "").astype(object)
-    return packing, _by_area(placed, features), features, notes
+    reasons = _AT_LIMIT.where((packing.wanted == 0) & np.isinf(count))
+    return packing, _by_area(placed, features), features, reasons
 
 
 def _by_area(placed: Placements, features: np.ndarray) -> Placements:
