@@ -8,21 +8,21 @@ from .._solvers import orientation, ragged
 from .._solvers.polygons.boundary.parts import PartOutlines
 from . import geos
 
-Barriers = tuple[np.ndarray, np.ndarray]  # segments (k, 2, 2), and the feature of each
+Fences = tuple[np.ndarray, np.ndarray]  # segments (k, 2, 2), and the feature of each
 # Proof: the most that rounding changes a ring's area, as shares of its squared spokes and of the area itself.
 _PRODUCT_ERROR, _SUM_ERROR = 1e-15, 1e-11
 
 
-def outlines_of(shapes: np.ndarray, barriers: Barriers | None = None) -> PartOutlines:
+def outlines_of(shapes: np.ndarray, fences: Fences | None = None) -> PartOutlines:
     polygons, feature = geos.parts(shapes)
     points, offsets, ring_part, (ring_area, error) = _rings(polygons)
     is_shell = np.diff(ring_part, prepend=-1) > 0
     # Rounded up, since a part's area is also a bound on its rectangles.
     area = np.bincount(ring_part, np.where(is_shell, ring_area, -ring_area) + error)
-    segments, barrier_part = _barriers_by_part(barriers, feature, points, offsets, is_shell)
+    segments, fence_part = _fences_by_part(fences, feature, points, offsets, is_shell)
 
     convex = orientation.is_convex(points, offsets)[is_shell] & (np.bincount(ring_part) == 1)
-    convex[barrier_part] = False
+    convex[fence_part] = False
     concave = np.flatnonzero(~convex)
     ring_of_hull = np.flatnonzero(is_shell)
     shells, shell_offsets = ragged.take(offsets, ring_of_hull[concave])
@@ -40,8 +40,8 @@ def outlines_of(shapes: np.ndarray, barriers: Barriers | None = None) -> PartOut
         rings=points[vertices],
         ring_offsets=ring_offsets,
         ring_part=ring_part[rings],
-        barriers=segments,
-        barrier_part=barrier_part,
+        fences=segments,
+        fence_part=fence_part,
     )
 
 
@@ -54,7 +54,7 @@ def dented_share(outlines: PartOutlines) -> np.ndarray:
     inward_turning = np.bincount(part, inward * np.abs(np.angle(edges.conj() * edges[following])), parts)
     share = inward_turning * np.bincount(part, np.abs(edges), parts) ** 2 / outlines.area
     share[np.bincount(outlines.ring_part, minlength=parts) > 1] = np.inf
-    share[outlines.barrier_part] = np.inf
+    share[outlines.fence_part] = np.inf
     return share
 
 
@@ -75,13 +75,13 @@ def _rings(polygons: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray, np
     return points[order], offsets, polygon, np.array([np.abs(area), error])
 
 
-def _barriers_by_part(
-    barriers: Barriers | None, feature: np.ndarray, points: np.ndarray, offsets: np.ndarray, is_shell: np.ndarray
+def _fences_by_part(
+    fences: Fences | None, feature: np.ndarray, points: np.ndarray, offsets: np.ndarray, is_shell: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Each barrier once for every part of its feature whose bounding box it meets."""
-    if barriers is None:
+    """Each fence once for every part of its feature whose bounding box it meets."""
+    if fences is None:
         return np.empty((0, 2), dtype=complex), np.empty(0, dtype=np.intp)
-    segments, owner = barriers
+    segments, owner = fences
     first = np.searchsorted(feature, owner)
     counts = np.searchsorted(feature, owner, "right") - first
     part, segments = ragged.ranges(first, counts), np.repeat(segments, counts, axis=0)

@@ -90,9 +90,9 @@ def _edges(outlines: PartOutlines) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     hull_heads = outlines.hull[ragged.successors(outlines.hull_offsets)]
     ring_heads = outlines.rings[ragged.successors(outlines.ring_offsets)]
     return (
-        np.concatenate([outlines.hull[is_wall], outlines.rings, outlines.barriers[:, 0]]),
-        np.concatenate([hull_heads[is_wall], ring_heads, outlines.barriers[:, 1]]),
-        outlines.feature[np.concatenate([hull_part[is_wall], ring_part, outlines.barrier_part])],
+        np.concatenate([outlines.hull[is_wall], outlines.rings, outlines.fences[:, 0]]),
+        np.concatenate([hull_heads[is_wall], ring_heads, outlines.fences[:, 1]]),
+        outlines.feature[np.concatenate([hull_part[is_wall], ring_part, outlines.fence_part])],
     )
 
 

@@ -17,21 +17,21 @@ from mair_plugin._solvers.polygons.windowing.room import Discs
 
 
 def ragged_lot(seed, holes):
-    """A ragged shell with holes, and two barriers."""
+    """A ragged shell with holes, and two fences."""
     rng = np.random.default_rng(seed)
     points = rng.uniform(30, 50, 60) * np.exp(2j * np.pi * np.arange(60) / 60)
     posts = unary_union([Point(xy).buffer(0.5, 2) for xy in rng.uniform(-20, 20, (holes, 2))])
     return Polygon(np.column_stack([points.real, points.imag])).difference(posts), rng.uniform(-15, 15, (2, 2, 2))
 
 
-def prepared(shape, barriers):
-    outlines = outlines_of(geos.array([shape]), (barriers, np.zeros(len(barriers), dtype=np.intp)))
+def prepared(shape, fences):
+    outlines = outlines_of(geos.array([shape]), (fences, np.zeros(len(fences), dtype=np.intp)))
     with np.errstate(all="ignore"):
         return outlines, prepare(outlines)
 
 
-def spots_on_map(shape, barriers, radius, tests):
-    outlines, parts = prepared(shape, barriers)
+def spots_on_map(shape, fences, radius, tests):
+    outlines, parts = prepared(shape, fences)
     left, rim = np.array([tests]), rims.curves(outlines, parts, np.ones(1, dtype=bool))
     for size in (radius / 2 / parts.scale, radius / parts.scale):
         rim = rims.sifted(rim, parts, size, left)
@@ -42,8 +42,8 @@ def spots_on_map(shape, barriers, radius, tests):
 
 @pytest.mark.parametrize("holes", [2, 70])
 def test_the_distance_to_the_boundary_is_shapelys(holes):
-    shape, barriers = ragged_lot(holes, holes)
-    walls, parts = shape.boundary.union(MultiLineString(barriers.tolist())), prepared(shape, barriers)[1]
+    shape, fences = ragged_lot(holes, holes)
+    walls, parts = shape.boundary.union(MultiLineString(fences.tolist())), prepared(shape, fences)[1]
     xy = np.random.default_rng(0).uniform(-60, 60, (200, 2))
     point = (xy @ [1, 1j] - parts.origin) / parts.scale
     chord = clearance.nearest(parts.chords, np.zeros(200, dtype=np.intp), point, np.full(200, np.inf))
@@ -54,13 +54,13 @@ def test_the_distance_to_the_boundary_is_shapelys(holes):
 @pytest.mark.parametrize("tests", [1500, 100_000])
 @pytest.mark.parametrize(("holes", "radius"), [(2, 1), (2, 9), (8, 5), (70, 2), (70, 4)])
 def test_the_spots_cover_the_rim(holes, radius, tests):
-    shape, barriers = ragged_lot(holes + radius, holes)
+    shape, fences = ragged_lot(holes + radius, holes)
     # No closed lines: some versions of GEOS leave a false hole in their buffers.
-    edges = [*barriers, *zip(shape.exterior.coords[:-1], shape.exterior.coords[1:])]
+    edges = [*fences, *zip(shape.exterior.coords[:-1], shape.exterior.coords[1:])]
     walls = [*map(LineString, edges), *map(Polygon, shape.interiors)]
     rim = shape.difference(unary_union([wall.buffer(radius, 64) for wall in walls])).boundary
     points = np.array([rim.interpolate(at).coords[0] for at in np.linspace(0, rim.length, 500)]) @ [1, 1j]
-    center, reach = spots_on_map(shape, barriers, radius, tests)
+    center, reach = spots_on_map(shape, fences, radius, tests)
     assert (np.abs(points[:, None] - center) - reach).min(axis=1).max() < 1e-3 * radius
 
 

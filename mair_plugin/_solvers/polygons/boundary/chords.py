@@ -24,7 +24,7 @@ _GROUP = 8
 _LONG_RUN = 64  # longer runs are split away from their ends, which bounds the depth
 
 # A segment has a middle, a unit direction and a half length.
-# One that has no inside, such as a barrier, is given ends at one height, so that no ray crosses it.
+# One that has no inside, such as a fence, is given ends at one height, so that no ray crosses it.
 MIDDLE_X, MIDDLE_Y, ALONG_X, ALONG_Y, HALF_LENGTH, THICKNESS, TAIL_Y, HEAD_Y = range(8)
 _POINT = 1e-100  # a shorter segment has no direction
 
@@ -105,7 +105,7 @@ def _segments(ends: np.ndarray, thickness: np.ndarray, encloses: np.ndarray | bo
 
 
 def _grouped(tree: ChordTree, crowded: np.ndarray) -> ChordTree:
-    """Where a part has many rings or barriers, neighbours share a chord: a point on one, thick enough for all."""
+    """Where a part has many rings or fences, neighbours share a chord: a point on one, thick enough for all."""
     counts, part = np.diff(tree.top_offsets), ragged.owners(tree.top_offsets)
     members, member_part = tree.top[crowded[part]], part[crowded[part]]
     rank = ragged.ranks(counts[crowded])

@@ -25,7 +25,7 @@ _SIMPLE = 16  # a piece with no more segments is searched whole
 
 @dataclass
 class PieceEdges:
-    """Closed chains. The weights add up to a winding number of 1 inside; a barrier's is 0."""
+    """Closed chains. The weights add up to a winding number of 1 inside; a fence's is 0."""
 
     tail: np.ndarray
     head: np.ndarray
@@ -76,10 +76,10 @@ def uncut(outlines: PartOutlines, parts: ScaledParts, chosen: np.ndarray) -> Cut
     """A piece for each of the `chosen` parts, which are not convex."""
     ring = ragged.owners(outlines.ring_offsets)
     segments = PieceEdges(
-        np.concatenate([outlines.rings, outlines.barriers[:, 0]]),
-        np.concatenate([outlines.rings[ragged.successors(outlines.ring_offsets)], outlines.barriers[:, 1]]),
-        np.concatenate([outlines.windings[ring], 0 * outlines.barrier_part]),
-        np.concatenate([outlines.ring_part[ring], outlines.barrier_part]),
+        np.concatenate([outlines.rings, outlines.fences[:, 0]]),
+        np.concatenate([outlines.rings[ragged.successors(outlines.ring_offsets)], outlines.fences[:, 1]]),
+        np.concatenate([outlines.windings[ring], 0 * outlines.fence_part]),
+        np.concatenate([outlines.ring_part[ring], outlines.fence_part]),
     )
     segments = segments.take(np.flatnonzero(np.isin(segments.piece, chosen)))
     origin, scale = parts.origin[segments.piece], parts.scale[segments.piece]

@@ -29,8 +29,8 @@ class PartOutlines:
     rings: np.ndarray  # vertices of the shells and holes of the parts that are not simply their hull
     ring_offsets: np.ndarray  # (rings + 1,)
     ring_part: np.ndarray  # (rings,) ascending
-    barriers: np.ndarray  # (k, 2) ends of further segments that no rectangle may cross
-    barrier_part: np.ndarray  # (k,)
+    fences: np.ndarray  # (k, 2) ends of further segments that no rectangle may cross
+    fence_part: np.ndarray  # (k,)
 
     @property
     def windings(self) -> np.ndarray:
@@ -82,18 +82,18 @@ def prepare(outlines: PartOutlines) -> ScaledParts:
     normal = -1j * edge / np.abs(edge)
     order = _start_at(offsets, ragged.argmax(-bearing, offsets), closed=False)[0]
 
-    ring_part, barrier_part = outlines.ring_part, outlines.barrier_part
+    ring_part, fence_part = outlines.ring_part, outlines.fence_part
     vertex_part = ring_part[ragged.owners(outlines.ring_offsets)]
     points = (outlines.rings - origin[vertex_part]) / scale[vertex_part]
     # A ring's farthest vertex is a true corner, and the same wherever the ring was started.
     corner = ragged.argmax(np.abs(points), outlines.ring_offsets) if len(points) else ring_part
     closed, path_offsets = _start_at(outlines.ring_offsets, corner, closed=True)
-    barriers = (outlines.barriers - origin[barrier_part, None]) / scale[barrier_part, None]
+    fences = (outlines.fences - origin[fence_part, None]) / scale[fence_part, None]
     tree = chords.build(
-        np.concatenate([points[closed], barriers.ravel()]),
-        np.concatenate([path_offsets, path_offsets[-1] + 2 + 2 * np.arange(len(barriers))]),
-        np.concatenate([ring_part, barrier_part]),
-        np.arange(len(ring_part) + len(barriers)) < len(ring_part),
+        np.concatenate([points[closed], fences.ravel()]),
+        np.concatenate([path_offsets, path_offsets[-1] + 2 + 2 * np.arange(len(fences))]),
+        np.concatenate([ring_part, fence_part]),
+        np.arange(len(ring_part) + len(fences)) < len(ring_part),
         count,
     )
     return ScaledParts(

@@ -16,7 +16,7 @@ from .parts import ScaledParts
 _ROUNDING = 1e-14  # proof: without it, a centre on the boundary could rule out every edge
 _CHORDS_AT_ONCE = 24_000  # speed: keeps a scan's arrays in the processor's cache
 _CORNERS = np.array([[1, -1, -1, 1], [1j, 1j, -1j, -1j]])[..., None]
-# The rows of a trial's frame.
+# The rows of a trial's pose: where it is, how it is turned, and its size.
 _PIVOT, _COS, _SIN, _SIDES, _SHIFT = slice(2), 2, slice(3, 5), slice(5, 7), slice(7, 9)
 
 
@@ -64,11 +64,11 @@ def scan_boundary(chords: ChordTree, trials: TrialRectangles, pivot: np.ndarray 
     A convex part has no chords, and gives no contact.
     """
     size, about, axis = len(trials.part), trials.center if pivot is None else pivot, trials.axis
-    frames = [about.real, about.imag, axis.real, axis.imag, -axis.imag, trials.a, trials.b]
+    pose_rows = [about.real, about.imag, axis.real, axis.imag, -axis.imag, trials.a, trials.b]
     if pivot is not None:
         shift = times(trials.center - pivot, axis.conj())
-        frames += [shift.real, shift.imag]
-    frame, (nearest, ceiling) = np.array(frames), np.full((2, size), np.inf)
+        pose_rows += [shift.real, shift.imag]
+    pose, (nearest, ceiling) = np.array(pose_rows), np.full((2, size), np.inf)
     edge, crossings = np.zeros((2, size), dtype=np.intp)
     intruders = [np.zeros((2, 0), dtype=np.intp)]
     # Each entry lists runs of chords to look at: their table, starts and counts, and the trial of each run.
@@ -86,7 +86,7 @@ def scan_boundary(chords: ChordTree, trials: TrialRectangles, pivot: np.ndarray 
             continue
         chord = table[ragged.ranges(first, counts)]
         segments = chords.segments.take(chord, 1)
-        distance, reach, crosses = _separations(segments, frame.take(trial, 1).repeat(counts, 1))
+        distance, reach, crosses = _separations(segments, pose.take(trial, 1).repeat(counts, 1))
         scale, trial = np.maximum.reduce(distance), trial.repeat(counts)
         starts = ragged.run_starts(trial)
         scanned, counts = trial[starts], chords.finer_counts[chord]
@@ -114,26 +114,26 @@ def scan_boundary(chords: ChordTree, trials: TrialRectangles, pivot: np.ndarray 
     return Contact(nearest, edge, (crossings & 1).astype(bool), np.concatenate(intruders, axis=1))
 
 
-def _separations(segments: np.ndarray, frame: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def _separations(segments: np.ndarray, pose: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """(3, n), along each direction that can part a segment from a rectangle: the scale about the pivot at which they
     meet, and the rectangle's lesser reach. Also whether the segment crosses the ray from the pivot along x."""
     vectors = segments[MIDDLE_X : ALONG_X + 2].reshape(2, 2, -1)
-    vectors[0] -= frame[_PIVOT]
-    local = np.empty((2, 3, frame.shape[1]))
+    vectors[0] -= pose[_PIVOT]
+    local = np.empty((2, 3, pose.shape[1]))
     middle, along = local[0], local[1, :2]
     np.subtract(vectors[0, 0] * vectors[1, 1], vectors[0, 1] * vectors[1, 0], out=middle[2])
-    is_above = segments[TAIL_Y : HEAD_Y + 1] > frame[1]
+    is_above = segments[TAIL_Y : HEAD_Y + 1] > pose[1]
     crosses = (is_above[0] != is_above[1]) & ((middle[2] > 0) == is_above[1])
-    np.multiply(vectors, frame[_COS], out=local[:, :2])
-    local[:, :2] += vectors[:, ::-1] * frame[_SIN]
+    np.multiply(vectors, pose[_COS], out=local[:, :2])
+    local[:, :2] += vectors[:, ::-1] * pose[_SIN]
 
-    reach, sides, spans = np.empty_like(middle), frame[_SIDES], np.abs(along)
+    reach, sides, spans = np.empty_like(middle), pose[_SIDES], np.abs(along)
     reach[:2] = sides
     np.add(spans[1] * sides[0], spans[0] * sides[1], out=reach[2])
     scale = np.abs(middle)
     spans *= segments[HALF_LENGTH]
     scale[:2] -= spans
-    if len(shift := frame[_SHIFT]):
+    if len(shift := pose[_SHIFT]):
         lead = np.array([*shift, shift[0] * along[1] - shift[1] * along[0]])
         scale /= reach + lead * np.sign(middle)
         reach -= np.abs(lead, out=lead)

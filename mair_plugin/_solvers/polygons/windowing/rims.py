@@ -101,12 +101,12 @@ def curves(outlines: PartOutlines, parts: ScaledParts, is_chosen: np.ndarray) ->
     turn = np.where(orientation.ring_turns(tail, offsets) * inward < 0, -inward * bend, 0)
     edges = (outlines.ring_part[ring][owner], tail, tail[following], normal, turn)
 
-    # A barrier is walked there and back.
-    barrier = np.flatnonzero(is_chosen[outlines.barrier_part])
-    start, end = outlines.barriers[barrier].T
-    left, about = np.angle(end - start) + np.pi / 2, np.full(len(barrier), -np.pi)
-    there = (outlines.barrier_part[barrier], start, end, left, about)
-    back = (outlines.barrier_part[barrier], end, start, left - np.pi, about)
+    # A fence is walked there and back.
+    fence = np.flatnonzero(is_chosen[outlines.fence_part])
+    start, end = outlines.fences[fence].T
+    left, about = np.angle(end - start) + np.pi / 2, np.full(len(fence), -np.pi)
+    there = (outlines.fence_part[fence], start, end, left, about)
+    back = (outlines.fence_part[fence], end, start, left - np.pi, about)
 
     part, tail, head, normal, turn = (np.concatenate(values) for values in zip(edges, there, back))
     tail, head = (np.array([tail, head]) - parts.origin[part]) / parts.scale[part]
