@@ -30,7 +30,7 @@ _answers: OrderedDict[tuple[Any, ...], Answer] = OrderedDict()  # the last used 
 _lock = Lock()
 
 
-def answer(geometry: QgsGeometry, crs: Any, options: Mapping[str, Any]) -> Answer:
+def cached_answer(geometry: QgsGeometry, crs: Any, options: Mapping[str, Any]) -> Answer:
     """`crs` is the layer's, or NULL without a layer. Only lon/lat makes a difference."""
     is_lonlat = isinstance(crs, QgsCoordinateReferenceSystem) and crs.isGeographic()
     source = _OneGeometry(geometry, crs if is_lonlat else None)

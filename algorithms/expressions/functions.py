@@ -66,14 +66,14 @@ class _Function(QgsExpressionFunction):
         return None
 
     def _evaluate(self, geometry: Any, given: dict[str, Any], context: QgsExpressionContext) -> Any:
-        from .answers import answer
+        from .answers import cached_answer
 
         if not isinstance(geometry, QgsGeometry):
             raise ValueError("the first argument must be a geometry")
         options = {name: _checked_argument(OPTIONS[name], value) for name, value in given.items()}
         feedback = context.feedback()  # a map that is panned again cancels its drawing
         with cancellable(lambda: feedback is not None and feedback.isCanceled()):
-            return self.result(answer(geometry, context.variable("_layer_crs"), options))
+            return self.result(cached_answer(geometry, context.variable("_layer_crs"), options))
 
     def _help(self) -> str:
         defaults = (f"{name}:={_literal(OPTIONS[name].default)}" for name in self.optional)

@@ -23,7 +23,7 @@ def solved_frame(
 ) -> pd.DataFrame:
     batches, collected = [], []
     pieces = job.pieces(FrameSource(frame), jobs, _PROGRESS_SECONDS if progress else None, start)
-    with closing(pieces), _progress_bar(len(frame)) if progress else nullcontext() as bar:
+    with closing(pieces), _tqdm_bar(len(frame)) if progress else nullcontext() as bar:
         for piece in pieces:
             batches.append(piece.rows)
             if job.plan.collect_by is not None:
@@ -40,7 +40,7 @@ def solved_frame(
     return _joined(features, job.plan, batches)
 
 
-def _progress_bar(total: int) -> Any:
+def _tqdm_bar(total: int) -> Any:
     try:
         from tqdm import tqdm  # QGIS's Python may have geopandas without it
     except ImportError as error:

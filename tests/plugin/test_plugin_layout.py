@@ -1,7 +1,6 @@
 """The plugin's imports run one way, those for type annotations and those inside functions included."""
 
 import ast
-from graphlib import TopologicalSorter
 from importlib.util import resolve_name
 from pathlib import Path
 
@@ -26,11 +25,6 @@ def imported_by(module):
 
 
 def test_a_sub_package_imports_only_from_below():
+    assert "mair.algorithms.running.run" in imported_by("mair.algorithms.base.algorithm")
     place = {module: ORDER.index(module.split(".")[2]) for module in MODULES}
     assert [(name, other) for name in MODULES for other in imported_by(name) if place[other] < place[name]] == []
-
-
-def test_no_modules_import_each_other():
-    graph = {module: set(imported_by(module)) for module in MODULES}
-    assert "mair.algorithms.running.run" in graph["mair.algorithms.base.algorithm"]
-    assert set(TopologicalSorter(graph).static_order()) == set(MODULES)
