@@ -81,14 +81,8 @@ def in_batches(count: int) -> list[slice]:
     return [slice(start, start + RAYS_AT_ONCE) for start in range(0, count, RAYS_AT_ONCE)]
 
 
-def firsts(group: np.ndarray, *keys: np.ndarray) -> np.ndarray:
-    """The position of each group's least member, by the first key and then by the next."""
-    order = np.lexsort((*keys[::-1], group))
-    return order[np.diff(group[order], prepend=-1) > 0]
-
-
 def least(group: np.ndarray, values: np.ndarray, size: int) -> np.ndarray:
     """Infinite for a group that has no values."""
-    found, rows = np.full(size, np.inf), firsts(group, values)
+    found, rows = np.full(size, np.inf), ragged.least_per_owner(group, values)
     found[group[rows]] = values[rows]
     return found

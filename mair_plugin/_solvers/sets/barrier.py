@@ -47,7 +47,7 @@ class BarrierSolution:
 
 
 @dataclass
-class _Batch:
+class _OpenProblems:
     """The problems that are still being solved, each with its current iterate."""
 
     index: np.ndarray  # (n,) position among all the problems
@@ -94,7 +94,7 @@ def maximise(
     slacks = np.maximum(true_slacks, least_slack)
     multipliers = 1 / slacks
     multipliers[:, factors:] *= min(1.0, 4 * factors / count)
-    batch = _Batch(
+    batch = _OpenProblems(
         index=np.arange(size),
         rows=rows,
         limits=limits,
@@ -163,7 +163,7 @@ def _slacks(rows: np.ndarray, limits: np.ndarray, bends: Sequence[Bend], unknown
     return slacks
 
 
-def _linearise(batch: _Batch, bends: Sequence[Bend]) -> None:
+def _linearise(batch: _OpenProblems, bends: Sequence[Bend]) -> None:
     batch.tangents, batch.tangent_limits = batch.rows.copy(), batch.limits.copy()
     for bend in bends:
         gradients = bend.scale * bend.curve.gradients(bend.points(batch.unknowns))
@@ -172,7 +172,7 @@ def _linearise(batch: _Batch, bends: Sequence[Bend]) -> None:
         batch.tangent_limits[:, bend.where] = reached + batch.slacks[:, bend.where]
 
 
-def _log_bound(batch: _Batch, factors: int) -> np.ndarray:
+def _log_bound(batch: _OpenProblems, factors: int) -> np.ndarray:
     """The certificate, true at every iterate.
 
     Every feasible point satisfies the tangent rows. Summed with the multipliers they say that the weighted sum of
@@ -184,7 +184,7 @@ def _log_bound(batch: _Batch, factors: int) -> np.ndarray:
     return factors * np.log(np.maximum(total, 0) / factors) - np.log(batch.multipliers[:, :factors]).sum(1)
 
 
-def _advance(batch: _Batch, bends: Sequence[Bend], factors: int) -> None:
+def _advance(batch: _OpenProblems, bends: Sequence[Bend], factors: int) -> None:
     step, slack_change, dual_change, target = _direction(batch, _newton_solver(batch, bends), factors)
     length, dual_length = _step_length(slack_change), _step_length(dual_change)
     stuck = ~np.isfinite(length + dual_length + step.sum(1))
@@ -207,11 +207,11 @@ def _advance(batch: _Batch, bends: Sequence[Bend], factors: int) -> None:
         _raise_multipliers(batch, bend.where, 0.1 * target[:, None])
 
 
-def _raise_multipliers(batch: _Batch, where: slice, least_product: float | np.ndarray) -> None:
+def _raise_multipliers(batch: _OpenProblems, where: slice, least_product: float | np.ndarray) -> None:
     np.fmax(batch.multipliers[:, where], least_product / batch.slacks[:, where], out=batch.multipliers[:, where])
 
 
-def _newton_solver(batch: _Batch, bends: Sequence[Bend]) -> Callable[[np.ndarray], np.ndarray]:
+def _newton_solver(batch: _OpenProblems, bends: Sequence[Bend]) -> Callable[[np.ndarray], np.ndarray]:
     """Solves with the Newton matrix, which is `roots.T @ roots`."""
     size, _, width = batch.tangents.shape
     roots = batch.tangents * np.sqrt(batch.multipliers / batch.slacks)[:, :, None]
@@ -226,7 +226,7 @@ def _newton_solver(batch: _Batch, bends: Sequence[Bend]) -> Callable[[np.ndarray
 
 
 def _direction(
-    batch: _Batch, solve: Callable[[np.ndarray], np.ndarray], factors: int
+    batch: _OpenProblems, solve: Callable[[np.ndarray], np.ndarray], factors: int
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
     """Mehrotra's predictor and corrector: the step, the relative changes of slacks and multipliers, and the target.
 
@@ -265,7 +265,7 @@ def _step_length(change: np.ndarray) -> np.ndarray:
 
 
 def _backtrack(
-    batch: _Batch, bends: Sequence[Bend], step: np.ndarray, slack_change: np.ndarray
+    batch: _OpenProblems, bends: Sequence[Bend], step: np.ndarray, slack_change: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """The share of each step at which the curves leave half the slack that their tangents promise, and the slacks."""
     kept, true_slacks, trying = np.ones(len(step)), np.empty_like(batch.slacks), np.arange(len(step))
