@@ -97,21 +97,20 @@ def _convex_shells(
     numbers = np.array(list(dents))
     faces, precision = Faces.of(meshes.take(numbers)), precision.take(numbers)
     shells = shells_of(faces, precision)
-    is_given, edges = shells.parts.copies > 0, shells.edges
+    is_given, label = shells.parts.copies > 0, shells.parts.label
 
     def any_of(chosen: np.ndarray) -> np.ndarray:
         return np.bincount(faces.feature[chosen], minlength=len(numbers)) > 0
 
-    base = np.minimum.reduceat(faces.meshes.points[:, 2], faces.meshes.offsets[:-1])
-    top = np.maximum.reduceat(faces.meshes.points[:, 2], faces.offsets[:-1])
-    rim = edges.take(edges.sharers != 2)
-    is_raised = shells.vertices[rim.ends, 2].max(1) > (base + precision.rounding)[faces.feature[rim.face]]
-    has_floor = any_of(is_given & (top <= (base + precision.hairline)[faces.feature]))
-    is_open = any_of(rim.face)
+    rim = shells.undersides
+    is_uneven = shells.vertices[rim.ends, 2].max(1) > (shells.base + precision.rounding)[faces.feature[rim.face]]
+    junctions = shells.edges.face[shells.edges.sharers > 2]
+    is_one_shell = ~any_of(np.r_[np.flatnonzero(is_given & (label == 0)), junctions, rim.face[is_uneven]])
+    is_one_shell &= shells.blur <= precision.rounding
     # No face is deep in the hull, so all that is deep is on one side of them. One ray tells which.
     middles = np.array([hulls[number].centroid(meshes.points[meshes.offsets[number] :]) for number in numbers])
     sides, face = faces.sides()
     is_inside = is_covered(middles, sides.take(is_given[face]), face[is_given[face]], faces.normal)
-    is_convex = is_inside & ~any_of(rim.face[is_raised]) & ~(is_open & has_floor)
-    rows.reasons[numbers[is_convex & is_open]] = NO_FLOOR
+    is_convex = is_one_shell & is_inside
+    rows.reasons[numbers[is_convex & any_of(rim.face)]] = NO_FLOOR
     return {number: dents[number] for number in numbers[is_convex].tolist()}

@@ -27,6 +27,10 @@ class Segments(NamedTuple):
     def take(self, which: np.ndarray) -> Segments:
         return take_rows(self, which)
 
+    @property
+    def in_plan(self) -> Segments:
+        return Segments(self.start[:, :2], self.end[:, :2], self.feature)
+
     def joined(self, *others: Segments) -> Segments:
         return Segments(*map(np.concatenate, zip(self, *others)))
 
@@ -131,19 +135,25 @@ def components(first: np.ndarray, second: np.ndarray, size: int) -> np.ndarray:
     return connected_components(links, directed=False)[1].astype(np.intp)
 
 
-def snapped(network: Network, loose: np.ndarray, reach: np.ndarray, most_pairs: int) -> tuple[Network, np.ndarray]:
-    """Welds the `loose` points to those within reach, and splits the segments that pass within reach of them.
+def welded(network: Network, loose: np.ndarray, reach: np.ndarray) -> tuple[Network, np.ndarray]:
+    """Makes each of the `loose` points one with those within reach. Also returns what is left of them."""
+    points, feature, ends = network
+    if not len(loose):
+        return network, loose
+    places = np.column_stack([points / reach[feature, None], 2 * feature])
+    twin = cKDTree(places, balanced_tree=False).query(places[loose], _TWINS, distance_upper_bound=1)[1][:, 1:]
+    row, rank = np.nonzero(twin < len(points))
+    cluster = components(loose[row], twin[row, rank], len(points))
+    first = np.unique(cluster, return_index=True)[1][cluster]
+    return network._replace(ends=first[ends]), np.unique(first[loose])
 
-    Returns the pieces, and the segment of each. A feature that would take over `most_pairs` tests is only welded.
+
+def split_at(network: Network, loose: np.ndarray, reach: np.ndarray, most_pairs: int) -> tuple[Network, np.ndarray]:
+    """Splits the segments at the `loose` points within reach. Returns the pieces, and the segment of each.
+
+    A feature that would take over `most_pairs` tests is left whole.
     """
     points, feature, ends = network
-    if len(loose):
-        places = np.column_stack([points / reach[feature, None], 2 * feature])
-        twin = cKDTree(places, balanced_tree=False).query(places[loose], _TWINS, distance_upper_bound=1)[1][:, 1:]
-        row, rank = np.nonzero(twin < len(points))
-        cluster = components(loose[row], twin[row, rank], len(points))
-        welded = np.unique(cluster, return_index=True)[1][cluster]
-        ends, loose = welded[ends], np.unique(welded[loose])
     kept = np.flatnonzero(ends[:, 0] != ends[:, 1])
     distinct, number = network._replace(ends=ends[kept]).distinct()
 

@@ -33,10 +33,10 @@ def cavities_in(model: Model, space: np.ndarray, body: np.ndarray, depth: np.nda
     return bodies[is_cavity & is_sure], bodies[is_cavity & ~is_sure]
 
 
-def depth_without(depth: np.ndarray, space: np.ndarray, cavity: np.ndarray) -> np.ndarray:
+def depth_without(depth: np.ndarray, space: np.ndarray, cavity: np.ndarray, is_telling: np.ndarray) -> np.ndarray:
     """Each cavity takes itself and all that holds it from the depth of its spaces. What lies within it stays."""
     around = np.full(cavity.max(initial=-1) + 1, np.iinfo(np.intp).max)
-    np.minimum.at(around, cavity, depth[space])
+    np.minimum.at(around, cavity[is_telling], depth[space[is_telling]])
     taken = np.zeros_like(depth)
     np.maximum.at(taken, space, around[cavity])
     return depth - taken

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from shapely.ops import unary_union
 
-from ..._geometry import geos
+from ..._geometry import geos, geos_groups
 from ..._solvers import ragged
+from ..._solvers.interrupt import checkpoint
 from ..._solvers.records import take_rows
 from ..._solvers.segments import Nearness, Network, Segments
 from ..precision import Precision, refuse_above
@@ -31,10 +33,7 @@ def cells_of(outlines: Segments, has_hairlines: np.ndarray, look: crowds.Look, p
     lines = outlines.joined(_rungs(outlines.take(has_hairlines[outlines.feature]), precision))
     skipped = crowds.skipped_zones(lines, has_hairlines, look)
     lines = _outside(lines, skipped).joined(plan.sides_of(skipped), plan.sides_of(plan.squares(size)))
-    network = plan.snapped_network(lines, precision)[0].distinct()[0]
-    crowds.refuse_too_many_crossings(network.segments, size)
-
-    shapes, feature = plan.enclosed(plan.noded(network, size))
+    shapes, feature = plan.enclosed(noded(lines, precision))
     is_lost = np.abs(np.bincount(feature, geos.measure("area", shapes), size) - plan.SQUARE_AREA) > precision.rounding
     if is_lost.any():
         raise ValueError("the pieces of its plan do not add up")
@@ -46,6 +45,18 @@ def cells_of(outlines: Segments, has_hairlines: np.ndarray, look: crowds.Look, p
         "intersects", skipped[cells.feature[rows]], plan.inner_points(cells.shape[rows])
     )
     return cells
+
+
+def noded(lines: Segments, precision: Precision) -> np.ndarray:
+    """Each feature's lines as one geometry, cut where they cross; None where it has none."""
+
+    def node(own: Any) -> Any:
+        checkpoint()
+        return None if own is None else unary_union([own])
+
+    size, lines = len(precision.rounding), plan.snapped_network(lines, precision)[0].distinct()[0].segments
+    crowds.refuse_too_many_crossings(lines, size)
+    return geos.array(map(node, geos_groups.multilines(plan.lines_of(lines), lines.feature, size)))
 
 
 def _outside(lines: Segments, zones: np.ndarray) -> Segments:

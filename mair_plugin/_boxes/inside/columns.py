@@ -45,6 +45,7 @@ class Layers(NamedTuple):
 
 class Columns(NamedTuple):
     cells: Cells  # by column
+    width: np.ndarray  # of its cell
     is_narrow: np.ndarray  # it is no wider than a hairline
     is_unsorted: np.ndarray  # surfaces still pass through each other over it
     corners: plan.Corners
@@ -76,7 +77,13 @@ def columns_of(
     layers.plane[steep] = plan.levels_at(layers.plane[steep], places[place[steep]])[:, None] * [0, 0, 1]
     cell, shape, middle, layers, is_unsorted = _sorted(cells, middle, layers, surfaces, precision)
     return Columns(
-        cells.take(cell)._replace(shape=shape), is_narrow[cell], is_unsorted, plan.Corners.of(shape), middle, layers
+        cells.take(cell)._replace(shape=shape),
+        width[cell],
+        is_narrow[cell],
+        is_unsorted,
+        plan.Corners.of(shape),
+        middle,
+        layers,
     )
 
 
@@ -91,7 +98,7 @@ def _sorted(
         layers = layers.take(np.lexsort((plan.levels_at(layers.plane, middle[layers.column]), layers.column)))
         spent += np.bincount(cells.feature[cell[layers.column]], minlength=size)
         refuse_too_many_layers(spent)
-        rows = np.flatnonzero(~surfaces.is_wall[layers.surface])
+        rows = np.flatnonzero(~surfaces.is_blind[layers.surface])
         is_pair = layers.column[rows[1:]] == layers.column[rows[:-1]]
         under, over = rows[:-1][is_pair], rows[1:][is_pair]
         rise, column = layers.plane[over] - layers.plane[under], layers.column[under]

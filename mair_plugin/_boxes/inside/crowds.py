@@ -53,7 +53,7 @@ def refuse_too_many_crossings(lines: Segments, size: int) -> None:
     for feature in _with_many_segments(lines, MAX_CROSSINGS):
         places, weight = _crossings(lines.take(lines.feature == feature))
         counts[feature] = weight * len(places)
-    refuse_above(MAX_CROSSINGS, counts, "crossings between the edges of its floors and roofs")
+    refuse_above(MAX_CROSSINGS, counts, "crossings between its edges in plan")
 
 
 def _with_many_segments(lines: Segments, pairs: int) -> np.ndarray:

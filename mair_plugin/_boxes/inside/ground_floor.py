@@ -7,38 +7,42 @@ import numpy as np
 from ..._geometry import geos, geos_groups
 from ..._geometry.clean import clean
 from ..._solvers import ragged
-from ..._solvers.segments import Segments
 from ..precision import Precision
 from ..shells.parts import Shells
 from ..shells.planes import Faces
 from . import plan
-from .surfaces import Surfaces
+from .cells import noded
+from .surfaces import Drawn
 
 _ONE_LAYER = 1.75  # faces that cover their outline fewer times than this are roofs without a floor
 _WALLED_SHARE = 0.8  # of the roofs within their hull: walls that enclose less are incomplete
 
 
-def assumed_floors(
-    shells: Shells, is_wall: np.ndarray, is_loose: np.ndarray, precision: Precision
-) -> tuple[Surfaces, Segments, np.ndarray]:
-    """The floors, their sides in plan, and the floor of each. The flags are by face.
+def assumed_floors(shells: Shells, is_wall: np.ndarray, precision: Precision) -> Drawn:
+    """Under each patch that lacks only its floor, and under loose faces. `is_wall` is by face."""
+    rims = shells.undersides
+    sides = rims.in_plan(shells.vertices, shells.faces)
+    undersides = Drawn.level(shells, rims.face, sides, shells.parts.patch[rims.face], is_blind=False)
+    return undersides.joined(_under_loose_faces(shells, is_wall, precision))
 
-    Loose faces lack a floor if none of them lies on the ground, and they stand on walls or on their own rim. It is then
-    within the walls if those close, and else under all the roofs.
+
+def _under_loose_faces(shells: Shells, is_wall: np.ndarray, precision: Precision) -> Drawn:
+    """They lack a floor if none of them lies on the ground, and they stand on walls or on their own rim.
+
+    It is then within the walls if those close, and else under all the roofs.
     """
     faces, edges = shells.faces, shells.edges
-    feature, size = faces.feature, faces.size
+    feature, size, is_loose = faces.feature, faces.size, (shells.parts.label == 0) & (shells.parts.copies > 0)
 
     def any_of(chosen: np.ndarray) -> np.ndarray:
         return np.bincount(feature[chosen], minlength=size) > 0
 
-    low, high = faces.extents(np.tile([0, 0, 1], (len(feature), 1)))
-    base = np.minimum.reduceat(faces.meshes.points[:, 2], faces.meshes.offsets[:-1])
-    ground = (base + precision.hairline)[feature]
+    (low, high), ground = faces.levels(), (shells.base + precision.hairline)[feature]
     is_on_ground = ~is_wall & (high <= ground)
-    rim = edges.take(edges.sharers == 1)
-    has_raised_rim = any_of(rim.face[shells.vertices[rim.ends, 2].max(1) > ground[rim.face]])
-    lacks_floor = (any_of(is_wall & is_loose) | ~has_raised_rim) & ~any_of(is_on_ground & is_loose)
+    rim = edges.take((edges.sharers == 1) & is_loose[edges.face])
+    is_raised = shells.vertices[rim.ends, 2].max(1) > ground[rim.face]
+    stands_on_rim = any_of(rim.face) & ~any_of(rim.face[is_raised])
+    lacks_floor = (any_of(is_wall & is_loose) | stands_on_rim) & ~any_of(is_on_ground & is_loose)
 
     roofs = np.flatnonzero(is_loose & ~is_wall & lacks_floor[feature])
     shapes, owner = plan.polygons_in(_in_plan(faces, roofs))
@@ -51,9 +55,7 @@ def assumed_floors(
     is_low_wall = is_wall & lacks_floor[feature] & (low <= (eaves + precision.hairline)[feature])
     sides, face = faces.sides()
     sides = sides.take(is_low_wall[face])
-    walls = plan.noded(
-        plan.snapped_network(Segments(sides.start[:, :2], sides.end[:, :2], sides.feature), precision)[0], size
-    )
+    walls = noded(sides.in_plan, precision)
     walled = geos_groups.unions(*plan.enclosed(walls), size)
     within_walls, within_hull = (
         geos.measure("area", geos.construct("intersection", outline, shapes))
@@ -61,13 +63,11 @@ def assumed_floors(
     )
     has_walls = within_walls > np.maximum(_WALLED_SHARE * within_hull, area / 3)
     # Beside a closed part with a floor of its own, roofs without walls round them are canopies.
-    numbers = np.flatnonzero(has_walls | (lacks_floor & ~any_of(is_on_ground)))
+    numbers = np.flatnonzero(has_walls | (lacks_floor & ~any_of(is_on_ground) & ~any_of(shells.undersides.face)))
 
-    count = len(numbers)
-    planes = np.column_stack([np.zeros((count, 2)), base[numbers]])
-    floors = Surfaces(numbers, np.full(count, -1), planes, np.zeros((count, 2)), np.zeros(count, dtype=bool))
     rims = plan.sides_of(np.where(has_walls, walled, outline)[numbers])
-    return floors, rims._replace(feature=numbers[rims.feature]), rims.feature
+    rims = rims._replace(feature=numbers[rims.feature])
+    return Drawn.level(shells, np.full(len(rims.feature), -1), rims, rims.feature, is_blind=False)
 
 
 def _in_plan(faces: Faces, chosen: np.ndarray) -> np.ndarray:

@@ -27,7 +27,7 @@ def between_floors_and_roofs(model: Model, layers: Layers, is_even: np.ndarray) 
     """Whether loose faces have inside above each layer. The layers are sorted by stack; `is_even` is by patch."""
     columns, surfaces, sheets = model.columns, model.surfaces, model.sheets
     face = surfaces.face[layers.surface]
-    is_loose = sheets.is_loose[face] & ~is_even[model.shells.parts.patch[face]] & ~surfaces.is_wall[layers.surface]
+    is_loose = sheets.is_loose[face] & ~is_even[model.shells.parts.patch[face]] & ~surfaces.is_blind[layers.surface]
     rows = np.flatnonzero(is_loose | (face < 0))
     loose, face, stack = layers.take(rows), face[rows], layers.stack[rows]
     # Faces within a hairline of each other are one level.
@@ -65,8 +65,7 @@ def _are_canopies(model: Model, loose: Layers, vote: np.ndarray) -> np.ndarray:
     face, feature = model.surfaces.face[loose.surface], model.surfaces.feature[loose.surface]
     is_floor = (vote > 0) & (face >= 0)
     bears_wall = model.sheets.bears_wall[face] | model.sheets.is_slab[face] | (model.shells.parts.label[face] != 0)
-    base = np.minimum.reduceat(model.shells.faces.meshes.points[:, 2], model.shells.faces.meshes.offsets[:-1])
-    lowest = model.shells.faces.extents(np.tile([0, 0, 1], (len(model.sheets.number), 1)))[0]
-    on_ground = model.sheets.number[lowest <= (base + model.precision.hairline)[model.shells.faces.feature]]
+    faces, ground = model.shells.faces, model.shells.base + model.precision.hairline
+    on_ground = model.sheets.number[faces.levels()[0] <= ground[faces.feature]]
     is_raised = ~np.isin(model.sheets.number[face], on_ground)
     return is_floor & ~bears_wall & is_raised & np.isin(feature, feature[is_floor & bears_wall])

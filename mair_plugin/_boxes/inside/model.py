@@ -16,7 +16,7 @@ from .crowds import Look
 from .ground_floor import assumed_floors
 from .outlines import Outlines, outlines_of
 from .sheets import Sheets, sheets_of
-from .surfaces import Surfaces, surfaces_of
+from .surfaces import Surfaces, seams_of, surfaces_of
 
 
 class Model(NamedTuple):
@@ -46,11 +46,10 @@ def model_of(faces: Faces, precision: Precision, look: Look) -> Model:
     shells = shells_of(faces, precision)
     if shells.is_tangled.any():
         raise TooIntricate(np.flatnonzero(shells.is_tangled), "too many parts that share their edges")
-    surfaces, sides, surface, is_wall = surfaces_of(shells, precision)
-    sheets = sheets_of(shells, is_wall)
-    floors, floor_sides, floor = assumed_floors(shells, is_wall, sheets.is_loose, precision)
-    outlines = outlines_of(sides.joined(floor_sides), np.r_[surface, len(surfaces.face) + floor], precision)
-    surfaces = Surfaces(*map(np.concatenate, zip(surfaces, floors)))
+    drawn, is_wall = surfaces_of(shells, precision)
+    floors = assumed_floors(shells, is_wall, precision)
+    surfaces, sides, surface = drawn.joined(floors).joined(seams_of(shells))
+    outlines, sheets = outlines_of(sides, surface, precision), sheets_of(shells, is_wall)
 
     def any_of(feature: np.ndarray) -> np.ndarray:
         return np.bincount(feature, minlength=size) > 0
@@ -59,8 +58,10 @@ def model_of(faces: Faces, precision: Precision, look: Look) -> Model:
     feature, label = faces.feature[given], shells.parts.label[given]
     is_open = any_of(feature[label == 0])
     has_parts = any_of(feature[label != label[np.searchsorted(feature, feature)]])
-    has_hairlines = is_open | has_parts | any_of(surfaces.feature[surfaces.is_wall]) | shells.is_mended
+    has_hairlines = is_open | has_parts | any_of(surfaces.feature[surfaces.is_blind])
 
     cells = cells_of(outlines.network.segments, has_hairlines, look, precision)
     columns = columns_of(cells, surfaces, outlines, has_hairlines, precision)
-    return Model(precision, shells, sheets, surfaces, outlines, columns, is_open, any_of(floors.feature), is_twisted)
+    return Model(
+        precision, shells, sheets, surfaces, outlines, columns, is_open, any_of(floors.surfaces.feature), is_twisted
+    )

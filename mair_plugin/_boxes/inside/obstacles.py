@@ -51,7 +51,7 @@ def obstacles_of(
     """The obstacles, and the gaps that were closed. An unknown column is outside, or inside from base to top."""
     columns, layers, cells = model.columns, model.columns.layers, model.columns.cells
     # Warped walls have no plane, and where layers touch, a room starts at the highest and ends at the lowest.
-    rows = np.flatnonzero(~model.surfaces.is_wall[layers.surface] & ~is_unknown[layers.column])
+    rows = np.flatnonzero(~model.surfaces.is_blind[layers.surface] & ~is_unknown[layers.column])
     under = np.flatnonzero(reading.label[rows] != 0)
     floor, roof = rows[under], rows[under + 1]
     is_thick = model.are_apart(layers.take(floor), layers.take(roof))

@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
-from shapely.ops import polygonize, unary_union
+from shapely.ops import polygonize
 
 from ..._geometry import geos, geos_groups
 from ..._solvers import ragged
 from ..._solvers.interrupt import checkpoint
-from ..._solvers.segments import Network, Segments, snapped
+from ..._solvers.segments import Network, Segments, split_at, welded
 from ..precision import OVERLAY_ERROR, Precision
 
 SQUARE_AREA = 9.0  # of the square round the unit disc that is cut into cells
@@ -156,19 +156,8 @@ def lines_of(segments: Segments) -> np.ndarray:
 
 def snapped_network(lines: Segments, precision: Precision) -> tuple[Network, np.ndarray]:
     """The lines in pieces that coincide wherever only rounding parts them, and the line of each piece."""
-    network = Network.of(lines)
-    return snapped(network, np.arange(len(network.points)), _SLIVER_SHARE * precision.rounding, MAX_TESTS)
-
-
-def noded(network: Network, size: int) -> np.ndarray:
-    """Each feature's segments, cut where they cross; None where it has none."""
-
-    def node(lines: Any) -> Any:
-        checkpoint()
-        return None if lines is None else unary_union([lines])
-
-    segments = network.distinct()[0].segments
-    return geos.array(map(node, geos_groups.multilines(lines_of(segments), segments.feature, size)))
+    network, reach = Network.of(lines), _SLIVER_SHARE * precision.rounding
+    return split_at(*welded(network, np.arange(len(network.points)), reach), reach, MAX_TESTS)
 
 
 def enclosed(networks: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -12,12 +12,15 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._solvers import ragged
+from ..precision import refuse_above
 from . import loose
 from .cavities import cavities_in, depth_without
 from .columns import PROBES, STACKS
 from .model import Model
 from .rooms import rooms_of
 from .voids import voids_in
+
+MAX_OVERLAPS = 5_000_000  # of a space and a room that holds it
 
 
 class Doubt(IntEnum):
@@ -55,10 +58,14 @@ def insides_of(model: Model) -> Insides:
     # A room holds the spaces up to its roof, of which there are several where other bodies reach into it.
     solid = np.flatnonzero((rooms.label != 0) & ~np.isin(rooms.label, voids))
     heights = rooms.layer[solid + 1] - rooms.layer[solid]
+    feature = columns.cells.feature[layers.column[rooms.layer[solid]]]
+    refuse_above(MAX_OVERLAPS, np.bincount(feature, heights, model.size), "overlaps between pieces of its parts")
     space, holder = ragged.ranges(rooms.layer[solid], heights), rooms.take(solid.repeat(heights))
     depth = in_loose_room + np.bincount(space, minlength=count)
-    label = np.where(in_loose_room & (depth == 1), 1 + np.arange(count), 0).astype(np.uint64)
-    np.bitwise_xor.at(label, space, holder.label)
+    label = np.zeros(count, dtype=np.uint64)
+    is_closed = model.shells.parts.label[model.surfaces.face[layers.surface[holder.layer]]] != 0
+    np.bitwise_xor.at(label, space[is_closed], holder.label[is_closed])
+    label[label == 0] = 1 + np.flatnonzero(label == 0)  # what loose faces hold is never one room
 
     is_telling = (layers.probe[space] == 0) & ~np.isin(layers.stack[space], blind)
     is_telling &= model.are_apart(layers.take(space), layers.take(space + 1))
@@ -67,7 +74,7 @@ def insides_of(model: Model) -> Insides:
     in_possible_void = np.isin(holder.label, possible_voids)
 
     def reading(depth: np.ndarray, is_hollow: np.ndarray) -> Reading:
-        is_inside = depth_without(depth, space[is_hollow], holder.body[is_hollow]) > 0
+        is_inside = depth_without(depth, space[is_hollow], holder.body[is_hollow], is_telling[is_hollow]) > 0
         return _with_cracks(model, by_stack, label * is_inside, blind)
 
     surely = reading(depth - np.bincount(space[in_possible_void], minlength=count), in_cavity | in_possible_cavity)
@@ -100,5 +107,5 @@ def _with_cracks(model: Model, by_stack: np.ndarray, label: np.ndarray, blind: n
     is_crack = is_between.any(0) & (own[rows] == 0)
     own[rows[is_crack]] = np.where(is_between, left, np.uint64(0)).max(0)[is_crack]
     is_bridged = np.zeros(len(own), dtype=bool)
-    is_bridged[rows] = is_crack & ~is_blind
+    is_bridged[rows] = is_crack
     return Reading(own, is_bridged)

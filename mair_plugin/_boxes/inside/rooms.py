@@ -36,7 +36,7 @@ def rooms_of(model: Model, layers: Layers, is_even: np.ndarray) -> tuple[Rooms, 
     key = layers.stack[rows] * (body.max(initial=0) + 1) + body[rows]
     order = np.argsort(key, kind="stable")
     rows, starts = rows[order], ragged.run_starts(key[order])
-    has_wall = np.logical_or.reduceat(model.surfaces.is_wall[layers.surface[rows]], starts)
+    has_wall = np.logical_or.reduceat(model.surfaces.is_blind[layers.surface[rows]], starts)
     ends_inside = np.bitwise_xor.reduceat(label[rows], starts) != 0
     is_blind = (has_wall | ends_inside).repeat(np.diff(starts, append=len(rows)))
     seen = rows[~is_blind]
@@ -53,4 +53,4 @@ def labels_at(model: Model, points: np.ndarray, face: np.ndarray) -> tuple[np.nd
     is_below = is_own & (plan.levels_at(surfaces.plane[surface], points[point]) < points[point, 2])
     labels = np.zeros(len(points), dtype=np.uint64)
     np.bitwise_xor.at(labels, point[is_below], parts.label[crossed[is_below]])
-    return labels, np.bincount(point, is_own & surfaces.is_wall[surface], len(points)) == 0
+    return labels, np.bincount(point, is_own & surfaces.is_blind[surface], len(points)) == 0

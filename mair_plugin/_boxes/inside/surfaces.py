@@ -22,17 +22,47 @@ class Surfaces(NamedTuple):
     """Faces that carry on in one plane are one surface, so it does not matter how they are divided."""
 
     feature: np.ndarray
-    face: np.ndarray  # one of its faces, by which to look up its part; -1 for an assumed floor
+    face: np.ndarray  # one of its faces, by which to look up its part; -1 for a floor that is assumed under loose faces
     plane: np.ndarray  # (n, 3)
     warp: np.ndarray  # (n, 2): how far its vertices are below (negative) and above the plane
-    is_wall: np.ndarray  # a warped wall of a closed part. It has no plane, and hides what is inside along its foot
+    is_blind: np.ndarray  # a closed part's warped wall, or seam. It has no plane, and hides that part's inside
 
     def take(self, which: np.ndarray) -> Surfaces:
         return take_rows(self, which)
 
 
-def surfaces_of(shells: Shells, precision: Precision) -> tuple[Surfaces, Segments, np.ndarray, np.ndarray]:
-    """The surfaces; their sides in plan, and the surface of each; and which faces are walls."""
+class Drawn(NamedTuple):
+    """Surfaces with their sides in plan."""
+
+    surfaces: Surfaces
+    sides: Segments
+    owner: np.ndarray  # the surface of each side
+
+    @classmethod
+    def level(cls, shells: Shells, face: np.ndarray, sides: Segments, owner: np.ndarray, *, is_blind: bool) -> Drawn:
+        """On the bases of their features. `face` is by side, and the sides with one `owner` make one surface."""
+        _, first, owner = np.unique(owner, return_index=True, return_inverse=True)
+        feature, count = sides.feature[first], len(first)
+        planes = shells.base[feature, None] * [0, 0, 1]
+        return cls(Surfaces(feature, face[first], planes, np.zeros((count, 2)), np.full(count, is_blind)), sides, owner)
+
+    def joined(self, other: Drawn) -> Drawn:
+        surfaces = Surfaces(*map(np.concatenate, zip(self.surfaces, other.surfaces)))
+        return Drawn(surfaces, self.sides.joined(other.sides), np.r_[self.owner, len(self.surfaces.face) + other.owner])
+
+
+def seams_of(shells: Shells) -> Drawn:
+    """The slivers between the sides of closed faces and the edges into which those were joined."""
+    faces = shells.faces
+    is_mended = (shells.parts.label != 0) & (shells.blur[faces.feature] > 0)
+    (sides, face), edges = faces.sides(), shells.edges.take(is_mended[shells.edges.face])
+    sides = sides.take(is_mended[face]).in_plan.joined(edges.in_plan(shells.vertices, faces))
+    face = np.r_[face[is_mended[face]], edges.face]
+    return Drawn.level(shells, face, sides, face, is_blind=True)
+
+
+def surfaces_of(shells: Shells, precision: Precision) -> tuple[Drawn, np.ndarray]:
+    """The surfaces, and which faces are walls."""
     faces = shells.faces
     facet = _facets(shells, precision)
     face = faces.largest_of(facet)
@@ -59,9 +89,9 @@ def surfaces_of(shells: Shells, precision: Precision) -> tuple[Surfaces, Segment
     sides, side_face = faces.sides()
     rows = np.flatnonzero(is_kept[facet[side_face]])
     refuse_above(MAX_SIDES, np.bincount(sides.feature[rows], minlength=faces.size), "vertices in floors and roofs")
-    in_plan = Segments(sides.start[rows, :2], sides.end[rows, :2], sides.feature[rows])
     surface = (np.cumsum(is_kept) - 1)[facet[side_face[rows]]]
-    return Surfaces(feature, face, planes, warp, is_wall).take(is_kept), in_plan, surface, is_wall[facet]
+    surfaces = Surfaces(feature, face, planes, warp, is_blind=is_wall).take(is_kept)
+    return Drawn(surfaces, sides.take(rows).in_plan, surface), is_wall[facet]
 
 
 def _facets(shells: Shells, precision: Precision) -> np.ndarray:

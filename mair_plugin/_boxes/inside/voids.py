@@ -46,11 +46,14 @@ def voids_in(model: Model, layers: Layers, rooms: Rooms) -> tuple[np.ndarray, np
     # A room with one face between it and the open has that face's label, which settles nearly all.
     if np.isin(rooms.label[under], parts.label).all():
         return rooms.label[:0], rooms.label[:0]
-    under = under[model.are_apart(layers.take(rooms.layer[under]), layers.take(rooms.layer[under + 1]))]
+    step = np.maximum(_BESIDE * model.precision.rounding, model.shells.blur)[cells.feature]
+    column = layers.column[rooms.layer[under]]
+    thickness = model.columns.thickness(layers.take(rooms.layer[under]), layers.take(rooms.layer[under + 1]))
+    under = under[np.minimum(thickness, model.columns.width[column]) > step[column]]
     all_rooms, under = rooms.label[under], under[~np.isin(rooms.label[under], parts.label)]
     labels, first, room = np.unique(rooms.label[under], return_index=True, return_inverse=True)
     first = under[first]
-    borders = _borders(model, layers.take(rooms.layer[under]), layers.take(rooms.layer[under + 1]), room, labels)
+    borders = _borders(model, layers.take(rooms.layer[under]), layers.take(rooms.layer[under + 1]), room, labels, step)
     between = labels[borders.room] ^ borders.neighbour
 
     def any_border(flags: np.ndarray) -> np.ndarray:
@@ -85,7 +88,9 @@ def _walls_below(model: Model, layers: Layers, rooms: Rooms, face: np.ndarray) -
     return total - np.r_[0, total][starts].repeat(np.diff(starts, append=len(face)))
 
 
-def _borders(model: Model, floors: Layers, roofs: Layers, room: np.ndarray, labels: np.ndarray) -> _Borders:
+def _borders(
+    model: Model, floors: Layers, roofs: Layers, room: np.ndarray, labels: np.ndarray, step: np.ndarray
+) -> _Borders:
     """By looking just under and over each of the rooms' spaces, and past each side of its column."""
     columns, every = model.columns, np.arange(len(room))
     middle = columns.middle[floors.column]
@@ -95,11 +100,11 @@ def _borders(model: Model, floors: Layers, roofs: Layers, room: np.ndarray, labe
         for way, each in ((-1, floors), (1, roofs))
     )
 
-    step = _BESIDE * model.precision.rounding[columns.cells.feature[floors.column]]
+    step = step[floors.column]
     sides = plan.sides_of(columns.cells.shape[floors.column])
     halfway, space = (sides.start + sides.end) / 2, sides.feature
     low, high = (plan.levels_at(each.plane[space], halfway) for each in (floors, roofs))
-    is_wall = high - low > 2 * step[space]
+    is_wall = np.minimum(high - low, np.hypot(*(sides.end - sides.start).T)) > 2 * step[space]
     wall, space = np.column_stack([halfway, (low + high) / 2])[is_wall], space[is_wall]
     across = unit((sides.end - sides.start)[is_wall] @ [[0, 1, 0], [-1, 0, 0]])
 

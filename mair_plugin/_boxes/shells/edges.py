@@ -8,7 +8,7 @@ import numpy as np
 
 from ..._solvers import ragged
 from ..._solvers.records import take_rows
-from ..._solvers.segments import Network, components, snapped
+from ..._solvers.segments import Network, Segments, components, split_at, welded
 from ..precision import Precision
 from .planes import Faces, unit
 
@@ -32,6 +32,9 @@ class Edges(NamedTuple):
         """How many faces each row's edge has."""
         return np.bincount(self.edge)[self.edge]
 
+    def in_plan(self, vertices: np.ndarray, faces: Faces) -> Segments:
+        return Segments(vertices[self.ends[:, 0], :2], vertices[self.ends[:, 1], :2], faces.feature[self.face])
+
     def hinges(self) -> tuple[np.ndarray, np.ndarray]:
         """The two rows of each edge across which one face carries on into another, and no third face meets them."""
         rows = np.flatnonzero(self.sharers == 2)
@@ -46,27 +49,37 @@ class Edges(NamedTuple):
 
 
 def edges_of(faces: Faces, precision: Precision) -> tuple[Edges, np.ndarray, np.ndarray, np.ndarray]:
-    """The edges; how often each face was given, or 0 for a repeat; the vertices; and the features that were mended."""
+    """The edges; each face's copies, or 0 for a repeat; the vertices; and how far apart joined sides may be."""
     sides, face = faces.sides()
     network = Network.of(sides)
     inward = unit(np.cross(faces.normal[face], sides.end - sides.start))
     edges = _with_odd_uses(Edges(face, network.distinct()[1], network.ends, inward))
     edges, copies = _without_repeats(edges, np.ones(len(faces.feature), dtype=np.intp), faces, precision)
 
-    def joined_at(vertices: np.ndarray, reach: np.ndarray) -> tuple[Edges, np.ndarray]:
+    def joined_at(vertices: np.ndarray, reach: np.ndarray, *, weld: bool) -> tuple[Edges, np.ndarray]:
         if not len(vertices):
             return edges, copies
-        pieces, row = snapped(network._replace(ends=edges.ends), vertices, reach, _MOST_PAIRS)
+        own = network._replace(ends=edges.ends)
+        own, vertices = welded(own, vertices, reach) if weld else (own, vertices)
+        pieces, row = split_at(own, vertices, reach, _MOST_PAIRS)
         joined = _with_odd_uses(Edges(edges.face[row], pieces.distinct()[1], pieces.ends, edges.inward[row]))
         return _without_repeats(joined, copies, faces, precision)
 
-    # A watertight shell is never changed. Parts that share any edge are joined wherever else their edges meet.
-    loose = np.unique(edges.ends[edges.sharers % 2 == 1])
-    edges, copies = joined_at(loose, precision.touch)
-    feature = faces.feature[edges.face]
+    def in_features_with(is_chosen: np.ndarray, vertices: np.ndarray) -> np.ndarray:
+        return vertices[np.isin(network.feature[vertices], faces.feature[edges.face[is_chosen]])]
+
+    # Only the vertices of free edges are joined to others, so a watertight shell is never changed.
+    free, blur = np.unique(edges.ends[edges.sharers == 1]), np.zeros(faces.size)
+    for reach in precision:
+        free = in_features_with(edges.sharers == 1, np.union1d(free, edges.ends[edges.sharers == 1]))
+        blur[network.feature[free]] = reach[network.feature[free]]
+        edges, copies = joined_at(free, reach, weld=True)
+    # Parts that share any edge are joined wherever else their edges meet, so that it does not matter how those are cut.
     is_shared = (edges.sharers > 1) & ~np.isin(edges.edge, edges.edge[edges.hinges()[0]])
-    edges, copies = joined_at(np.unique(edges.ends[np.isin(feature, feature[is_shared])]), precision.rounding)
-    return edges, copies, network.points, np.bincount(network.feature[loose], minlength=faces.size) > 0
+    edges, copies = joined_at(
+        in_features_with(is_shared, np.unique(edges.ends)), np.maximum(blur, precision.rounding), weld=False
+    )
+    return edges, copies, network.points, blur
 
 
 def random_labels(count: int) -> np.ndarray:

@@ -43,14 +43,18 @@ class Shells(NamedTuple):
     edges: Edges
     vertices: np.ndarray
     parts: Parts
-    is_mended: np.ndarray  # by feature: some faces do not share their vertices exactly
+    blur: np.ndarray  # by feature: how far apart two sides may be that were joined into one edge
+    base: np.ndarray  # by feature: its lowest level
+    undersides: Edges  # the rims of the patches that are closed but for a floor on that level, and count as closed
     is_tangled: np.ndarray  # by feature: it is past `MAX_ELIMINATION`, and its labels are incomplete
 
 
 def shells_of(faces: Faces, precision: Precision) -> Shells:
-    edges, copies, vertices, is_mended = edges_of(faces, precision)
+    edges, copies, vertices, blur = edges_of(faces, precision)
     patch = edges.patches(len(copies))
-    patch_label, is_tangled = _labels(edges, patch, faces)
+    base, rims = _bases(faces, precision), _rims(edges, patch)
+    is_underside = _are_undersides(rims, patch, faces, vertices, base + precision.hairline)
+    patch_label, is_tangled = _labels(rims.take(~is_underside), patch, faces)
     label = np.where(copies > 0, patch_label[patch], np.uint64(0))
 
     closed = edges.take(label[edges.face] != 0)
@@ -65,17 +69,37 @@ def shells_of(faces: Faces, precision: Precision) -> Shells:
     fewest = np.full(len(copies) + len(vertices), np.inf)
     np.minimum.at(fewest, body, np.maximum(copies, 1))
     walls = np.where(is_even(np.ones(len(copies))), 1, copies / fewest[body])
-    return Shells(
-        faces, edges, vertices, Parts(copies, patch, label, body, walls, is_even(walls)), is_mended, is_tangled
-    )
+    parts = Parts(copies, patch, label, body, walls, is_even(walls))
+    return Shells(faces, edges, vertices, parts, blur, base, rims.take(is_underside), is_tangled)
 
 
-def _labels(edges: Edges, patch: np.ndarray, faces: Faces) -> tuple[np.ndarray, np.ndarray]:
+def _bases(faces: Faces, precision: Precision) -> np.ndarray:
+    base, has_area = np.ones(faces.size), np.linalg.norm(faces.normal, axis=1) > precision.rounding[faces.feature]
+    np.minimum.at(base, faces.feature[has_area], faces.levels()[0][has_area])
+    return base
+
+
+def _rims(edges: Edges, patch: np.ndarray) -> Edges:
+    """A row for each patch at each edge where it ends, sorted by edge."""
+    _, first, uses = np.unique(edges.edge * len(patch) + patch[edges.face], return_index=True, return_counts=True)
+    return edges.take(first[uses % 2 == 1])
+
+
+def _are_undersides(
+    rims: Edges, patch: np.ndarray, faces: Faces, vertices: np.ndarray, ground: np.ndarray
+) -> np.ndarray:
+    """Whether each rim is of a patch that ends on the ground all round, and has no floor there."""
+    own, is_floor = patch[rims.face], faces.levels()[1] <= ground[faces.feature]
+    is_raised = vertices[rims.ends, 2].max(1) > ground[faces.feature[rims.face]]
+    is_bare = ~np.isin(rims.edge, rims.edge[is_floor[rims.face]])
+    return np.isin(own, own[is_bare]) & ~np.isin(own, np.r_[own[is_raised], patch[is_floor]])
+
+
+def _labels(rims: Edges, patch: np.ndarray, faces: Faces) -> tuple[np.ndarray, np.ndarray]:
     """A random solution, by patch, of the equations that say that the labels round each edge cancel."""
     count = patch.max(initial=-1) + 1
     label, is_tangled = random_labels(count), np.zeros(faces.size, dtype=bool)
-    keys, uses = np.unique(edges.edge * count + patch[edges.face], return_counts=True)
-    edge, member = np.divmod(keys[uses % 2 == 1], max(count, 1))
+    edge, member = rims.edge, patch[rims.face]
     for _ in range(_PEELINGS):
         label[member[np.bincount(edge)[edge] == 1]] = 0
         edge, member = edge[label[member] != 0], member[label[member] != 0]

@@ -46,6 +46,11 @@ class Faces(NamedTuple):
         face = self.ring_face[ring]
         return Segments(points[start], points[end], self.feature[face]), face
 
+    def levels(self) -> tuple[np.ndarray, np.ndarray]:
+        """The lowest and the highest of each face."""
+        z, starts = self.meshes.points[:, 2], self.offsets[:-1]
+        return np.minimum.reduceat(z, starts), np.maximum.reduceat(z, starts)
+
     def extents(self, directions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The least and the most that each face reaches in its direction."""
         reach = (self.meshes.points * directions[ragged.owners(self.offsets)]).sum(1)
