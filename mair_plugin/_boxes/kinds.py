@@ -12,7 +12,7 @@ from .._geometry.meshes import are_shells, have_height, meshes_of
 from .._geometry.reading import Shapes
 from .._terms.option import OptionError
 from .options import BoxQuestion
-from .surfaces import SurfaceCount
+from .surface_rows import SurfaceCount
 
 _TRY_GROUP = (
     "The layer seems to have a row for each surface, such as a wall or a roof. To solve whole buildings, give `group` "

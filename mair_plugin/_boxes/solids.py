@@ -26,11 +26,12 @@ MAX_SOLID_VERTICES = 1_000_000
 _DENT_SHARE = 0.01  # of the tolerance: shallower dents are not why a convex solid's box is unproven
 _TURN = np.radians(2)  # walls this far from the axes cost a box several percent
 _SQUARENESS = 0.3  # 1 where all walls meet at right angles, and 0 for a round tower
-_HIGHEST, _TALL = 9_000, 100  # metres: no ground is higher, and a lower building may be as slender as it likes
+_HIGHEST, _TALLEST, _TALL = 9_000, 900, 100  # metres: of all ground, of all buildings, and of any that is too slender
 _SLENDER = 15  # height over the diagonal of the plan: the slimmest towers come near it
 _METRES_ACROSS = {True: 111_000, False: 1}  # in a degree, and in a projection's unit, roughly
 _TOO_MANY_VERTICES = reason("more than {:,} vertices", INVALID)
 _NO_Z = reason("no Z values, so no volume", EMPTY)
+_PARTLY_FLAT = reason("some of its vertices have no Z", INVALID)
 _BAD_COORDINATE = reason("a coordinate is not a usable number", INVALID)
 _NO_FACES = reason("lines have no faces; ask for the hull", NOT_POLYGON)
 _TOO_WIDE = reason("it surrounds a pole, or spans half the globe; reproject the layer", INVALID)
@@ -71,6 +72,7 @@ def _screen(meshes: Meshes, question: BoxQuestion, ground: Ground, rows: BoxRows
         (counts == 0, NO_GEOMETRY),
         (counts > MAX_SOLID_VERTICES, _TOO_MANY_VERTICES.of(MAX_SOLID_VERTICES)),
         (count(np.isnan(meshes.points[:, 2])) == counts, _NO_Z),
+        (count(np.isnan(meshes.points[:, 2])) > 0, _PARTLY_FLAT),
         (count(~(np.abs(meshes.points) <= LARGEST_VALUE).all(1)) > 0, _BAD_COORDINATE),
         ((meshes.kind == geos.LINE) & (not question.hull), _NO_FACES),
     ]
@@ -94,7 +96,9 @@ def _remark_on_heights(meshes: Meshes, ground: Ground, rows: BoxRows) -> None:
         across = ground.metres_per_unit if ground.surface is None else _METRES_ACROSS[ground.is_lonlat]
         width, upwards = np.hypot(*(high - low)[:, :2].T) * across, ground.height_unit * ground.metres_per_unit
         height, level = (high - low)[:, 2] * upwards, np.maximum(-low[:, 2], high[:, 2]) * upwards
-        is_absurd = (height > np.maximum(_TALL, _SLENDER * width)) | (level > np.maximum(_HIGHEST, _SLENDER * width))
+        is_too_slender = height > np.maximum(_TALL, _SLENDER * width)
+        # A body that is wider still, such as an airspace, is no building.
+        is_absurd = is_too_slender | (height > np.maximum(_TALLEST, width)) | (level > np.maximum(_HIGHEST, width))
     rows.reasons[filled[is_absurd]] += _ABSURD_HEIGHTS.of_each(low[is_absurd, 2], high[is_absurd, 2])
 
 

@@ -122,6 +122,47 @@ def test_an_open_model_is_the_same_in_triangles():
     assert found["volume"] == pytest.approx(300, rel=1e-6)
 
 
+def without_floor(faces):
+    return [face for face in faces if np.array(face)[:, 2].max() > 0]
+
+
+@pytest.mark.parametrize(
+    ("faces", "volume"),
+    [
+        (without_floor(block(0, 0, 0, 10, 10, 7) + HALL), 1200),
+        (without_floor(block(-5, -5, 0, 15, 15, 2) + HALL), 1200),
+        (without_floor(HALL) + block(10, 0, 0, 13, 10, 3), 1200),
+        (without_floor(on_its_side([(0, 0), (2, 0), (2, 6), (8, 6), (8, 0), (10, 0), (10, 10), (0, 10)], 10)), 400),
+        ([*without_floor(HALL), [(0, 0, 0), (0, 0, -5), (0, 0, -2)]], 1200),
+    ],
+)
+def test_a_part_that_lacks_only_its_floor_is_closed_by_one(faces, volume):
+    found = solve(solid(faces), solid(faces[::-1], 52, UTM), upright=True)
+    assert found["volume"] == pytest.approx(volume, rel=1e-3)
+    assert set(found["note"]) == {"open underneath, and taken as closed"}
+
+
+def test_a_lid_does_not_make_a_light_well_a_room():
+    outer, well = HALL, block(4, 4, 0, 6, 6, 12)
+    ends = [Polygon(outer[k].tolist(), [well[k].tolist()]) for k in (0, 1)]
+    assert one(MultiPolygon([*ends, *solid(outer[2:] + well[1:]).geoms]))["volume"] == pytest.approx(480)
+
+
+@pytest.mark.parametrize(
+    "name", ["a cavity", "a storey over a hipped roof", "cubes round a void", "slabs round a void"]
+)
+def test_rounding_a_t_junction_opens_no_part(name):
+    faces, volume, _ = CLOSED[name]
+    generator = np.random.default_rng(1)
+
+    def with_a_vertex(face):
+        face = np.array(face, dtype=float)
+        return np.vstack([face, face[0] + generator.uniform(0.2, 0.8) * (face[-1] - face[0])])
+
+    found = solve(*(solid(map(with_a_vertex, faces), turn, UTM, 3) for turn in (11, 23, 58)), upright=True)
+    assert found["volume"] == pytest.approx(volume, rel=5e-3)
+
+
 def ornate_house():
     """A 10 by 8 by 12 block, less a niche 0.2 deep, with crossing ledges on its front."""
     house = block_faces([(0, 0), (4, 0), (4, 0.2), (6, 0.2), (6, 0), (10, 0), (10, 8), (0, 8)], 0, 12)
@@ -151,7 +192,7 @@ def test_what_stays_too_crowded_is_kept_out_of_and_said(monkeypatch):
     assert "too many faces cross" in found["note"]
 
 
-@pytest.mark.parametrize(("bottom", "top"), [(-9999, 8), (0, 600), (1e6, 1e6 + 8), (-3.4e38, 8), (0, 1e300)])
+@pytest.mark.parametrize(("bottom", "top"), [(-9999, 8), (0, 600), (-999, 8), (1e6, 1e6 + 8), (-3.4e38, 8), (0, 1e300)])
 def test_an_absurd_z_is_noted(bottom, top):
     found = solve(solid(block(0, 0, bottom, 10, 8, top)), solid(block(0, 0, 4000, 10, 8, 4060)))
     assert ["absurd" in note for note in found["note"]] == [True, False]

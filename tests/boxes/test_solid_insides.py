@@ -10,7 +10,7 @@ from shapely.affinity import rotate
 from shapely.errors import TopologicalError
 from shapely.geometry import Polygon, box
 
-from mair_plugin._boxes.inside import boxes, outlines, plan, slices, surfaces
+from mair_plugin._boxes.inside import boxes, outlines, plan, reading, slices, surfaces
 from mair_plugin._geometry import geos
 from mair_plugin._ground.ground import read_ground
 from mair_plugin._solvers.interrupt import Cancelled, cancellable
@@ -220,7 +220,12 @@ def test_an_arch_in_lon_lat():
 
 @pytest.mark.parametrize(
     ("module", "limit", "value"),
-    [(surfaces, "MAX_FLOORS_AND_ROOFS", 3), (surfaces, "MAX_SIDES", 12), (outlines, "MAX_LAYERS", 3)],
+    [
+        (surfaces, "MAX_FLOORS_AND_ROOFS", 3),
+        (surfaces, "MAX_SIDES", 12),
+        (outlines, "MAX_LAYERS", 3),
+        (reading, "MAX_OVERLAPS", 1),
+    ],
 )
 def test_a_mesh_past_a_limit_is_refused_and_the_rest_go_on(monkeypatch, module, limit, value):
     monkeypatch.setattr(module, limit, value)

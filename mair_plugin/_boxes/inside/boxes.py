@@ -13,7 +13,7 @@ from ..._solvers import ragged
 from ..._solvers.levels import Boxes
 from ..._solvers.placement import Placements
 from ..._solvers.turning.polytopes import TurnedBoxes, no_boxes
-from ..._terms.reasons import NO_REASON, has, no_reasons
+from ..._terms.reasons import NO_REASON, no_reasons
 from ..frames import Frames
 from ..options import BoxQuestion
 from ..precision import OVERLAY_ERROR, Precision, TooIntricate
@@ -38,45 +38,52 @@ class Solids(NamedTuple):
         return Solids(self.meshes.take(which), self.frames.take(which), self.precision.take(which))
 
 
-class Found(NamedTuple):
+class Attempt(NamedTuple):
     boxes: TurnedBoxes  # in the unit balls
     reasons: np.ndarray  # what was assumed, or why there is no box
     doubt: np.ndarray  # why the bound may be well above the box
     needs_a_look: np.ndarray  # its bound rests on a place that was not looked into
     footprints: Placements  # where to look next
+    rival_gap: np.ndarray  # that of the box in all that is possibly inside; NaN if there is none
 
     @classmethod
-    def none(cls, size: int) -> Found:
+    def none(cls, size: int) -> Attempt:
         reasons, doubt = no_reasons(size), no_reasons(size)
-        return cls(no_boxes(size, 3), reasons, doubt, np.zeros(size, dtype=bool), Placements.none(size))
+        return cls(
+            no_boxes(size, 3), reasons, doubt, np.zeros(size, dtype=bool), Placements.none(size), np.full(size, np.nan)
+        )
 
-    def put(self, rows: np.ndarray, new: Found) -> None:
+    def put(self, rows: np.ndarray, new: Attempt) -> None:
         self.boxes.put(rows, new.boxes)
         self.footprints.put(rows, new.footprints)
         self.reasons[rows], self.doubt[rows] = new.reasons, new.doubt
-        self.needs_a_look[rows] = new.needs_a_look
+        self.needs_a_look[rows], self.rival_gap[rows] = new.needs_a_look, new.rival_gap
 
 
-def solve_insides(solids: Solids, question: BoxQuestion) -> Found:
+def solve_insides(solids: Solids, question: BoxQuestion) -> Attempt:
     """Most features take one attempt. A crowded one is looked into further each time, until its box is proven."""
-    look = Look(LOOKS[0], Placements.none(len(solids.meshes.kind)))
+    size = len(solids.meshes.kind)
+    look = Look(LOOKS[0], Placements.none(size))
     found = _attempt_each(solids, question, look)
-    for crossings in LOOKS[1:]:
-        rows = np.flatnonzero(found.needs_a_look)
-        last_look, look = (
-            look,
-            Look(crossings, found.footprints.take(np.arange(len(found.reasons))), crossings == LOOKS[-1]),
-        )
+
+    def attempt(rows: np.ndarray, look: Look) -> None:
         found.put(rows, _attempt_each(solids.take(rows), question, look.take(rows)))
-        rows = rows[has(found.reasons[rows], notes.TOO_INTRICATE + notes.NO_OVERLAY)]
-        found.put(rows, _attempt_each(solids.take(rows), question, last_look.take(rows)._replace(is_last=True)))
+
+    for crossings in LOOKS[1:]:
+        rows, last_look = np.flatnonzero(found.needs_a_look), look._replace(is_last=True)
+        look = Look(crossings, found.footprints.take(np.arange(size)))
+        attempt(rows, look)
+        # More detail than the limits or `max_work` allow for is of no use: go back, and settle for that.
+        is_settled = found.rival_gap[rows] <= max(question.tolerance, _ROUGH)
+        attempt(rows[~is_settled], last_look)
+    attempt(np.flatnonzero(found.needs_a_look), look._replace(is_last=True))
     return found
 
 
-def _attempt_each(solids: Solids, question: BoxQuestion, look: Look) -> Found:
+def _attempt_each(solids: Solids, question: BoxQuestion, look: Look) -> Attempt:
     """A feature that is past a limit, or on which an overlay fails, is refused, and the rest go on."""
     size = len(solids.meshes.kind)
-    found = Found.none(size)
+    found = Attempt.none(size)
     waiting = [np.arange(size)[batch] for batch in ragged.batches(np.diff(solids.meshes.offsets), _VERTICES_AT_ONCE)]
     while waiting:
         rows = waiting.pop()
@@ -95,23 +102,23 @@ def _attempt_each(solids: Solids, question: BoxQuestion, look: Look) -> Found:
     return found
 
 
-def _attempt(solids: Solids, question: BoxQuestion, look: Look) -> Found:
+def _attempt(solids: Solids, question: BoxQuestion, look: Look) -> Attempt:
     """The bound is for all that is possibly inside, and the box is in what is surely inside."""
     size, rounding = len(solids.meshes.kind), solids.precision.rounding
     model = model_of(Faces.of(solids.meshes), solids.precision, look)
     insides, cells = insides_of(model), model.columns.cells
     in_doubt, is_crowded = (np.bincount(cells.feature, flags, size) > 0 for flags in (insides.doubt, cells.is_skipped))
     most, gaps = obstacles_of(model, insides.surely, insides.is_unknown, is_unknown_inside=False)
-    fewest = (
-        obstacles_of(model, insides.possibly, insides.is_unknown, is_unknown_inside=True)[0] if in_doubt.any() else most
-    )
+    fewest = most
+    if in_doubt.any():
+        fewest, _ = obstacles_of(model, insides.possibly, insides.is_unknown, is_unknown_inside=True)
 
     boxes = Boxes.none(size)
     is_scouted = is_crowded & (look.crossings == 0) & (not look.is_last)
     rough = replace(question, tolerance=max(question.tolerance, _ROUGH))
     for is_chosen, own_question in ((~is_scouted, question), (is_scouted, rough)):
         boxes.put(is_chosen, largest_boxes(fewest.only(is_chosen), rounding[is_chosen], own_question))
-    footprints = boxes.footprints.take(np.arange(size))
+    footprints, rival_gap = boxes.footprints.take(np.arange(size)), 1 - boxes.volume / boxes.bound
 
     is_unsure = enters_any(boxes, most.take(in_doubt[most.feature]))
     doubts = np.where(is_unsure, notes.doubts(model, insides, boxes, solids.frames), np.array(NO_REASON))
@@ -123,7 +130,7 @@ def _attempt(solids: Solids, question: BoxQuestion, look: Look) -> Found:
     reasons = notes.assumptions(model, enters_any(boxes, gaps), insides.has_cavity)
     reasons[~has_inside] = notes.NO_INSIDE
     turned = _as_turned(boxes, solids.frames.rounding + OVERLAY_ERROR)
-    return Found(turned, reasons, doubts, needs_a_look, footprints)
+    return Attempt(turned, reasons, doubts, needs_a_look, footprints, rival_gap)
 
 
 def _as_turned(boxes: Boxes, rounding: np.ndarray) -> TurnedBoxes:

@@ -22,7 +22,7 @@ def cavities_in(model: Model, space: np.ndarray, body: np.ndarray, depth: np.nda
     contacts, (numbers, first) = Contacts(model.shells), np.unique(parts.body, return_index=True)
     feature = faces.feature[first[np.searchsorted(numbers, bodies)]]
     _, touch, hairline = model.precision.take(feature)
-    clearance = np.array([contacts.clearance(*each) for each in zip(bodies, feature, hairline)])
+    clearance = np.array([contacts.clearance(*each) for each in zip(bodies, feature, touch, hairline)])
     is_apart, is_sure = ~(clearance <= touch), clearance > hairline
 
     # One within a cavity is an island, and one within that is a cavity again.

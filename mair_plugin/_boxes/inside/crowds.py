@@ -16,8 +16,8 @@ from ..._solvers.placement import Placements
 from ..._solvers.segments import Segments
 from ..precision import refuse_above
 
-LOOKS = (0, 1_000, 4_000, 16_000, 64_000)  # crossings that are opened up, in each attempt on a crowded feature
-MAX_CROSSINGS = 150_000
+LOOKS = (0, 1_000, 4_000, 16_000)  # crossings that are opened up, in each attempt on a crowded feature
+MAX_CROSSINGS = 100_000
 
 # Speed: a feature with fewer crossings is done whole. Cells cost more where they may be cracks.
 _CROWDED, _CROWDED_WITH_HAIRLINES = 30_000, 6_000

@@ -12,21 +12,21 @@ from ..shells.parts import Shells
 from ..shells.planes import Faces
 from . import plan
 from .cells import noded
-from .surfaces import Drawn
+from .surfaces import Drawing
 
 _ONE_LAYER = 1.75  # faces that cover their outline fewer times than this are roofs without a floor
 _WALLED_SHARE = 0.8  # of the roofs within their hull: walls that enclose less are incomplete
 
 
-def assumed_floors(shells: Shells, is_wall: np.ndarray, precision: Precision) -> Drawn:
+def assumed_floors(shells: Shells, is_wall: np.ndarray, precision: Precision) -> Drawing:
     """Under each patch that lacks only its floor, and under loose faces. `is_wall` is by face."""
     rims = shells.undersides
     sides = rims.in_plan(shells.vertices, shells.faces)
-    undersides = Drawn.level(shells, rims.face, sides, shells.parts.patch[rims.face], is_blind=False)
+    undersides = Drawing.level(shells, rims.face, sides, shells.parts.patch[rims.face], is_blind=False)
     return undersides.joined(_under_loose_faces(shells, is_wall, precision))
 
 
-def _under_loose_faces(shells: Shells, is_wall: np.ndarray, precision: Precision) -> Drawn:
+def _under_loose_faces(shells: Shells, is_wall: np.ndarray, precision: Precision) -> Drawing:
     """They lack a floor if none of them lies on the ground, and they stand on walls or on their own rim.
 
     It is then within the walls if those close, and else under all the roofs.
@@ -67,7 +67,7 @@ def _under_loose_faces(shells: Shells, is_wall: np.ndarray, precision: Precision
 
     rims = plan.sides_of(np.where(has_walls, walled, outline)[numbers])
     rims = rims._replace(feature=numbers[rims.feature])
-    return Drawn.level(shells, np.full(len(rims.feature), -1), rims, rims.feature, is_blind=False)
+    return Drawing.level(shells, np.full(len(rims.feature), -1), rims, rims.feature, is_blind=False)
 
 
 def _in_plan(faces: Faces, chosen: np.ndarray) -> np.ndarray:

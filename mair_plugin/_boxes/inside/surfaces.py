@@ -31,7 +31,7 @@ class Surfaces(NamedTuple):
         return take_rows(self, which)
 
 
-class Drawn(NamedTuple):
+class Drawing(NamedTuple):
     """Surfaces with their sides in plan."""
 
     surfaces: Surfaces
@@ -39,29 +39,31 @@ class Drawn(NamedTuple):
     owner: np.ndarray  # the surface of each side
 
     @classmethod
-    def level(cls, shells: Shells, face: np.ndarray, sides: Segments, owner: np.ndarray, *, is_blind: bool) -> Drawn:
+    def level(cls, shells: Shells, face: np.ndarray, sides: Segments, owner: np.ndarray, *, is_blind: bool) -> Drawing:
         """On the bases of their features. `face` is by side, and the sides with one `owner` make one surface."""
         _, first, owner = np.unique(owner, return_index=True, return_inverse=True)
         feature, count = sides.feature[first], len(first)
         planes = shells.base[feature, None] * [0, 0, 1]
         return cls(Surfaces(feature, face[first], planes, np.zeros((count, 2)), np.full(count, is_blind)), sides, owner)
 
-    def joined(self, other: Drawn) -> Drawn:
+    def joined(self, other: Drawing) -> Drawing:
         surfaces = Surfaces(*map(np.concatenate, zip(self.surfaces, other.surfaces)))
-        return Drawn(surfaces, self.sides.joined(other.sides), np.r_[self.owner, len(self.surfaces.face) + other.owner])
+        return Drawing(
+            surfaces, self.sides.joined(other.sides), np.r_[self.owner, len(self.surfaces.face) + other.owner]
+        )
 
 
-def seams_of(shells: Shells) -> Drawn:
+def seams_of(shells: Shells) -> Drawing:
     """The slivers between the sides of closed faces and the edges into which those were joined."""
     faces = shells.faces
     is_mended = (shells.parts.label != 0) & (shells.blur[faces.feature] > 0)
     (sides, face), edges = faces.sides(), shells.edges.take(is_mended[shells.edges.face])
     sides = sides.take(is_mended[face]).in_plan.joined(edges.in_plan(shells.vertices, faces))
     face = np.r_[face[is_mended[face]], edges.face]
-    return Drawn.level(shells, face, sides, face, is_blind=True)
+    return Drawing.level(shells, face, sides, face, is_blind=True)
 
 
-def surfaces_of(shells: Shells, precision: Precision) -> tuple[Drawn, np.ndarray]:
+def surfaces_of(shells: Shells, precision: Precision) -> tuple[Drawing, np.ndarray]:
     """The surfaces, and which faces are walls."""
     faces = shells.faces
     facet = _facets(shells, precision)
@@ -91,7 +93,7 @@ def surfaces_of(shells: Shells, precision: Precision) -> tuple[Drawn, np.ndarray
     refuse_above(MAX_SIDES, np.bincount(sides.feature[rows], minlength=faces.size), "vertices in floors and roofs")
     surface = (np.cumsum(is_kept) - 1)[facet[side_face[rows]]]
     surfaces = Surfaces(feature, face, planes, warp, is_blind=is_wall).take(is_kept)
-    return Drawn(surfaces, sides.take(rows).in_plan, surface), is_wall[facet]
+    return Drawing(surfaces, sides.take(rows).in_plan, surface), is_wall[facet]
 
 
 def _facets(shells: Shells, precision: Precision) -> np.ndarray:

@@ -10,8 +10,9 @@ from ..._solvers.segments import Segments, nearest_on
 from .parts import Shells
 from .planes import plane_axes, unit
 
-_MOST_PAIRS = 10_000_000  # of sides, for one feature
-_PAIRS_AT_ONCE = 100_000
+_MOST_PAIRS = 5_000_000  # of sides, for one feature
+_PAIRS_AT_ONCE = 100_000  # of faces
+_SIDES_AT_ONCE = 2_000  # few, as the first that touch settle it
 
 
 class Contacts:
@@ -23,8 +24,8 @@ class Contacts:
         self._low, self._high = np.minimum.reduceat(points, starts), np.maximum.reduceat(points, starts)
         self._pairs_left = np.full(shells.faces.size, _MOST_PAIRS)
 
-    def clearance(self, body: int, feature: int, reach: float) -> float:
-        """The distance, if it is within reach, or else something larger. NaN where that is too much work to find."""
+    def clearance(self, body: int, feature: int, touch: float, reach: float) -> float:
+        """The distance, which is exact only from `touch` to `reach`. NaN where that is too much work to find."""
         faces = np.arange(*np.searchsorted(self._faces.feature, [feature, feature + 1]))
         faces = faces[self._parts.copies[faces] > 0]
         own, others = faces[self._parts.body[faces] == body], faces[self._parts.body[faces] != body]
@@ -36,13 +37,15 @@ class Contacts:
             near = others[batch, None]
             other, row = np.nonzero(((self._low[near] <= high) & (self._high[near] >= low)).all(2))
             first, second = np.r_[own[row], near[other, 0]], np.r_[near[other, 0], own[row]]
-            self._pairs_left[feature] -= (counts[first] * counts[second]).sum()
-            if self._pairs_left[feature] < 0:
-                return np.nan
             side, offsets = ragged.take(self._offsets, first)
             face = second[ragged.owners(offsets)]
-            for some in ragged.batches(counts[face], _PAIRS_AT_ONCE):
+            for some in ragged.batches(counts[face], _SIDES_AT_ONCE):
+                self._pairs_left[feature] -= counts[face[some]].sum()
+                if self._pairs_left[feature] < 0:
+                    return np.nan
                 clearance = min(clearance, self._distance(self._sides.take(side[some]), face[some]))
+                if clearance <= touch:
+                    return clearance
         return clearance
 
     def _distance(self, sides: Segments, face: np.ndarray) -> float:
