@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from .._geometry.reading import Shapes
+from .._rectangles.curved import RawBatch, read
 from .._rectangles.question import Question
-from .._rectangles.reading import RawBatch, read
 from .._rectangles.results import Rectangles
 from .._rectangles.stages import clean, judge, keep_distances, search, verify
 from .flat import project

@@ -100,9 +100,7 @@ def unit_vectors(points: np.ndarray, globe: Globe) -> np.ndarray:
     return np.stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)], axis=-1)
 
 
-def mean_positions(
-    points: np.ndarray, group: np.ndarray, globe: Globe, weights: np.ndarray | float = 1.0
-) -> np.ndarray:
+def mean_positions(points: np.ndarray, group: np.ndarray, globe: Globe, weights: np.ndarray) -> np.ndarray:
     """The mean (lon, lat) of each group's points, right across the antimeridian and at the poles."""
     x, y, z = (np.bincount(group, weights * axis) for axis in unit_vectors(points, globe).T)
     return np.column_stack([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))]) / globe.radians

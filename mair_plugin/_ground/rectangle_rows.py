@@ -63,6 +63,7 @@ def write_back(
     atlas: Atlas,
     question: Question,
     sag: np.ndarray,
+    *,
     inset: np.ndarray,
     guarded: np.ndarray,
 ) -> WrittenRows:
@@ -82,7 +83,9 @@ def write_back(
 
     guarded, inset = guarded[feature], inset[feature]
     allowed_sag = _allowed_sag(found, asked, inset, sag[feature], -_lacking(as_found, asked, 0))
-    geometry, half_sides, bow, margin = _draw_in(found, asked, atlas, center, chart, inset, allowed_sag, guarded)
+    geometry, half_sides, bow, margin = _draw_in(
+        found, asked, atlas, center, chart, inset=inset, sag=allowed_sag, guarded=guarded
+    )
 
     shortfall = _lacking(replace(as_found, half_sides=half_sides), asked, bow)
     shortfall = np.where(shortfall > _EXACT * np.maximum(2 * half_sides[:, 0], 1), shortfall, 0)
@@ -102,7 +105,9 @@ def write_back(
 
     rows = flat.take(np.arange(len(flat.feature)))
     rows.put(placed, found)
-    cost = _LOST * lost + np.where(unproven, _UNPROVEN + found.gap, 0) + np.minimum(shortfall / RESOLUTION, 1)
+    for_proof = np.where(unproven, _UNPROVEN + found.gap, 0)
+    for_size = np.minimum(shortfall / RESOLUTION, 1)
+    cost = _LOST * lost + for_proof + for_size
     cost, shortfall, margin = (greatest(values, feature, atlas.size) for values in (cost, shortfall, margin))
     return WrittenRows(rows, cost, shortfall, margin)
 
@@ -112,12 +117,14 @@ def _half_sides(found: Findings) -> np.ndarray:
     return np.column_stack([found.height, found.width]) / 2
 
 
-def _allowed_sag(found: Findings, asked: Question, inset: np.ndarray, sag: np.ndarray, room: np.ndarray) -> np.ndarray:
-    """How far a written side may bow: as far as the gap has room for, so that most need no added vertex.
+def _allowed_sag(
+    found: Findings, asked: Question, inset: np.ndarray, sag: np.ndarray, excess: np.ndarray
+) -> np.ndarray:
+    """How far a written side may bow: as far as the gap allows, so that most need no added vertex.
 
-    `room` is by how much each rectangle is larger than its limits and its points need.
+    `excess` is by how much each rectangle is larger than its limits and its points need.
     """
-    for_limits = np.maximum(room, RESOLUTION) / (8 * _pace(found, asked)[:, 0])
+    for_limits = np.maximum(excess, RESOLUTION) / (8 * _pace(found, asked)[:, 0])
     if asked.is_fit:
         return np.maximum(sag if asked.cover is None else np.minimum(sag, for_limits), ROUNDING)
     loss_per_metre = 2 * (_pace(found, asked) / np.column_stack([found.height, found.width])).sum(axis=1)
@@ -139,6 +146,7 @@ def _draw_in(
     atlas: Atlas,
     center: np.ndarray,
     chart: np.ndarray,
+    *,
     inset: np.ndarray,
     sag: np.ndarray,
     guarded: np.ndarray,

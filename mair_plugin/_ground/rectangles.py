@@ -120,7 +120,7 @@ def _solve_at_sag(
         guarded[flat.exclude.owner] = True
     eased = yield from _solve_eased(flat, np.arange(atlas.size), -flat.error, ease=inset, share=share)
     _make_bounds_true(eased, flat)
-    best = write_back(eased, atlas, question, sag, inset + guarded * inset, guarded)
+    best = write_back(eased, atlas, question, sag, inset=inset + guarded * inset, guarded=guarded)
     reached = np.where(flat.drift < 4 * flat.error, flat.error, np.nan)
     if question.is_pack and not question.is_fit:
         return best, reached  # other rectangles would leave other room, of which these bounds say nothing
@@ -137,7 +137,7 @@ def _solve_at_sag(
             first = np.searchsorted(eased.feature, retried.feature)
             retried.area_max = eased.area_max[first]
             retried.count_max = np.maximum(eased.count_max[first], np.bincount(retried.feature)[retried.feature])
-            written = write_back(retried, atlas, question, sag, inset, guarded)
+            written = write_back(retried, atlas, question, sag, inset=inset, guarded=guarded)
             features = np.unique(retried.feature)
             best = _better(best, features, written.take(features))
     return best, reached
@@ -152,10 +152,13 @@ def _make_bounds_true(rows: Findings, flat: Flat) -> None:
     """
     question, size = flat.question, len(flat.shapes)
     error, diameter = flat.error[rows.feature], flat.diameter[rows.feature]
-    crude = rows.area_max + 4 * error * diameter
-    height = np.fmin(diameter, np.sqrt(crude * question.values("max_ratio", size)[rows.feature]))
-    scaled = question.min_ratio is not None or question.max_ratio is not None
-    rows.area_max = rows.area_max + (4 * error * height if scaled else 2 * error * (height + np.sqrt(crude)))
+    crude_bound = rows.area_max + 4 * error * diameter
+    longest_side = np.fmin(diameter, np.sqrt(crude_bound * question.values("max_ratio", size)[rows.feature]))
+    if question.min_ratio is None and question.max_ratio is None:
+        half_perimeter = longest_side + np.sqrt(crude_bound)
+        rows.area_max = rows.area_max + 2 * error * half_perimeter
+    else:
+        rows.area_max = rows.area_max + 4 * error * longest_side
 
     side = np.minimum(question.values("width", size), question.values("height", size))[rows.feature]
     not_eased_enough = 2 * error > (1 - _LEAST_EASED) * side

@@ -18,11 +18,11 @@ from .._ground import writing
 from .._ground.atlas import Atlas
 from .._ground.flat import flatten, project
 from .._ground.ground import Ground
+from .._rectangles.curved import RawBatch, read
 from .._rectangles.distances import zones
-from .._rectangles.distances.room import Room, room_of
+from .._rectangles.distances.free_space import FreeSpace, free_space_of
 from .._rectangles.findings import Batch, Findings
 from .._rectangles.question import Question
-from .._rectangles.reading import RawBatch, read
 from .._rectangles.stages import clean, in_blocks, with_whole_lot_lines
 from .._solvers import ragged
 from .._terms.fields import LIMIT, NO_FIT
@@ -48,24 +48,24 @@ def find_envelopes(shapes: Shapes, question: Question, ground: Ground) -> tuple[
         for valid in clean(polygons, ground.repair):
             for planar in project(valid, ground.surface, _draw_envelopes):
                 for lots in with_whole_lot_lines(planar):
-                    for block in in_blocks(lots, room_of(lots.shapes, lots.question, lots.exclusions)):
-                        block.found = _in_room(block)
+                    for block in in_blocks(lots, free_space_of(lots.shapes, lots.question, lots.exclusions)):
+                        block.found = _envelopes_in(block)
     found = chunk.found
     return found, judge(found.area, found.area_max, found.reasons, question.tolerance, unproven=_NOT_CLOSE)
 
 
-def _in_room(batch: Batch) -> Findings:
-    room, question = cast(Room, batch.room), batch.question
-    found, lots = Findings.none(len(room)), np.arange(len(room))
-    found.area[:], found.area_max[:] = 0, room.area
+def _envelopes_in(batch: Batch) -> Findings:
+    space, question = cast(FreeSpace, batch.space), batch.question
+    found, lots = Findings.none(len(space)), np.arange(len(space))
+    found.area[:], found.area_max[:] = 0, space.area
     # With nothing to keep clear of, a lot is its own envelope however it is drawn.
-    is_free = (room.setback == 0) & ~np.isin(lots, room.obstacles.owner)
-    found.geometry[is_free], found.area[is_free] = room.shapes[is_free], room.area[is_free]
+    is_free = (space.setback == 0) & ~np.isin(lots, space.obstacles.owner)
+    found.geometry[is_free], found.area[is_free] = space.shapes[is_free], space.area[is_free]
     for chord in _CHORDS:
         lots = lots[found.area[lots] < (1 - question.tolerance) * found.area_max[lots]]
         if not len(lots):
             break
-        own, error = room.take(lots), question.values("error", len(room))[lots]
+        own, error = space.take(lots), question.values("error", len(space))[lots]
         found.area_max[lots] = np.minimum(found.area_max[lots], _bound(own, error, chord))
         inner = _verified(own.widened(error, error[own.obstacles.owner]), chord)
         area = np.nan_to_num(geos.measure("area", inner))
@@ -74,32 +74,35 @@ def _in_room(batch: Batch) -> Findings:
 
     is_drawn = found.area > 0
     found.area[~is_drawn] = np.nan
-    found.fill = found.area / room.area
+    found.fill = found.area / space.area
     found.reasons[~is_drawn] = _TOO_THIN
     found.reasons[~is_drawn & (found.area_max == 0)] = _NOTHING_LEFT
     return found
 
 
-def _regions(room: Room, chord: float, subset: bool) -> tuple[np.ndarray, np.ndarray]:
-    return zones.free_regions(room, zones.even_knots(room, chord), np.arange(len(room)), np.zeros(len(room)), subset)
+def _regions(space: FreeSpace, chord: float, *, inner: bool) -> tuple[np.ndarray, np.ndarray]:
+    return zones.free_regions(
+        space, zones.even_knots(space, chord), np.arange(len(space)), np.zeros(len(space)), inner=inner
+    )
 
 
-def _bound(room: Room, error: np.ndarray, chord: float) -> np.ndarray:
+def _bound(space: FreeSpace, error: np.ndarray, chord: float) -> np.ndarray:
     """No true envelope is larger."""
-    outer, cut = _regions(room.widened(-error, -error[room.obstacles.owner]), chord, subset=False)
+    outer, cut = _regions(space.widened(-error, -error[space.obstacles.owner]), chord, inner=False)
     area, length = (np.nan_to_num(geos.measure(name, outer)) for name in ("area", "length"))
-    return np.where(np.isinf(cut), np.inf, area + (error + np.nan_to_num(cut, posinf=0)) * length)
+    most_lost = (error + np.nan_to_num(cut, posinf=0)) * length
+    return np.where(np.isinf(cut), np.inf, area + most_lost)
 
 
-def _verified(room: Room, chord: float) -> np.ndarray:
+def _verified(space: FreeSpace, chord: float) -> np.ndarray:
     """Regions that GEOS finds inside their lots and at every distance, for which rounding needs a margin; or None."""
-    found, lots = np.full(len(room), None, dtype=object), np.arange(len(room))
+    found, lots = np.full(len(space), None, dtype=object), np.arange(len(space))
     for attempt, units in enumerate((_MARGINS[0], *_MARGINS)):
-        own = room.take(lots)
+        own = space.take(lots)
         margin, is_everywhere = units * own.rounding, attempt > 0  # at first, a wall with no distance gets none
         setback = margin * (is_everywhere | (own.setback > 0))
         clearance = margin[own.obstacles.owner] * (is_everywhere | (own.clearance > 0))
-        regions = _regions(own.widened(setback, clearance), chord, subset=True)[0]
+        regions = _regions(own.widened(setback, clearance), chord, inner=True)[0]
         rows = np.flatnonzero(geos.type_ids(regions) != geos.MISSING)
         is_sound = own.admits(regions[rows], rows)
         found[lots[rows[is_sound]]] = regions[rows[is_sound]]

@@ -25,7 +25,7 @@ from .._solvers.levels import FOOTPRINT_SHARE, Slices, Spans, search_levels
 from .._solvers.placement import Placements
 from .._terms.fields import NO_FIT
 from .._terms.options import OPTIONS
-from .._terms.reasons import BAD_VALUE, NOT_PROVEN, NOTHING_FITS, has, reason
+from .._terms.reasons import BAD_VALUE, NOT_PROVEN, NOTHING_FITS, has, noted, reason
 from .._terms.sides import SIDES
 from .massing_options import MASSING_FIELDS, MassingQuestion
 
@@ -54,7 +54,8 @@ def largest_buildings(lots: Shapes, question: MassingQuestion, ground: Ground) -
     searched = np.flatnonzero(bound > 0)
     rows.set_volumes(searched, (best.area * top)[searched], bound[searched])
     # It is the volume that is to be proven, whatever became of the footprint's own proof.
-    rows.reasons[:] = [reasons.without(NOT_PROVEN) for reasons in best.reasons]
+    own = noted(best.reasons)
+    rows.reasons[own] = [reasons.without(NOT_PROVEN) for reasons in best.reasons[own]]
     rows.reasons[is_built] += NOT_PROVEN
     rows.reasons[(bound == 0) & ~has(best.reasons, NOTHING_FITS)] += _NO_HEIGHT
     rows.geometry[is_built] = best.geometry[is_built]
@@ -100,7 +101,8 @@ class _Footprints:
         placed.bound[rows] = np.where(found.status == NO_FIT, 0, np.fmin(found.area_max, self._ground_bound[lots]))
         placed.half_sides[rows] = np.column_stack([found.height, found.area / found.height]) / 2
         # Where one footprint cannot be proven, no number of heights can prove the volume.
-        is_far = placed.bound[rows] * (1 - self._question.tolerance / FOOTPRINT_SHARE) > np.fmax(found.area, to_beat)
+        area_for_proof = placed.bound[rows] * (1 - self._question.tolerance / FOOTPRINT_SHARE)
+        is_far = area_for_proof > np.fmax(found.area, to_beat)
         self._is_stuck[lots[is_far & (found.area > 0)]] = True
         self._keep(found, reasons, lots, top, is_first)
         return placed

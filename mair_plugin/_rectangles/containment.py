@@ -34,7 +34,9 @@ def contain(shapes: np.ndarray, placements: Placements, question: Question) -> n
         checkpoint()
         sides, inset = solved[pending], margin[pending, None]
         sides = sides * (1 - inset / (sides.min(axis=1, keepdims=True) if keep_ratio else sides))
-        left = ((sides > np.maximum(inset, step[pending, None])) & (np.sort(sides) >= least[pending])).all(axis=1)
+        has_extent = sides > np.maximum(inset, step[pending, None])
+        meets_limits = np.sort(sides) >= least[pending]
+        left = (has_extent & meets_limits).all(axis=1)
         if question.cover is not None:
             left &= still_covers(question.take(pending), replace(placements.take(pending), half_sides=sides))
         placements.half_sides[pending] = np.where(left[:, None], sides, np.nan)

@@ -14,7 +14,7 @@ from .._terms.verdict import Verdict, gap_of, judge
 
 if TYPE_CHECKING:
     from .._geometry.shape_index import Nearby, ShapeIndex
-    from .distances.room import Room
+    from .distances.free_space import FreeSpace
     from .question import Question
 
 
@@ -95,7 +95,7 @@ class Batch:
     shapes: np.ndarray
     question: Question
     exclude: Nearby | None = None  # replaces the question's, for shapes that each lie in a plane of their own
-    room: Room | None = None  # where there are distances to keep
+    space: FreeSpace | None = None  # where there are distances to keep
     found: Findings = field(init=False)  # at least one row a shape, sorted by `feature` and then `rank`
 
     @property

@@ -48,8 +48,10 @@ def place(shapes: np.ndarray, question: Question, fences: Fences | None = None) 
 
 def _alike(question: Question, size: int) -> list[np.ndarray]:
     """Features whose nodes have the same rows. A row that only a neighbour needs would change the last digits."""
-    kind = (question.values("min_width", size) > 0) + 2 * np.isinf(question.values("max_ratio", size))
-    kind += 4 * (question.values("min_ratio", size) > 1)
+    has_width = question.values("min_width", size) > 0
+    has_infinite_ratio = np.isinf(question.values("max_ratio", size))
+    has_least_ratio = question.values("min_ratio", size) > 1
+    kind = has_width + 2 * has_infinite_ratio + 4 * has_least_ratio
     return [np.flatnonzero(kind == value) for value in np.flatnonzero(np.bincount(kind))]
 
 
@@ -59,7 +61,7 @@ def _place_size(shapes: np.ndarray, question: Question, fences: Fences | None) -
         return _place_batch(shapes, question, fences)
     budget = _budget(question, len(shapes))
     square = _with_budget(replace(question, angle=longest_edge(shapes)), np.minimum(budget // 2, _SQUARE_WORK))
-    placements = _search(outlines_of(shapes, fences), square, len(shapes), either_way=True)
+    placements = _place_by_search(outlines_of(shapes, fences), square, len(shapes), either_way=True)
     rest = np.flatnonzero(~(placements.area > 0))
     if len(rest):
         spent = placements.work[rest]
@@ -81,16 +83,16 @@ def _place_batch(shapes: np.ndarray, question: Question, fences: Fences | None) 
     outlines = outlines_of(shapes, fences)
     convex = _for_convex_solver(outlines, question)
     if not convex.any():
-        return _search(outlines, question, len(shapes))
+        return _place_by_search(outlines, question, len(shapes))
 
     placements = Placements.none(len(shapes))
-    placements.put(convex, _solve_convex(outlines, question, convex))
+    placements.put(convex, _place_in_convex(outlines, question, convex))
     if not question.is_pack:
         placements = centred(outlines, placements)
     rest = np.flatnonzero(~convex)
     if len(rest):
         outlines = outlines_of(shapes[rest], _fences_of(fences, rest, len(shapes)))
-        placements.put(rest, _search(outlines, question.take(rest), len(rest)))
+        placements.put(rest, _place_by_search(outlines, question.take(rest), len(rest)))
     return placements
 
 
@@ -111,7 +113,7 @@ def _for_convex_solver(outlines: PartOutlines, question: Question) -> np.ndarray
     return (np.bincount(outlines.feature) == 1) & (np.bincount(outlines.feature, chosen) == 1)
 
 
-def _solve_convex(outlines: PartOutlines, question: Question, chosen: np.ndarray) -> Placements:
+def _place_in_convex(outlines: PartOutlines, question: Question, chosen: np.ndarray) -> Placements:
     """A row for each chosen feature, from its hull."""
     parts = np.flatnonzero(chosen[outlines.feature])
     vertices, offsets = ragged.take(outlines.hull_offsets, parts)
@@ -133,7 +135,7 @@ def _fences_of(fences: Fences | None, features: np.ndarray, size: int) -> Fences
     return fences[0][owner >= 0], owner[owner >= 0]
 
 
-def _search(outlines: PartOutlines, question: Question, size: int, either_way: bool = False) -> Placements:
+def _place_by_search(outlines: PartOutlines, question: Question, size: int, either_way: bool = False) -> Placements:
     magnitude = np.zeros(size)
     np.maximum.at(magnitude, outlines.feature, np.maximum.reduceat(np.abs(outlines.hull), outlines.hull_offsets[:-1]))
     goals = _goals(question, magnitude, either_way)
@@ -157,10 +159,12 @@ def _give(goals: Goals, placed: Placements) -> np.ndarray:
             give = np.minimum((1 - np.sqrt(goals.enough / placed.area)) / 2, _GIVE_OF_ROOM)
         else:
             short = placed.half_sides.min(axis=1)
-            gap = 1 - placed.area / placed.bound + ROUNDING_ULPS * np.spacing(np.hypot(*placed.center.T)) / short
+            lost_in_rounding = ROUNDING_ULPS * np.spacing(np.hypot(*placed.center.T)) / short
+            gap = 1 - placed.area / placed.bound + lost_in_rounding
             by_gap = (SEARCH_SHARE / 2 + _LEAST_GIVE) * goals.tolerance - gap / 2
             by_width = 1 - goals.min_width / (2 * short)
-            give = np.minimum(np.minimum(by_gap, by_width), _MOST_GIVE * goals.tolerance * (goals.cover is None))
+            most = _MOST_GIVE * goals.tolerance if goals.cover is None else 0.0
+            give = np.minimum(np.minimum(by_gap, by_width), most)
     return np.fmax(give, 0)
 
 

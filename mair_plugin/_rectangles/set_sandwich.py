@@ -16,14 +16,14 @@ from .._solvers.sets.body import Body
 from .._solvers.sets.plane import boundary_noise, outline
 from .._terms.fields import LIMIT
 from .._terms.reasons import is_refused
+from .distances.free_space import free_space_of
 from .distances.keep_clear import largest_in
-from .distances.room import room_of
 from .findings import Findings
 from .indexing import indexed
 from .planar import find_in_plane
 from .question import Question
 
-_FINEST_GAP = 1e-9  # a circle then has about 100,000 vertices
+_THINNEST = 1e-9  # a circle then has about 100,000 vertices
 
 
 def keeps_distances(question: Question) -> bool:
@@ -44,17 +44,17 @@ def solve_between_polygons(body: Body, question: Question, size: int) -> Finding
     is_sized = question.is_fit or np.any(question.min_width) or np.any(question.min_area) or question.cover
     if not (body.curves or is_sized or keeps_distances(question)):
         return _in_polytope(body, question, size, margin)
-    finer, gap = replace(question, tolerance=question.tolerance / 3), max(question.tolerance / 16, _FINEST_GAP)
+    finer, thickness = replace(question, tolerance=question.tolerance / 3), max(question.tolerance / 16, _THINNEST)
     while True:
-        rings = outline(body, gap)
+        rings = outline(body, thickness)
         found = find_in_plane(_polygon(body, rings.inner, 1 - margin).repeat(size), finer)
         is_hopeless = (found.verdict(finer).status == LIMIT).any()
         _prove(found, _polygon(body, rings.outer, 1 + margin), finer)
         found.fill = found.area / rings.area
         is_decided = not (found.verdict(question).status == LIMIT).any()
-        if is_hopeless or not body.curves or gap <= max(_FINEST_GAP, margin) or is_decided:
+        if is_hopeless or not body.curves or thickness <= max(_THINNEST, margin) or is_decided:
             return found
-        gap = max(gap / 32, _FINEST_GAP)
+        thickness = max(thickness / 32, _THINNEST)
 
 
 def _in_polytope(body: Body, question: Question, size: int, margin: float) -> Findings:
@@ -84,6 +84,8 @@ def _prove(found: Findings, outer: np.ndarray, question: Question) -> None:
     question, shapes = replace(question.take(found.feature[rows]), count=1), outer.repeat(len(rows))
     owner, back = np.nonzero(np.arange(1, found.rank.max()) < found.rank[rows, None])
     earlier = Nearby(found.geometry[rows[owner] - 1 - back], owner)
-    room = room_of(shapes, question, question.exclude).with_obstacles(earlier, question.values("spacing", len(rows)))
-    bound = largest_in(room, question).bound
+    space = free_space_of(shapes, question, question.exclude).with_obstacles(
+        earlier, question.values("spacing", len(rows))
+    )
+    bound = largest_in(space, question).bound
     found.area_max[rows] = np.fmax(np.where(bound > 0, bound, np.nan), found.area[rows])

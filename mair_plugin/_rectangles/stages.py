@@ -17,9 +17,9 @@ from .._solvers.placement import Placements
 from .._terms.reasons import BAD_VALUE, noted
 from .around import with_cover
 from .containment import contain
+from .distances.free_space import FreeSpace, free_space_of
 from .distances.keep_clear import largest_in
 from .distances.lot_lines import NO_FRONT
-from .distances.room import Room, room_of
 from .findings import Batch, Findings
 from .indexing import indexed
 from .largest import place
@@ -49,7 +49,7 @@ def clean(batch: Batch, repair: Callable[[np.ndarray, bool], Cleaned] = clean_pl
 
 
 def keep_distances(batch: Batch) -> Iterator[Batch]:
-    """Yields groups that one search can take, each with its direction, and with a `room` if it needs one."""
+    """Yields groups that one search can take, each with its direction, and with a `space` if it needs one."""
     for lots in with_whole_lot_lines(batch):
         question = _with_angles(lots.shapes, with_cover(lots.question, lots.shapes).long_side_first())
         aimed = Batch(lots.shapes, question, lots.exclude)
@@ -61,17 +61,17 @@ def keep_distances(batch: Batch) -> Iterator[Batch]:
 
 
 def search(batch: Batch) -> Placements | Packed:
-    if batch.room is None:
+    if batch.space is None:
         return place(batch.shapes, batch.question)
-    return (pack_in if batch.question.is_pack else largest_in)(batch.room, batch.question)
+    return (pack_in if batch.question.is_pack else largest_in)(batch.space, batch.question)
 
 
 def verify(batch: Batch, placed: Placements | Packed) -> Findings:
     """Rows whose very coordinates are inside. A search among distances has tested each candidate as it went."""
-    question, room = batch.question, batch.room
-    area = geos.measure("area", batch.shapes) if room is None else room.area
+    question, space = batch.question, batch.space
+    area = geos.measure("area", batch.shapes) if space is None else space.area
     if isinstance(placed, Placements):
-        geometry = contain(batch.shapes, placed, question) if room is None else None
+        geometry = contain(batch.shapes, placed, question) if space is None else None
         return measured(placed, area, question, geometry, partial(_limits, batch, slice(None)))
     feature = placed.feature
     found = measured(placed.placed, area[feature], question, limits=partial(_limits, batch, feature))
@@ -99,12 +99,12 @@ def with_whole_lot_lines(batch: Batch) -> Iterator[Batch]:
     batch.found.put_first(reasons)
 
 
-def in_blocks(batch: Batch, room: Room) -> Iterator[Batch]:
+def in_blocks(batch: Batch, space: FreeSpace) -> Iterator[Batch]:
     """Yields few enough features at a time to bound the memory of their zones."""
-    features, obstacles = np.arange(len(room)), np.bincount(room.obstacles.owner, minlength=len(room))
+    features, obstacles = np.arange(len(space)), np.bincount(space.obstacles.owner, minlength=len(space))
     groups = []
-    for block in ragged.batches(geos.count_vertices(room.shapes) + _OBSTACLE_VERTICES * obstacles, _BATCH_VERTICES):
-        yield (own := Batch(room.shapes[block], batch.question.take(block), room=room.take(features[block])))
+    for block in ragged.batches(geos.count_vertices(space.shapes) + _OBSTACLE_VERTICES * obstacles, _BATCH_VERTICES):
+        yield (own := Batch(space.shapes[block], batch.question.take(block), space=space.take(features[block])))
         groups.append((features[block], own.found))
     batch.found = Findings.gathered(groups)
 
@@ -138,13 +138,13 @@ def _by_distances(batch: Batch) -> Iterator[Batch]:
     if batch.exclusions is None and is_plain.all():
         yield batch
         return
-    room, groups = room_of(batch.shapes, question, batch.exclusions), []
-    is_plain[room.obstacles.owner] = False
+    space, groups = free_space_of(batch.shapes, question, batch.exclusions), []
+    is_plain[space.obstacles.owner] = False
     if len(plain := np.flatnonzero(is_plain)):
         yield (own := batch.take(plain))
         groups.append((plain, own.found))
     if len(rest := np.flatnonzero(~is_plain)):
-        yield from in_blocks(own := batch.take(rest), room.take(rest))
+        yield from in_blocks(own := batch.take(rest), space.take(rest))
         groups.append((rest, own.found))
     batch.found = Findings.gathered(groups)
 
@@ -152,7 +152,7 @@ def _by_distances(batch: Batch) -> Iterator[Batch]:
 def _limits(batch: Batch, features: np.ndarray | slice) -> dict[str, Any]:
     """What a `no_fit` may be due to."""
     question, size = batch.question, len(batch.shapes)
-    if batch.room is None:
+    if batch.space is None:
         return {
             "size": question.is_fit,
             "min_width": np.any(question.min_width),
@@ -162,6 +162,6 @@ def _limits(batch: Batch, features: np.ndarray | slice) -> dict[str, Any]:
         "size": question.is_fit,
         **{name: question.values(name, size)[features] > 0 for name in ("min_width", "min_area")},
         "setback": question.setbacks(size)[features].any(axis=1),
-        "exclusions": batch.room.has_exclusions[features],
+        "exclusions": batch.space.has_exclusions[features],
         "points to cover": question.cover.applies[features] if question.cover else False,
     }

@@ -8,8 +8,8 @@ from shapely.geometry import Point, box
 
 from mair_plugin._geometry import geos
 from mair_plugin._geometry.shape_index import ShapeIndex
+from mair_plugin._rectangles.distances.free_space import free_space_of
 from mair_plugin._rectangles.distances.keep_clear import largest_in, place_in
-from mair_plugin._rectangles.distances.room import room_of
 from mair_plugin._rectangles.question import ask
 
 TREES = [Point(0, 0), Point(60, 1), Point(59, 45), Point(-1, 44)]  # the best rectangle has its corners on their arcs
@@ -18,14 +18,14 @@ TREES = [Point(0, 0), Point(60, 1), Point(59, 45), Point(-1, 44)]  # the best re
 def search(to_beat=0.0, **options):
     """The placement, and the budget and the work of each call of the engine."""
     question, calls = replace(ask(setback=1, clearance=9, tolerance=1e-6, **options), to_beat=to_beat), []
-    room = room_of(geos.array([box(0, 0, 60, 45)]), question, ShapeIndex(TREES, "exclude"))
+    space = free_space_of(geos.array([box(0, 0, 60, 45)]), question, ShapeIndex(TREES, "exclude"))
 
     def placer(regions, features, asked):
-        placed = place_in(room, regions, features, asked)
+        placed = place_in(space, regions, features, asked)
         calls.append((asked.max_work[0], placed.work[0]))
         return placed
 
-    return largest_in(room, question, placer), np.array(calls)
+    return largest_in(space, question, placer), np.array(calls)
 
 
 @pytest.fixture(scope="module")

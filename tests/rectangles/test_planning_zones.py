@@ -9,7 +9,7 @@ from shapely.ops import unary_union
 from mair_plugin._geometry import geos
 from mair_plugin._geometry.shape_index import Nearby
 from mair_plugin._rectangles.distances import zones
-from mair_plugin._rectangles.distances.room import Room
+from mair_plugin._rectangles.distances.free_space import FreeSpace
 from support.planning_brute_force import free_margin, random_exclusions, random_lot, within
 
 
@@ -50,10 +50,10 @@ def test_chords_contain_the_free_region_and_tangents_lie_in_it(make, seed):
     lot, exclusions = make(rng), (random_exclusions if seed else enclosures)(rng)
     setback, clearance = rng.uniform(0.3, 2, 2)
     nearby = Nearby(geos.array(exclusions), np.zeros(3, dtype=int), clearance)
-    room = Room(geos.array([lot]), np.array([setback]), nearby, np.ones(1, dtype=bool))
-    knots = zones.first_knots(room, 0.1, rng.uniform(0, 7, 1))
+    space = FreeSpace(geos.array([lot]), np.array([setback]), nearby, np.ones(1, dtype=bool))
+    knots = zones.first_knots(space, 0.1, rng.uniform(0, 7, 1))
     outer, inner = (
-        zones.free_regions(room, knots, np.array([0]), np.zeros(1), subset)[0][0] for subset in (False, True)
+        zones.free_regions(space, knots, np.array([0]), np.zeros(1), inner=each)[0][0] for each in (False, True)
     )
 
     points = rng.uniform(-12, 12, (10_000, 2))

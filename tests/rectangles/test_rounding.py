@@ -10,8 +10,8 @@ from shapely.geometry import Point, Polygon, box
 import mair_plugin as mp
 from mair_plugin._geometry import geos, geos_groups
 from mair_plugin._rectangles.containment import contain
+from mair_plugin._rectangles.distances.free_space import free_space_of
 from mair_plugin._rectangles.distances.overlay_error import overlay_error
-from mair_plugin._rectangles.distances.room import room_of
 from mair_plugin._rectangles.question import ask
 from mair_plugin._solvers.placement import Placements
 from support.polygon_shapes import mixed
@@ -87,9 +87,9 @@ def test_an_overlay_that_takes_away_too_much_is_refused(monkeypatch):
 
 def test_the_overlay_error_is_measured():
     lots = geos.array([Point(X, Y).buffer(30, 64), box(X, Y, X + 9, Y + 9), box(X, Y, X + 9, Y + 9)])
-    room = room_of(lots, ask(setback=[0, 2, 2]), None)
+    space = free_space_of(lots, ask(setback=[0, 2, 2]), None)
     regions = geos.array([lots[0], box(X + 2, Y + 2.001, X + 7, Y + 7), box(X + 4, Y + 4, X + 5, Y + 5)])
-    assert overlay_error(room, regions, np.arange(3)) == pytest.approx([0, 0.001, np.inf], abs=1e-8)
+    assert overlay_error(space, regions, np.arange(3)) == pytest.approx([0, 0.001, np.inf], abs=1e-8)
 
 
 def test_the_bound_survives_an_overlay_that_snaps(monkeypatch):

@@ -22,7 +22,7 @@ class Crossings(NamedTuple):
     sine: np.ndarray  # of the angle from the ray to the segment; above 0 where it crosses from the segment's left
 
 
-class Segments:
+class SegmentIndex:
     """The middles are in one tree for each doubling of length, so that a long segment widens no other's search."""
 
     def __init__(self, starts: np.ndarray, steps: np.ndarray) -> None:

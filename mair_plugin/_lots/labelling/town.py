@@ -10,7 +10,7 @@ from ..._geometry import geos
 from ..._solvers import ragged
 from .boundaries import boundaries_of
 from .plane import Plane, as_rows, cross, dot, unit
-from .segments import Crossings, Segments, in_batches, least, spread
+from .segments import Crossings, SegmentIndex, in_batches, least, spread
 
 REACH = 45.0  # the farthest that a lot line is from the centreline of its street
 OVERLAP = 2.0  # by how much neighbours may overlap
@@ -43,10 +43,10 @@ class Town:
         self._counts = np.clip(np.ceil(lengths / _STATION_SPACING), 1, _MOST_STATIONS).astype(np.intp)
         self._first_station = ragged.offsets_of(self._counts)
 
-        self.edges = Segments(starts, steps)
+        self.edges = SegmentIndex(starts, steps)
         self.is_road = self._roads(owner, area, lengths / self._counts)[original]
         if self.is_road.any():
-            self.edges = Segments(starts[~self.is_road[owner]], steps[~self.is_road[owner]])
+            self.edges = SegmentIndex(starts[~self.is_road[owner]], steps[~self.is_road[owner]])
         self._margins = self._nearest_lots()
 
     def margins(self, segment: np.ndarray, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -64,7 +64,7 @@ class Town:
         found[rows] = least(point, line, len(rows)) == -least(point, -line, len(rows))
         return found
 
-    def _dead_ends(self) -> Segments:
+    def _dead_ends(self) -> SegmentIndex:
         """As segments of no length."""
         starts, steps = self.streets.starts, self.streets.steps
         opens, closes = np.diff(self._line, prepend=-1) != 0, np.diff(self._line, append=-1) != 0
@@ -76,7 +76,7 @@ class Town:
         travelled = np.append(0, np.cumsum(np.abs(steps)))
         between = travelled[np.maximum(segment, own[end])] - travelled[np.minimum(segment, own[end]) + 1]
         ends = np.delete(ends, end[(self._line[segment] != self._line[own[end]]) | (between > 2 * reach[end])])
-        return Segments(ends, np.zeros_like(ends))
+        return SegmentIndex(ends, np.zeros_like(ends))
 
     def _sections(self) -> Iterator[tuple[np.ndarray, Crossings]]:
         """Batches of stations, as the segment of each, with the lot lines across from them; ahead is to the left."""
@@ -145,7 +145,7 @@ def _edges_of(blocks: Iterable[np.ndarray], plane: Plane) -> tuple[np.ndarray, .
     return starts[kept], steps[kept], owner[kept], mark[:, 0], original
 
 
-def _streets_around(streets: np.ndarray, corners: np.ndarray, plane: Plane) -> tuple[Segments, np.ndarray]:
+def _streets_around(streets: np.ndarray, corners: np.ndarray, plane: Plane) -> tuple[SegmentIndex, np.ndarray]:
     """The segments near the lots' bounds, and a number for each unbroken line of them."""
     coordinates, offsets, _ = geos.paths(streets)
     points = plane.points(coordinates)
@@ -156,4 +156,4 @@ def _streets_around(streets: np.ndarray, corners: np.ndarray, plane: Plane) -> t
     near &= np.maximum(as_rows(starts), as_rows(ends)) + room >= bounded.min(axis=0, initial=np.inf)
     kept = near.all(axis=1) & (starts != ends)
     starts, ends = starts[kept], ends[kept]
-    return Segments(starts, ends - starts), np.cumsum(starts != np.roll(ends, 1))
+    return SegmentIndex(starts, ends - starts), np.cumsum(starts != np.roll(ends, 1))

@@ -15,7 +15,7 @@ import numpy as np
 from ..._geometry import geos, geos_groups
 from ..._solvers import orientation, ragged
 from ..._solvers.interrupt import checkpoint
-from .room import Encloses, Walls, as_complex
+from .free_space import Encloses, Walls, as_complex
 
 # Speed: a band that is not valid is split, down to single walls.
 _SHARPEST_JOINT = np.cos(np.radians(150))
@@ -30,7 +30,7 @@ class Rims(NamedTuple):
     offsets: np.ndarray
 
 
-class Pieces(NamedTuple):
+class WallPolygons(NamedTuple):
     shapes: np.ndarray
     wall: np.ndarray  # one of the walls of each
 
@@ -48,7 +48,7 @@ class _Fronts:
     counts: np.ndarray
 
 
-def zone_pieces(walls: Walls, rows: np.ndarray, rims: Rims) -> tuple[Pieces, Pieces]:
+def zone_pieces(walls: Walls, rows: np.ndarray, rims: Rims) -> tuple[WallPolygons, WallPolygons]:
     """Valid polygons that make up the zones of `rows`, which are whole cycles.
 
     Also gives what is left of each lot that has one ring, where that takes no overlay. Its zone is then not a piece.
@@ -65,7 +65,7 @@ def zone_pieces(walls: Walls, rows: np.ndarray, rims: Rims) -> tuple[Pieces, Pie
     is_sound = geos.holds("is_valid", rings)
     if len(closed):
         is_sound &= orientation.is_anticlockwise(points, offsets) == is_lot
-    lots, filled = (Pieces(rings[kept], cycles[closed[kept]]) for kept in (is_sound & is_lot, is_sound & ~is_lot))
+    lots, filled = (WallPolygons(rings[kept], cycles[closed[kept]]) for kept in (is_sound & is_lot, is_sound & ~is_lot))
 
     rest = np.flatnonzero(~np.isin(cycle, closed[is_sound]))
     joined &= is_blunt & (ragged.ranks(np.diff(cycles)) % _MOST_WALLS < _MOST_WALLS - 1)
@@ -74,7 +74,7 @@ def zone_pieces(walls: Walls, rows: np.ndarray, rims: Rims) -> tuple[Pieces, Pie
     arcs = rest[~joined[rest] & (np.diff(rims.offsets)[rest] > 0)]
     shapes, wall = map(np.concatenate, zip(filled, *bands, _sectors(fronts, arcs)))
     order = np.argsort(wall, kind="stable")  # neighbours are cheaper to join
-    return Pieces(shapes[order], rows[wall[order]]), Pieces(lots.shapes, rows[lots.wall])
+    return WallPolygons(shapes[order], rows[wall[order]]), WallPolygons(lots.shapes, rows[lots.wall])
 
 
 def _fronts(
@@ -99,7 +99,7 @@ def _fronts(
     return _Fronts(start, end, normal * distance, back, corners, first, np.maximum(counts, 1)), joined, is_blunt
 
 
-def _bands(fronts: _Fronts, rows: np.ndarray, joined: np.ndarray) -> list[Pieces]:
+def _bands(fronts: _Fronts, rows: np.ndarray, joined: np.ndarray) -> list[WallPolygons]:
     """One for each run of `joined` walls. Runs that cross themselves are parted, in `joined` too."""
     found = []
     while len(rows):
@@ -108,7 +108,7 @@ def _bands(fronts: _Fronts, rows: np.ndarray, joined: np.ndarray) -> list[Pieces
         shapes, counts = _outlines(fronts, rows, offsets), np.diff(offsets)
         # A distance near rounding can fold even one wall's band over. Without it the region only grows.
         is_valid = geos.holds("is_valid", shapes)
-        found.append(Pieces(shapes[is_valid], rows[offsets[:-1][is_valid]]))
+        found.append(WallPolygons(shapes[is_valid], rows[offsets[:-1][is_valid]]))
         parted = np.flatnonzero(~is_valid & (counts > 1))
         joined[rows[offsets[parted] + counts[parted] // 2 - 1]] = False
         rows = rows[ragged.take(offsets, parted)[0]]
@@ -130,12 +130,12 @@ def _outlines(fronts: _Fronts, rows: np.ndarray, offsets: np.ndarray) -> np.ndar
     return _polygons(points[np.argsort(owner, kind="stable")], ragged.offsets_of(np.bincount(owner)))
 
 
-def _sectors(fronts: _Fronts, arcs: np.ndarray) -> Pieces:
+def _sectors(fronts: _Fronts, arcs: np.ndarray) -> WallPolygons:
     counts = fronts.counts[arcs]
     rims = fronts.corners[ragged.ranges(fronts.first[arcs], counts)]
     shapes = _polygons(np.insert(rims, ragged.offsets_of(counts)[:-1], fronts.end[arcs]), ragged.offsets_of(counts + 1))
     is_valid = geos.holds("is_valid", shapes)
-    return Pieces(shapes[is_valid], arcs[is_valid])
+    return WallPolygons(shapes[is_valid], arcs[is_valid])
 
 
 def _polygons(points: np.ndarray, offsets: np.ndarray) -> np.ndarray:

@@ -1,4 +1,4 @@
-"""Rectangles against the true, round zones of a room's walls, and how they are cut back to them."""
+"""Rectangles against the true, round zones of the walls, and how they are cut back to them."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..._solvers.placement import Placements
-from .room import Room
+from .free_space import FreeSpace
 
 GRAZE = 4  # in units of rounding: a rectangle that enters a zone by less than this only touches it
 CORNERS = np.array([[1, 1], [-1, 1], [1, -1], [-1, -1]])
@@ -19,30 +19,31 @@ def axes(theta: np.ndarray) -> np.ndarray:
     return np.stack([np.stack([cos, sin], axis=1), np.stack([-sin, cos], axis=1)], axis=1)
 
 
-def _along(frames: np.ndarray, vectors: np.ndarray) -> np.ndarray:
-    return (frames * vectors[:, None, :]).sum(axis=2)
+def _to_own_axes(rotations: np.ndarray, vectors: np.ndarray) -> np.ndarray:
+    return (rotations * vectors[:, None, :]).sum(axis=2)
 
 
-def from_frame(frames: np.ndarray, vectors: np.ndarray) -> np.ndarray:
-    return (frames * vectors[:, :, None]).sum(axis=1)
+def to_map(rotations: np.ndarray, vectors: np.ndarray) -> np.ndarray:
+    return (rotations * vectors[:, :, None]).sum(axis=1)
 
 
 def _to_box(points: np.ndarray, half_sides: np.ndarray) -> np.ndarray:
     return np.clip(points, -half_sides, half_sides) - points
 
 
-def trimmed(room: Room, features: np.ndarray, placed: Placements) -> tuple[Placements, np.ndarray, np.ndarray]:
+def trimmed(space: FreeSpace, features: np.ndarray, placed: Placements) -> tuple[Placements, np.ndarray, np.ndarray]:
     """Cut back the sides that enter a zone. No rectangle may cross a wall.
 
     Also gives the rows that entered an arc, as (row, wall) pairs, and the vectors from those arcs' centres to them.
     """
-    walls = room.walls
+    walls = space.walls
     wall, row = walls.of(features)
-    frames = axes(placed.theta)
+    rotations = axes(placed.theta)
     half, distance = placed.half_sides[row], walls.distance[wall]
-    start, end = (_along(frames[row], ends[wall] - placed.center[row]) for ends in (walls.start, walls.end))
+    start, end = (_to_own_axes(rotations[row], ends[wall] - placed.center[row]) for ends in (walls.start, walls.end))
     reach = half + distance[:, None]
-    near = (distance > 0) & ((np.minimum(start, end) < reach) & (np.maximum(start, end) > -reach)).all(axis=1)
+    overlaps_on_axis = (np.minimum(start, end) < reach) & (np.maximum(start, end) > -reach)
+    near = (distance > 0) & overlaps_on_axis.all(axis=1)
     wall, row, half, distance, start, end = (values[near] for values in (wall, row, half, distance, start, end))
 
     step = (end - start)[:, None]
@@ -52,7 +53,7 @@ def trimmed(room: Room, features: np.ndarray, placed: Placements) -> tuple[Place
     ways = np.concatenate([from_ends, to_corners - np.clip(share, 0, 1)[..., None] * step], axis=1)
     lengths = np.hypot(ways[..., 0], ways[..., 1])
     shortest, apart = ways[np.arange(len(row)), lengths.argmin(axis=1)], lengths.min(axis=1)
-    allowed = distance - GRAZE * room.rounding[features[row]]
+    allowed = distance - GRAZE * space.rounding[features[row]]
 
     # Moving the facing sides by these amounts moves the nearest corner straight away from the wall.
     enters = (apart < allowed) & (apart > 0)
@@ -62,8 +63,8 @@ def trimmed(room: Room, features: np.ndarray, placed: Placements) -> tuple[Place
     np.maximum.at(high, row[enters], -push)
     cut = replace(
         placed,
-        center=placed.center + from_frame(frames, (low - high) / 2),
+        center=placed.center + to_map(rotations, (low - high) / 2),
         half_sides=placed.half_sides - (low + high) / 2,
     )
     on_arc = (lengths[:, 0] < allowed) & (walls.sweep[wall] > 0)
-    return cut, np.stack([row[on_arc], wall[on_arc]]), from_frame(frames[row[on_arc]], from_ends[on_arc, 0])
+    return cut, np.stack([row[on_arc], wall[on_arc]]), to_map(rotations[row[on_arc]], from_ends[on_arc, 0])

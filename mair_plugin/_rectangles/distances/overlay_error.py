@@ -10,7 +10,7 @@ import numpy as np
 from ..._geometry import geos
 from ..._solvers import ragged
 from ..._solvers.interrupt import checkpoint
-from .room import Room, Walls, as_complex
+from .free_space import FreeSpace, Walls, as_complex
 
 # Proof, all in units of rounding.
 _OWN_ERROR = 4  # of the measurement itself
@@ -21,17 +21,17 @@ _BRANCHES = 8
 _EDGES_AT_ONCE = 2_000
 
 
-def overlay_error(room: Room, parts: np.ndarray, feature: np.ndarray) -> np.ndarray:
-    """For each feature of the room, how far the boundary of its `parts` can be from a zone or a wall.
+def overlay_error(space: FreeSpace, parts: np.ndarray, feature: np.ndarray) -> np.ndarray:
+    """For each feature, how far the boundary of its `parts` can be from a zone or a wall.
 
     A wall's zone is convex, so an edge is no farther from it than the farther of its ends.
     """
-    walls = room.walls
+    walls = space.walls
     coordinates, offsets, part = geos.paths(parts)
     points, first = as_complex(coordinates), np.delete(np.arange(len(coordinates)), offsets[1:] - 1)
     owner = feature[part[ragged.owners(offsets)[first]]]
     origin, step = as_complex(walls.start), as_complex(walls.end - walls.start)
-    levels = _boxes(walls, walls.distance + _FARTHEST * room.rounding[walls.owner])
+    levels = _boxes(walls, walls.distance + _FARTHEST * space.rounding[walls.owner])
     beyond = np.full(len(first), np.inf)
     for start in range(0, len(first), _EDGES_AT_ONCE):
         checkpoint()
@@ -41,17 +41,17 @@ def overlay_error(room: Room, parts: np.ndarray, feature: np.ndarray) -> np.ndar
         excess = _distance(ends, step[wall]).max(axis=0) - walls.distance[wall]
         runs = np.flatnonzero(np.diff(edge, prepend=-1))
         beyond[start + edge[runs]] = np.minimum.reduceat(excess, runs)
-    error = np.zeros(len(room))
+    error = np.zeros(len(space))
     np.maximum.at(error, owner, beyond)
-    return np.where(_is_blurred(room), np.inf, error + _OWN_ERROR * room.rounding)
+    return np.where(_is_blurred(space), np.inf, error + _OWN_ERROR * space.rounding)
 
 
-def _is_blurred(room: Room) -> np.ndarray:
-    walls = room.walls
-    is_short = np.hypot(*(walls.end - walls.start).T) < _BLURRED * room.rounding[walls.owner]
-    extent = (room.bounds[:, 2:] - room.bounds[:, :2]).max(axis=1)
-    is_needle = (extent > room.magnitude / 2) & (room.area < _BLURRED * room.rounding * extent)
-    return is_needle | (np.bincount(walls.owner, np.where(is_short, 1, -1) * ~walls.is_thin, len(room)) > 0)
+def _is_blurred(space: FreeSpace) -> np.ndarray:
+    walls = space.walls
+    is_short = np.hypot(*(walls.end - walls.start).T) < _BLURRED * space.rounding[walls.owner]
+    extent = (space.bounds[:, 2:] - space.bounds[:, :2]).max(axis=1)
+    is_needle = (extent > space.magnitude / 2) & (space.area < _BLURRED * space.rounding * extent)
+    return is_needle | (np.bincount(walls.owner, np.where(is_short, 1, -1) * ~walls.is_thin, len(space)) > 0)
 
 
 def _boxes(walls: Walls, reach: np.ndarray) -> list[np.ndarray]:

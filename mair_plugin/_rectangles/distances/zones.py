@@ -1,4 +1,4 @@
-"""A room's free region as polygons, with every arc replaced by chords (a superset) or tangents (a subset).
+"""The free region as polygons, with every arc replaced by chords (the outer one) or tangents (the inner one).
 
 The zone that a wall keeps clear is a strip along it and a sector round its end. Both are built here rather than by
 `buffer`, which simplifies its input: a bound is only a proof if nothing outside the true zone is taken away.
@@ -13,8 +13,8 @@ import numpy as np
 from ..._geometry import geos, geos_groups
 from ..._solvers import ragged
 from .bands import Rims, zone_pieces
+from .free_space import FreeSpace, Walls, as_complex
 from .overlay_error import overlay_error
-from .room import Room, Walls, as_complex
 
 # Speed: any knots give a true bound.
 _WIDEST_CHORD, _NARROWEST_FIRST_CHORD = np.radians([30, 5])
@@ -35,28 +35,28 @@ class Knots:
     angle: np.ndarray  # clockwise from the wall's normal
 
 
-def first_knots(room: Room, tolerance: float, theta: np.ndarray) -> Knots:
+def first_knots(space: FreeSpace, tolerance: float, theta: np.ndarray) -> Knots:
     """Even knots, close enough that most features need no more.
 
     Where `theta` gives a feature's direction, its axes get knots too: a side resting on an arc is then exact.
     """
-    walls = room.walls
+    walls = space.walls
     # About the side of the rectangle to be found, which in a sprawling feature is far less than its extent.
     outline = np.bincount(walls.owner, np.hypot(*(walls.end - walls.start).T) * ~walls.is_thin)
-    side = np.minimum(np.sqrt(room.area), _SIDE_OF_THICKNESS * 2 * room.area / outline)
+    side = np.minimum(np.sqrt(space.area), _SIDE_OF_THICKNESS * 2 * space.area / outline)
     with np.errstate(all="ignore"):  # a wall with no distance has no arc
         chord = np.sqrt(2 * tolerance * side[walls.owner] / walls.distance)
-    even = even_knots(room, np.clip(chord, _NARROWEST_FIRST_CHORD, _WIDEST_CHORD))
+    even = even_knots(space, np.clip(chord, _NARROWEST_FIRST_CHORD, _WIDEST_CHORD))
     arcs = np.unique(even.wall)
     arcs = arcs[~np.isnan(theta[walls.owner[arcs]])]
     to_axis = (_heading(walls.normal[arcs]) - theta[walls.owner[arcs]]) % (np.pi / 2)
     return _with_knots(even, walls, np.repeat(arcs, 2), (to_axis[:, None] + [0, np.pi / 2]).ravel())
 
 
-def even_knots(room: Room, chord: np.ndarray | float) -> Knots:
+def even_knots(space: FreeSpace, chord: np.ndarray | float) -> Knots:
     """On every arc, no further apart than an angle, which may be one for each wall."""
-    walls = room.walls
-    arcs = np.flatnonzero(walls.sweep * walls.distance > _HAIRLINE * room.rounding[walls.owner])
+    walls = space.walls
+    arcs = np.flatnonzero(walls.sweep * walls.distance > _HAIRLINE * space.rounding[walls.owner])
     chords = np.ceil(walls.sweep / chord)[arcs].astype(np.intp)
     arc = np.repeat(np.arange(len(arcs)), chords + 1)
     return Knots(arcs[arc], walls.sweep[arcs[arc]] * (ragged.ranks(chords + 1) / chords[arc]))
@@ -95,27 +95,27 @@ def _heading(vectors: np.ndarray) -> np.ndarray:
 
 
 def free_regions(
-    room: Room, knots: Knots, features: np.ndarray, least_area: np.ndarray, subset: bool
+    space: FreeSpace, knots: Knots, features: np.ndarray, least_area: np.ndarray, *, inner: bool
 ) -> tuple[np.ndarray, np.ndarray]:
-    """For rising `features`, polygons that contain the exact free region, or with `subset` lie in it; None if empty.
+    """For rising `features`, polygons that contain the exact free region, or with `inner` lie in it; None if empty.
 
     Parts smaller than `least_area` are left out. Also gives how far the overlay may have cut into each.
     """
-    walls, local = room.walls, room.local_obstacles
+    walls, local = space.walls, space.local_obstacles
     rows = walls.of(features)[0]
     rows = rows[walls.distance[rows] > 0]
-    zone, lots = zone_pieces(walls, rows, _rims(walls, knots, rows, subset))
-    shapes = room.shapes.copy()
+    zone, lots = zone_pieces(walls, rows, _rims(walls, knots, rows, tangents=inner))
+    shapes = space.shapes.copy()
     shapes[walls.owner[lots.wall]] = lots.shapes
-    solid_owner = room.obstacles.owner[local.owner]
+    solid_owner = space.obstacles.owner[local.owner]
     solid = (geos.type_ids(local.shapes) == geos.POLYGON) & np.isin(solid_owner, features)
     shapes = geos_groups.subtract(shapes, local.shapes[solid], solid_owner[solid])
     regions = geos_groups.subtract(shapes, zone.shapes, walls.owner[zone.wall], _FEW_PIECES)[features]
 
     parts, owner = geos.parts(regions)
-    error = overlay_error(room, parts, features[owner])[features]
+    error = overlay_error(space, parts, features[owner])[features]
     area, length = geos.measure("area", parts), geos.measure("length", parts)
-    hairline = _HAIRLINE * room.rounding[features][owner]
+    hairline = _HAIRLINE * space.rounding[features][owner]
     kept = area > hairline * length / 2
     # A long spike makes any part thin on average, so one is dropped only if it is thin everywhere.
     cores = geos.construct("buffer", parts[~kept], -hairline[~kept])

@@ -12,7 +12,7 @@ from ..._solvers.placement import Placements
 from ..._terms.fields import INVALID
 from ..._terms.options import OPTIONS
 from ..._terms.reasons import reason
-from ..distances.room import Room
+from ..distances.free_space import FreeSpace
 from ..question import Question
 from .packing import Packing
 from .panels import MOST_PANELS, MOST_ROWS, add_panels, is_vast
@@ -44,14 +44,14 @@ class Packed(NamedTuple):
     reasons: np.ndarray
 
 
-def pack_in(room: Room, question: Question) -> Packed:
-    count = question.values("count", len(room))
+def pack_in(space: FreeSpace, question: Question) -> Packed:
+    count = question.values("count", len(space))
     if question.is_fit:
-        pack, too_many, refusal = _panels, is_vast(room, question), _TOO_MANY_PANELS
+        pack, too_many, refusal = _panels, is_vast(space, question), _TOO_MANY_PANELS
     else:
-        pack, too_many, refusal = _largest, room.area / MOST_PANELS > question.min_area, _TOO_MANY_LARGEST
+        pack, too_many, refusal = _largest, space.area / MOST_PANELS > question.min_area, _TOO_MANY_LARGEST
     refused = np.isinf(count) & too_many
-    packing, placed, features, reasons = pack(room, question, np.where(refused, 0, count))
+    packing, placed, features, reasons = pack(space, question, np.where(refused, 0, count))
 
     reasons[refused] = refusal
     reasons, is_last = reasons[features], np.diff(features, append=-1) != 0
@@ -60,9 +60,11 @@ def pack_in(room: Room, question: Question) -> Packed:
     return Packed(placed, features, packing.count_max[features], reasons)
 
 
-def _panels(room: Room, question: Question, count: np.ndarray) -> tuple[Packing, Placements, np.ndarray, np.ndarray]:
+def _panels(
+    space: FreeSpace, question: Question, count: np.ndarray
+) -> tuple[Packing, Placements, np.ndarray, np.ndarray]:
     """One more than the count is sought, to tell whether the count cut a feature short."""
-    packing = Packing(room, question, np.where(count > 0, np.minimum(count + 1, _ENDLESS), 0))
+    packing = Packing(space, question, np.where(count > 0, np.minimum(count + 1, _ENDLESS), 0))
     add_panels(packing, question)
     placed, features = packing.placed()
     kept = ragged.places(features) < np.maximum(count, 1)[features]
@@ -70,10 +72,12 @@ def _panels(room: Room, question: Question, count: np.ndarray) -> tuple[Packing,
     return packing, placed.take(kept), features[kept], reasons
 
 
-def _largest(room: Room, question: Question, count: np.ndarray) -> tuple[Packing, Placements, np.ndarray, np.ndarray]:
-    packing = Packing(room, question, np.minimum(count, _MOST_LARGEST))
+def _largest(
+    space: FreeSpace, question: Question, count: np.ndarray
+) -> tuple[Packing, Placements, np.ndarray, np.ndarray]:
+    packing = Packing(space, question, np.minimum(count, _MOST_LARGEST))
     features = np.flatnonzero(count)
-    least = question.values("min_area", len(room)).copy()
+    least = question.values("min_area", len(space)).copy()
     while len(features):
         placed, features = packing.next_in(features, replace(question, min_area=least))
         packing.add(placed, features)
@@ -89,7 +93,7 @@ def _largest(room: Room, question: Question, count: np.ndarray) -> tuple[Packing
 def _by_area(placed: Placements, features: np.ndarray) -> Placements:
     """Each feature's rectangles by falling area: within the tolerance, a later one can beat an earlier.
 
-    A rank takes the bound of the earliest search among those at or below it, whose room held all that is left there.
+    A rank takes the bound of the earliest search among those at or below it, whose space held all that is left there.
     """
     order = np.lexsort((-placed.area, features))
     earliest = np.minimum.accumulate(order[::-1])[::-1]

@@ -1,4 +1,4 @@
-"""The best rows or grid in a room: from map coordinates to the solver's, and back to verified panels.
+"""The best rows or grid in a free space: from map coordinates to the solver's, and back to verified panels.
 
 Points are complex numbers here.
 """
@@ -19,7 +19,7 @@ from ..._solvers.panels.tally import Tally
 from ..._solvers.placement import Placements
 from ..._solvers.records import take_rows
 from ..._terms.options import GRID
-from ..distances.room import BATCH_PAIRS, Room
+from ..distances.free_space import BATCH_PAIRS, FreeSpace
 from ..limits import size_slack
 from ..question import Question
 
@@ -75,14 +75,14 @@ def diagonals(bounds: np.ndarray) -> np.ndarray:
 
 
 def best_layout(
-    room: Room, question: Question, directions: Directions, wanted: np.ndarray, seeds: Seeds | None = None
+    space: FreeSpace, question: Question, directions: Directions, wanted: np.ndarray, seeds: Seeds | None
 ) -> Layout:
     """The first `wanted` panels of each feature's best layout."""
-    sides, pitch = sides_and_pitch(question, len(room))
-    ample = 2 * diagonals(room.bounds)[:, None]  # what is larger than the feature is all the same
+    sides, pitch = sides_and_pitch(question, len(space))
+    ample = 2 * diagonals(space.bounds)[:, None]  # what is larger than the feature is all the same
     sides, pitch = np.minimum(sides, ample), np.minimum(pitch, ample)
-    panels = Panels(sides, pitch, sides * size_slack(sides, room.magnitude[:, None]))
-    least_slack = _LEAST_SLACK * room.rounding[:, None]
+    panels = Panels(sides, pitch, sides * size_slack(sides, space.magnitude[:, None]))
+    least_slack = _LEAST_SLACK * space.rounding[:, None]
     is_provable = (panels.slack >= least_slack).all(axis=1) & (pitch[:, 1] <= MOST_PITCH * sides[:, 1])
     if seeds is not None:
         is_provable &= np.isinf(seeds.reach)
@@ -90,43 +90,43 @@ def best_layout(
     enough = np.where(is_provable & question.is_regular, np.inf, wanted)
     centered = question.is_regular  # a free layout needs the rest of a row in one piece
 
-    walls = room.walls
+    walls = space.walls
     tiers = np.minimum(np.hypot(*(walls.end - walls.start).T), ample[walls.owner, 0]) / pitch[walls.owner, 1]
     costs = np.bincount(walls.owner, _WALL_WEIGHT + tiers) * np.bincount(directions.feature)
-    found, bound = [], np.zeros(len(room))
+    found, bound = [], np.zeros(len(space))
     for block in ragged.batches(costs, BATCH_PAIRS):
         first, last = np.searchsorted(directions.feature, [block.start, block.stop])
         own = directions.take(slice(first, last))
-        sites, base = _sites(room, panels.take(own.feature), own, seeds)
+        sites, base = _sites(space, panels.take(own.feature), own, seeds)
         tally = Tally(sites, own.feature - block.start, enough[block], question.max_work)
         runs = best_grid(sites, tally) if question.layout == GRID else best_rows(sites, tally, centered)
         np.maximum.at(bound, own.feature, np.maximum(tally.bound, tally.count))
         found.append((first + runs.site, runs.left, runs.bottom + base[runs.site], runs.count))
     runs = PanelRuns(*map(np.concatenate, zip(*found)))
     panels = replace(panels, slack=np.maximum(panels.slack, least_slack))
-    return _verified(room, panels, directions.take(runs.site), runs, wanted, np.where(is_provable, bound, np.nan))
+    return _verified(space, panels, directions.take(runs.site), runs, wanted, np.where(is_provable, bound, np.nan))
 
 
 def _complex(points: np.ndarray) -> np.ndarray:
     return points[:, 0] + 1j * points[:, 1]
 
 
-def _sites(room: Room, panels: Panels, directions: Directions, seeds: Seeds | None) -> tuple[Sites, np.ndarray]:
+def _sites(space: FreeSpace, panels: Panels, directions: Directions, seeds: Seeds | None) -> tuple[Sites, np.ndarray]:
     """Also gives the height of each site's level 0, above the corner of its feature's bounds."""
     feature, turn = directions.feature, directions.along.conj()
 
     def local(points: np.ndarray, site: np.ndarray | slice) -> np.ndarray:
-        return _complex(points - room.bounds[feature[site], :2]) * turn[site]
+        return _complex(points - space.bounds[feature[site], :2]) * turn[site]
 
-    wall, site = room.walls.of(feature)
-    once = (room.walls.start != room.walls.end).any(axis=1) | (room.walls.normal[:, 1] > 0)  # a point is two walls
+    wall, site = space.walls.of(feature)
+    once = (space.walls.start != space.walls.end).any(axis=1) | (space.walls.normal[:, 1] > 0)  # a point is two walls
     wall, site = wall[once[wall]], site[once[wall]]
     start, end, distance = (
-        local(room.walls.start[wall], site),
-        local(room.walls.end[wall], site),
-        room.walls.distance[wall],
+        local(space.walls.start[wall], site),
+        local(space.walls.end[wall], site),
+        space.walls.distance[wall],
     )
-    points, offsets, _ = geos.paths(geos.construct("convex_hull", room.shapes[feature]))
+    points, offsets, _ = geos.paths(geos.construct("convex_hull", space.shapes[feature]))
     y = local(points, ragged.owners(offsets)).imag
     heights = np.column_stack([limit.reduceat(y, offsets[:-1]) for limit in (np.minimum, np.maximum)])
 
@@ -143,7 +143,7 @@ def _sites(room: Room, panels: Panels, directions: Directions, seeds: Seeds | No
 
 
 def _verified(
-    room: Room, panels: Panels, directions: Directions, runs: PanelRuns, wanted: np.ndarray, bound: np.ndarray
+    space: FreeSpace, panels: Panels, directions: Directions, runs: PanelRuns, wanted: np.ndarray, bound: np.ndarray
 ) -> Layout:
     """`panels` is by feature, and `directions` by run. GEOS is asked about whole runs, which are far fewer."""
     feature, along = directions.feature, directions.along
@@ -154,7 +154,7 @@ def _verified(
         own = panels.take(feature[run])
         width, height = own.size[:, 0] + (many - 1) * own.pitch[:, 0], own.size[:, 1]
         middle = runs.left[run] + skipped * own.pitch[:, 0] + width / 2 + 1j * (runs.bottom[run] + height / 2)
-        center = middle * along[run] + _complex(room.bounds[feature[run], :2])
+        center = middle * along[run] + _complex(space.bounds[feature[run], :2])
         half_sides = np.column_stack([height, width]) / 2 - give * own.slack[:, ::-1]
         return Placements(
             np.column_stack([center.real, center.imag]), half_sides, directions.theta[run], width * height
@@ -162,9 +162,9 @@ def _verified(
 
     kept = np.flatnonzero((count > 0) & (panels.size > 4 * panels.slack).all(axis=1)[feature])
     covers, admitted = boxes(kept, 0, count[kept], _RUN_GIVE), np.zeros(len(kept), dtype=bool)
-    for block in ragged.batches(_RUN_WEIGHT + geos.count_vertices(room.shapes)[feature[kept]], BATCH_PAIRS):
+    for block in ragged.batches(_RUN_WEIGHT + geos.count_vertices(space.shapes)[feature[kept]], BATCH_PAIRS):
         checkpoint()
-        admitted[block] = room.admits(geos.polygons(covers.take(block).corners()), feature[kept[block]])
+        admitted[block] = space.admits(geos.polygons(covers.take(block).corners()), feature[kept[block]])
     kept = kept[admitted]
     run = np.repeat(kept, count[kept])
     laid = boxes(run, ragged.ranks(count[kept]), 1, _PANEL_GIVE)

@@ -13,8 +13,8 @@ import numpy as np
 from ..._geometry import geos, geos_groups
 from ..._solvers import ragged
 from ..._solvers.placement import Placements
+from ..distances.free_space import FreeSpace
 from ..distances.keep_clear import place_in
-from ..distances.room import Room
 from ..limits import size_slack
 from ..question import Question
 from .layouts import diagonals
@@ -23,21 +23,21 @@ _AREA_ERROR = 1e-9  # proof: of the squared perimeter, far more than rounding ca
 _ALONGSIDE = 1 / 8  # speed: of the largest piece that must be solved; others this large go in the same batch
 
 
-class Pieces:
+class SolvedPieces:
     def __init__(self) -> None:
         self._known: dict[Any, int] = {}
         self._placed = Placements.none(0)
 
     def place_in(
         self,
-        room: Room,
+        space: FreeSpace,
         ids: np.ndarray,
         seam: np.ndarray,
         regions: np.ndarray,
         features: np.ndarray,
         question: Question,
     ) -> Placements:
-        """As `keep_clear.place_in`. `ids` tell the room's features from those of other calls.
+        """As `keep_clear.place_in`. `ids` tell the space's features from those of other calls.
 
         Their obstacles are too large by `seam` on each side, which the bound allows for.
         """
@@ -46,7 +46,7 @@ class Pieces:
         if not len(pieces):
             return best
         feature, bounds = features[owner], geos_groups.bounds(pieces)
-        asked = _asked_of(bounds, room.magnitude[feature], question.take(owner))
+        asked = _asked_of(bounds, space.magnitude[feature], question.take(owner))
         own = zip(ids[feature].tolist(), asked.values("min_width", len(pieces)).tolist(), geos.to_wkb(pieces))
         keys = [(*key, question.tolerance) for key in own]
         entry = np.array([self._known.get(key, -1) for key in keys])
@@ -63,7 +63,7 @@ class Pieces:
                 break
             largest = np.maximum.reduceat(np.where(may_win, placed.bound, 0), first)[group]
             rows = np.flatnonzero(is_new & (largest > 0) & (placed.bound >= _ALONGSIDE * largest))
-            placed.put(rows, place_in(room, pieces[rows], feature[rows], asked.take(rows)))
+            placed.put(rows, place_in(space, pieces[rows], feature[rows], asked.take(rows)))
             is_new[rows] = False
             self._known.update({keys[row]: len(self._placed.bound) + at for at, row in enumerate(rows)})
             self._placed = joined([self._placed, placed.take(rows)])

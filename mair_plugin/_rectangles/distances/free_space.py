@@ -65,7 +65,7 @@ class Walls:
 
 
 @dataclass(frozen=True)
-class Room:
+class FreeSpace:
     shapes: np.ndarray  # (n,) valid polygons
     setback: np.ndarray  # (n,)
     obstacles: Nearby
@@ -74,17 +74,17 @@ class Room:
     def __len__(self) -> int:
         return len(self.shapes)
 
-    def take(self, features: np.ndarray) -> Room:
-        """The room of `features`, which must rise."""
-        return Room(
+    def take(self, features: np.ndarray) -> FreeSpace:
+        """That of `features`, which must rise."""
+        return FreeSpace(
             self.shapes[features], self.setback[features], self.obstacles.take(features), self.has_exclusions[features]
         )
 
-    def with_obstacles(self, new: Nearby, clearance: np.ndarray) -> Room:
-        """This room with more obstacles, each feature keeping its `clearance` from its own."""
+    def with_obstacles(self, new: Nearby, clearance: np.ndarray) -> FreeSpace:
+        """With more obstacles, each feature keeping its `clearance` from its own."""
         return replace(self, obstacles=self.obstacles.joined(replace(new, clearance=clearance[new.owner])))
 
-    def widened(self, setback: np.ndarray, clearance: np.ndarray) -> Room:
+    def widened(self, setback: np.ndarray, clearance: np.ndarray) -> FreeSpace:
         """With so much more, or less, for each feature and for each obstacle."""
         obstacles = replace(self.obstacles, clearance=np.maximum(self.clearance + clearance, 0))
         return replace(self, setback=np.maximum(self.setback + setback, 0), obstacles=obstacles)
@@ -200,7 +200,7 @@ class Room:
         return row, obstacle
 
 
-def room_of(shapes: np.ndarray, question: Question, exclusions: ShapeIndex | Nearby | None) -> Room:
+def free_space_of(shapes: np.ndarray, question: Question, exclusions: ShapeIndex | Nearby | None) -> FreeSpace:
     """Each valid shape with its completed lot lines, and with the exclusions that are within their clearance of it.
 
     A distance far beyond what it takes to cover the shape is reduced, which changes nothing but the cost.
@@ -223,7 +223,7 @@ def room_of(shapes: np.ndarray, question: Question, exclusions: ShapeIndex | Nea
     if question.lines is not None:
         lines = question.lines.obstacles(question.setbacks(size))
         obstacles, setback = obstacles.joined(_in_reach(lines, shapes, ample, error)), np.zeros(size)
-    return Room(shapes, np.minimum(setback, ample), obstacles, has_exclusions)
+    return FreeSpace(shapes, np.minimum(setback, ample), obstacles, has_exclusions)
 
 
 def _in_reach(obstacles: Nearby, shapes: np.ndarray, ample: np.ndarray, error: np.ndarray) -> Nearby:
