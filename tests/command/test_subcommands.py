@@ -56,6 +56,7 @@ def test_every_flag_of_an_option_has_a_subcommand():
     assert set(flags_without_subcommand()) - offered == {"box", "envelope", "label_lines", "massing"}
 
 
+@pytest.mark.filterwarnings("ignore:'.*' deprecated - use")  # an old Matplotlib on a new pyparsing
 @pytest.mark.parametrize("name", NAMES)
 def test_the_examples_in_the_help_run(name, help_of):
     shutil.copytree(EXAMPLES, "examples")
