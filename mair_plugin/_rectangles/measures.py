@@ -46,7 +46,15 @@ def measured(
     if not question.is_fit:
         found.reasons[found.gap > question.tolerance] = NOT_PROVEN
     if ruled_out.any():
-        applies = {name: np.broadcast_to(rows, len(area)) for name, rows in limits().items()}
-        blamed = ([name for name, rows in applies.items() if rows[row]] for row in np.flatnonzero(ruled_out))
-        found.reasons[ruled_out] = NOTHING_FITS.of_each(" and ".join(names) or "options" for names in blamed)
+        found.reasons[ruled_out] = _nothing_fits(limits(), ruled_out)
     return found
+
+
+def _nothing_fits(limits: Mapping[str, Any], ruled_out: np.ndarray) -> np.ndarray:
+    """Each combination of limits is a number, with a bit for each, so that it is worded only once."""
+    bits = np.zeros(len(ruled_out), dtype=np.intp)
+    for bit, applies in enumerate(limits.values()):
+        bits += applies * 2**bit
+    combinations, of_row = np.unique(bits[ruled_out], return_inverse=True)
+    blamed = ([name for bit, name in enumerate(limits) if each & 2**bit] for each in combinations)
+    return NOTHING_FITS.of_each(" and ".join(names) or "options" for names in blamed)[of_row]
