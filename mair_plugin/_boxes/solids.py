@@ -13,13 +13,13 @@ from .._ground.projection import OFF_THE_MAP
 from .._solvers import ragged
 from .._solvers.convexity import ring_normals
 from .._terms.fields import EMPTY, INVALID, LIMIT, NOT_POLYGON
-from .._terms.reasons import NO_GEOMETRY, UNREADABLE, is_refused, noted, reason
+from .._terms.reasons import NO_GEOMETRY, UNREADABLE, has, is_refused, noted, reason
 from .convex import HullBoxes, hulls_of, solve_hulls
 from .frames import into_unit_balls, write_boxes
 from .inside.boxes import Solids, solve_insides
 from .options import SOLID_FIELDS, BoxQuestion
 from .precision import precision_of
-from .rows import CUT_SHORT, LARGEST_VALUE, BoxRows, blank_rows
+from .rows import CUT_SHORT, LARGEST_VALUE, NO_FLOOR, BoxRows, blank_rows
 
 MAX_SOLID_VERTICES = 1_000_000
 
@@ -118,8 +118,10 @@ def _boxes_in(meshes: Meshes, question: BoxQuestion, ground: Ground) -> BoxRows:
     numbers = np.union1d(np.flatnonzero(np.isfinite(found.dent)), searched)
     boxes, hull_volumes, cubes = found.boxes.take(numbers), hull_volume[numbers], frames.radius[numbers] ** 3
     volumes = np.where(boxes.volume > 0, boxes.volume, np.nan)
-    rows.set_volumes(numbers, volumes * cubes, np.fmin(boxes.bound, hull_volumes * (1 + 1e-9)) * cubes)
-    rows.values["fill"][numbers] = volumes / hull_volumes
+    # An assumed floor can reach beyond the hull of the faces that were given, but not beyond the unit ball's cube.
+    room = np.where(has(rows.reasons[numbers], NO_FLOOR), 8, hull_volumes * (1 + 1e-9))
+    rows.set_volumes(numbers, volumes * cubes, np.fmin(boxes.bound, room) * cubes)
+    rows.values["fill"][numbers] = np.minimum(volumes / hull_volumes, 1)
     write_boxes(boxes.take(volumes > 0), numbers[volumes > 0], frames, question.solid, rows)
     rows.reasons[numbers] += causes[numbers] + distortion[numbers]
     if not question.upright:

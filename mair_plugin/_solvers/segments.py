@@ -136,14 +136,14 @@ def components(first: np.ndarray, second: np.ndarray, size: int) -> np.ndarray:
 
 
 def welded(network: Network, loose: np.ndarray, reach: np.ndarray) -> tuple[Network, np.ndarray]:
-    """Makes each of the `loose` points one with those within reach. Also returns what is left of them."""
+    """Makes those of the `loose` points one that are within reach. Also returns what is left of them."""
     points, feature, ends = network
     if not len(loose):
         return network, loose
-    places = np.column_stack([points / reach[feature, None], 2 * feature])
-    twin = cKDTree(places, balanced_tree=False).query(places[loose], _TWINS, distance_upper_bound=1)[1][:, 1:]
-    row, rank = np.nonzero(twin < len(points))
-    cluster = components(loose[row], twin[row, rank], len(points))
+    places = np.column_stack([points / reach[feature, None], 2 * feature])[loose]
+    twin = cKDTree(places, balanced_tree=False).query(places, _TWINS, distance_upper_bound=1)[1][:, 1:]
+    row, rank = np.nonzero(twin < len(loose))
+    cluster = components(loose[row], loose[twin[row, rank]], len(points))
     first = np.unique(cluster, return_index=True)[1][cluster]
     return network._replace(ends=first[ends]), np.unique(first[loose])
 

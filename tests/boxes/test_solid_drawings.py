@@ -142,6 +142,17 @@ def test_a_part_that_lacks_only_its_floor_is_closed_by_one(faces, volume):
     assert set(found["note"]) == {"open underneath, and taken as closed"}
 
 
+def test_a_bound_is_not_cut_off_at_the_hull_of_a_model_that_lacks_a_corner():
+    found = one(solid(HALL[1:4]))
+    assert found["volume"] <= 1200 <= found["volume_max"]
+    assert (found["volume"], found["fill"]) == pytest.approx((1200, 1))
+
+
+def test_loose_faces_do_not_close_a_cut_in_a_closed_part():
+    wing, flag = block(8, 0, 0, 9, 8, 2), [(0, 5, 8), (0, 5, 9), (0, 3, 9)]
+    assert one(solid([*block_faces(SAW_CUT, 0, 8), *wing, flag]))["volume"] == pytest.approx(320)
+
+
 def test_a_lid_does_not_make_a_light_well_a_room():
     outer, well = HALL, block(4, 4, 0, 6, 6, 12)
     ends = [Polygon(outer[k].tolist(), [well[k].tolist()]) for k in (0, 1)]

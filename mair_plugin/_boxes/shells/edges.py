@@ -65,20 +65,22 @@ def edges_of(faces: Faces, precision: Precision) -> tuple[Edges, np.ndarray, np.
         joined = _with_odd_uses(Edges(edges.face[row], pieces.distinct()[1], pieces.ends, edges.inward[row]))
         return _without_repeats(joined, copies, faces, precision)
 
-    def in_features_with(is_chosen: np.ndarray, vertices: np.ndarray) -> np.ndarray:
-        return vertices[np.isin(network.feature[vertices], faces.feature[edges.face[is_chosen]])]
+    def count(is_chosen: np.ndarray) -> np.ndarray:
+        return np.bincount(faces.feature[edges.face[is_chosen]], minlength=faces.size)
 
-    # Only the vertices of free edges are joined to others, so a watertight shell is never changed.
-    free, blur = np.unique(edges.ends[edges.sharers == 1]), np.zeros(faces.size)
+    # Only the vertices of free edges are welded, and no further than need be, so a watertight shell is never changed.
+    free, blur = np.empty(0, dtype=np.intp), np.zeros(faces.size)
     for reach in precision:
-        free = in_features_with(edges.sharers == 1, np.union1d(free, edges.ends[edges.sharers == 1]))
-        blur[network.feature[free]] = reach[network.feature[free]]
-        edges, copies = joined_at(free, reach, weld=True)
-    # Parts that share any edge are joined wherever else their edges meet, so that it does not matter how those are cut.
-    is_shared = (edges.sharers > 1) & ~np.isin(edges.edge, edges.edge[edges.hinges()[0]])
-    edges, copies = joined_at(
-        in_features_with(is_shared, np.unique(edges.ends)), np.maximum(blur, precision.rounding), weld=False
-    )
+        free_edges, free = count(edges.sharers == 1), np.union1d(free, edges.ends[edges.sharers == 1])
+        edges, copies = joined_at(free[free_edges[network.feature[free]] > 0], reach, weld=True)
+        is_mended = count(edges.sharers == 1) != free_edges
+        blur[is_mended] = reach[is_mended]
+        # Parts that share any edge are joined wherever else their edges meet, however those are divided.
+        has_junctions = count((edges.sharers > 1) & ~np.isin(edges.edge, edges.edge[edges.hinges()[0]])) > 0
+        is_due, vertices = has_junctions & (reach == np.maximum(blur, precision.rounding)), np.unique(edges.ends)
+        edges, copies = joined_at(vertices[is_due[network.feature[vertices]]], reach, weld=False)
+        if not (edges.sharers == 1).any():
+            break
     return edges, copies, network.points, blur
 
 
