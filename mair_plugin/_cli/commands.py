@@ -39,7 +39,7 @@ class Command:
 
     @property
     def fields(self) -> Sequence[Field]:
-        return CROP_FIELDS if self.tool is None else self.tool.fields
+        return CROP_FIELDS if self.tool is None else (*self.tool.fields, *self.about.more_fields)
 
 
 def all_commands() -> dict[str, Command]:

@@ -103,6 +103,7 @@ class Subcommand:
     examples: tuple[str, ...]  # the words after its name; they run in order, on the files in examples/
     required: tuple[str, ...] = ()  # besides the options that the tool itself requires
     left_out: tuple[str | Topic, ...] = ()
+    more_fields: tuple[Field, ...] = ()  # that this use adds to the tool's
 
 
 @dataclass(frozen=True)

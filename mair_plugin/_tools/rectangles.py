@@ -118,6 +118,7 @@ _PACK = Subcommand(
     ),
     required=("count",),
     left_out=("around",),
+    more_fields=(RANK, COUNT_MAX),
 )
 TOOL = Tool(
     noun="rectangle",
