@@ -12,7 +12,7 @@ from scipy.spatial import cKDTree
 
 from . import ragged
 from .interrupt import checkpoint
-from .records import take_rows
+from .records import concatenated, take_rows
 
 _PAIRS_AT_ONCE = 500_000
 _OBLIQUE = np.array([0.7236, 0.5309, 0.4411])  # no longer than 1, and square to no row of vertices that people draw
@@ -32,7 +32,7 @@ class Segments(NamedTuple):
         return Segments(self.start[:, :2], self.end[:, :2], self.feature)
 
     def joined(self, *others: Segments) -> Segments:
-        return Segments(*map(np.concatenate, zip(self, *others)))
+        return concatenated([self, *others])
 
 
 class Network(NamedTuple):

@@ -126,7 +126,7 @@ def test_a_warped_roof_is_not_entered():
     found = one(solid(prism_faces([(x, y, 0) for x, y, _ in top], top) + SHED))
     x, y, z = corners_of(found).T
     assert found["status"] == "optimal"
-    assert found["volume"] >= 240 * (1 - 1e-9)
+    assert found["volume"] == pytest.approx(240, rel=1e-8)
     assert (z <= np.maximum(5 - np.minimum(x / 10, y / 6), np.minimum(5, 6 - x / 10 - y / 6)) + 1e-9).all()
 
 

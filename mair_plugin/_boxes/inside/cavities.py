@@ -14,7 +14,7 @@ def cavities_in(model: Model, space: np.ndarray, body: np.ndarray, depth: np.nda
     Each pair of `space` and `body` says that this body holds that space. `depth` counts what holds each space.
     """
     parts, faces = model.shells.parts, model.shells.faces
-    is_simple = (parts.label != 0) & (parts.walls == 1) & parts.is_counted
+    is_simple = (parts.label != 0) & (parts.users == 1) & parts.is_counted
     ruled_out = np.r_[body[depth[space] < 2], parts.body[~is_simple]]
     bodies = np.intersect1d(np.setdiff1d(body, ruled_out), parts.body)
     if not len(bodies):

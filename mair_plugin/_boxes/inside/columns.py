@@ -12,7 +12,7 @@ import numpy as np
 
 from ..._solvers import ragged
 from ..._solvers.interrupt import checkpoint
-from ..._solvers.records import take_rows
+from ..._solvers.records import concatenated, take_rows
 from ..precision import Precision
 from . import plan
 from .cells import Cells
@@ -98,20 +98,8 @@ def _sorted(
         layers = layers.take(np.lexsort((plan.levels_at(layers.plane, middle[layers.column]), layers.column)))
         spent += np.bincount(cells.feature[cell[layers.column]], minlength=size)
         refuse_too_many_layers(spent)
-        rows = np.flatnonzero(~surfaces.is_blind[layers.surface])
-        is_pair = layers.column[rows[1:]] == layers.column[rows[:-1]]
-        under, over = rows[:-1][is_pair], rows[1:][is_pair]
-        rise, column = layers.plane[over] - layers.plane[under], layers.column[under]
-        overlap = -plan.Corners.of(shape).extremes(column, rise)[0] / np.hypot(1, np.hypot(*rise[:, :2].T))
-        # A surface that is not quite flat is not known any better than its warp.
-        blur = np.ptp(surfaces.warp[layers.surface[under]], axis=1) + np.ptp(
-            surfaces.warp[layers.surface[over]], axis=1
-        )
-        crossing = np.flatnonzero(overlap > blur + precision.rounding[cells.feature[cell[column]]])
-        starts = ragged.run_starts(column[crossing])
-        crossing = crossing[(starts + np.append(starts[1:], len(crossing))) // 2]  # the middle one halves the stack
-
-        is_crossed = np.bincount(column[crossing], minlength=len(cell)) > 0
+        crossed, cuts = _cuts(shape, layers, surfaces, precision.rounding[cells.feature[cell]])
+        is_crossed = np.bincount(crossed, minlength=len(cell)) > 0
         is_done = ~is_crossed | (rounds_left == 0)
         done.append((cell[is_done], shape[is_done], middle[is_done], is_crossed[is_done]))
         number = count + np.cumsum(is_done) - 1
@@ -120,15 +108,27 @@ def _sorted(
         if is_done.all():
             break
 
-        parent, cuts = np.tile(column[crossing], 2), np.vstack([rise[crossing], -rise[crossing]])
-        shape, half = plan.polygons_in(plan.where_negative(shape[parent], cuts))
+        parent = np.tile(crossed, 2)
+        shape, half = plan.polygons_in(plan.where_negative(shape[parent], np.vstack([cuts, -cuts])))
         is_kept = ~plan.are_slivers(shape, precision.take(cells.feature[cell[parent[half]]]))
         shape, parent = shape[is_kept], parent[half[is_kept]]
         rows, offsets = ragged.take(np.searchsorted(layers.column, np.arange(len(cell) + 1)), parent)
-        cell, middle, layers = (
-            cell[parent],
-            plan.middles(shape),
-            layers.take(rows)._replace(column=ragged.owners(offsets)),
-        )
+        cell, middle = cell[parent], plan.middles(shape)
+        layers = layers.take(rows)._replace(column=ragged.owners(offsets))
     cell, shape, middle, is_unsorted = map(np.concatenate, zip(*done))
-    return cell, shape, middle, Layers(*map(np.concatenate, zip(*done_layers))), is_unsorted
+    return cell, shape, middle, concatenated(done_layers), is_unsorted
+
+
+def _cuts(shape: np.ndarray, layers: Layers, surfaces: Surfaces, rounding: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The columns in which two layers pass through each other, and for each a plane that is zero where they do."""
+    rows = np.flatnonzero(~surfaces.is_blind[layers.surface])
+    is_pair = layers.column[rows[1:]] == layers.column[rows[:-1]]
+    lower, upper = layers.take(rows[:-1][is_pair]), layers.take(rows[1:][is_pair])
+    rise, column = upper.plane - lower.plane, lower.column
+    least_rise, _ = plan.Corners.of(shape).extremes(column, rise)
+    overlap = -least_rise / np.hypot(1, np.hypot(*rise[:, :2].T))
+    warp = np.ptp(surfaces.warp, axis=1)  # a surface is not known any better than that
+    crossing = np.flatnonzero(overlap > warp[lower.surface] + warp[upper.surface] + rounding[column])
+    starts = ragged.run_starts(column[crossing])
+    halving = crossing[(starts + np.append(starts[1:], len(crossing))) // 2]
+    return column[halving], rise[halving]

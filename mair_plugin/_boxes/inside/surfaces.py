@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._solvers.records import take_rows
+from ..._solvers.records import concatenated, take_rows
 from ..._solvers.segments import Segments, components
 from ..precision import Precision, refuse_above
 from ..shells.parts import Shells
@@ -47,7 +47,7 @@ class Drawing(NamedTuple):
         return cls(Surfaces(feature, face[first], planes, np.zeros((count, 2)), np.full(count, is_blind)), sides, owner)
 
     def joined(self, other: Drawing) -> Drawing:
-        surfaces = Surfaces(*map(np.concatenate, zip(self.surfaces, other.surfaces)))
+        surfaces = concatenated([self.surfaces, other.surfaces])
         return Drawing(
             surfaces, self.sides.joined(other.sides), np.r_[self.owner, len(self.surfaces.face) + other.owner]
         )

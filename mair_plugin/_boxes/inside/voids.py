@@ -59,8 +59,8 @@ def voids_in(model: Model, layers: Layers, rooms: Rooms) -> tuple[np.ndarray, np
     def any_border(flags: np.ndarray) -> np.ndarray:
         return np.bincount(borders.room, flags, len(labels)) > 0
 
-    is_single, is_counted = np.isin(between, parts.label[parts.walls == 1]), parts.is_counted[face[first]]
-    is_even = _walls_below(model, layers, rooms, face)[first] % 2 == 0
+    is_single, is_counted = np.isin(between, parts.label[parts.users == 1]), parts.is_counted[face[first]]
+    is_even = _faces_below(model, layers, rooms, face)[first] % 2 == 0
     is_void = any_border(is_single) & ~any_border(borders.neighbour == 0)
     is_void &= ~is_counted | (is_even & ~any_border(~is_single))
 
@@ -80,10 +80,10 @@ def voids_in(model: Model, layers: Layers, rooms: Rooms) -> tuple[np.ndarray, np
     return labels[is_void & ~is_doubtful], labels[is_doubtful]
 
 
-def _walls_below(model: Model, layers: Layers, rooms: Rooms, face: np.ndarray) -> np.ndarray:
-    """How many walls of parts lie under each room, in its own body."""
+def _faces_below(model: Model, layers: Layers, rooms: Rooms, face: np.ndarray) -> np.ndarray:
+    """How many faces of its body lie under each room, each counted for every part that has it."""
     parts = model.shells.parts
-    total = np.cumsum(np.where(parts.is_counted[face] & (parts.label[face] != 0), parts.walls[face], 0))
+    total = np.cumsum(np.where(parts.is_counted[face] & (parts.label[face] != 0), parts.users[face], 0))
     starts = np.flatnonzero(np.diff(layers.stack[rooms.layer], prepend=-1) | np.diff(rooms.body, prepend=-1))
     return total - np.r_[0, total][starts].repeat(np.diff(starts, append=len(face)))
 

@@ -14,7 +14,6 @@ import numpy as np
 
 from ..._solvers import ragged
 from ..._solvers.interrupt import checkpoint
-from ..._solvers.records import take_rows
 from ..._solvers.segments import components
 from ..precision import Precision
 from .edges import Edges, edges_of, random_labels
@@ -31,11 +30,8 @@ class Parts(NamedTuple):
     patch: np.ndarray  # shared by faces that are joined by edges which no third face has
     label: np.ndarray  # 0 for a loose face, which is in no closed set
     body: np.ndarray  # shared by closed faces that are joined by any vertices
-    walls: np.ndarray  # how many of its body's parts it bounds, as far as its copies tell
+    users: np.ndarray  # how many of its body's parts it bounds, as far as its copies tell
     is_counted: np.ndarray  # whether those numbers add up to closed parts, all over its body
-
-    def take(self, which: np.ndarray) -> Parts:
-        return take_rows(self, which)
 
 
 class Shells(NamedTuple):
@@ -68,8 +64,8 @@ def shells_of(faces: Faces, precision: Precision) -> Shells:
     # Parts that share a face each give it once. Some models give every face twice, and some give a few again.
     fewest = np.full(len(copies) + len(vertices), np.inf)
     np.minimum.at(fewest, body, np.maximum(copies, 1))
-    walls = np.where(is_even(np.ones(len(copies))), 1, copies / fewest[body])
-    parts = Parts(copies, patch, label, body, walls, is_even(walls))
+    users = np.where(is_even(np.ones(len(copies))), 1, copies / fewest[body])
+    parts = Parts(copies, patch, label, body, users, is_even(users))
     return Shells(faces, edges, vertices, parts, blur, base, rims.take(is_underside), is_tangled)
 
 
