@@ -68,6 +68,7 @@ CASES = {
     "every face twice, once in triangles": (EAVES + in_triangles(EAVES), 300),
     "two rooms with a leaning strip between": (SEAM, 108),
     "no walls": ([face for face in ARCH[2:] if not is_wall(face)], 480),
+    "an arch without its fronts": (ARCH[2:], 480),
     "no floor": (WING[1:], 108),
     "eaves": (EAVES, 300),
     "eaves and no floor": (EAVES[1:], 300),

@@ -72,6 +72,8 @@ def columns_of(
     places = middle[cell] + np.column_stack([shift.real, shift.imag])
 
     place, surface = surfaces_over(places, cells.feature[cell], outlines, len(has_hairlines))
+    is_kept = is_narrow[cell[place]] | ~surfaces.is_blind[surface]  # what is blind is narrow, and hides no wide cell
+    place, surface = place[is_kept], surface[is_kept]
     layers = Layers(cell[place], probe[place], surface, surfaces.plane[surface])
     steep = np.flatnonzero((layers.probe > 0) & (np.hypot(*layers.plane[:, :2].T) > _STEEP))
     layers.plane[steep] = plan.levels_at(layers.plane[steep], places[place[steep]])[:, None] * [0, 0, 1]

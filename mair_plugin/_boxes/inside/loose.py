@@ -61,11 +61,14 @@ def between_floors_and_roofs(model: Model, layers: Layers, is_even: np.ndarray) 
 
 
 def _are_canopies(model: Model, loose: Layers, vote: np.ndarray) -> np.ndarray:
-    """What seems a floor only because it lies wholly under eaves: no wall stands on it, as on the other floors."""
+    """What seems a floor only as it lies wholly under eaves: no wall stands on it, as all round the other floors."""
     face, feature = model.surfaces.face[loose.surface], model.surfaces.feature[loose.surface]
     is_floor = (vote > 0) & (face >= 0)
     bears_wall = model.sheets.bears_wall[face] | model.sheets.is_slab[face] | (model.shells.parts.label[face] != 0)
     faces, ground = model.shells.faces, model.shells.base + model.precision.hairline
     on_ground = model.sheets.number[faces.levels()[0] <= ground[faces.feature]]
     is_raised = ~np.isin(model.sheets.number[face], on_ground)
-    return is_floor & ~bears_wall & is_raised & np.isin(feature, feature[is_floor & bears_wall])
+    is_bare = is_floor & ~bears_wall & is_raised
+    is_other_floor = is_floor & ~is_bare
+    has_walls = np.setdiff1d(feature[is_other_floor], feature[is_other_floor & model.sheets.lacks_walls[face]])
+    return is_bare & np.isin(feature, has_walls)

@@ -60,7 +60,7 @@ def model_of(faces: Faces, precision: Precision, look: Look) -> Model:
     has_parts = any_of(feature[label != label[np.searchsorted(feature, feature)]])
     has_hairlines = is_open | has_parts | any_of(surfaces.feature[surfaces.is_blind])
 
-    cells = cells_of(outlines.network.segments, has_hairlines, look, precision)
+    cells = cells_of(outlines.of_surfaces(~surfaces.is_blind), has_hairlines, look, precision)
     columns = columns_of(cells, surfaces, outlines, has_hairlines, precision)
     return Model(
         precision, shells, sheets, surfaces, outlines, columns, is_open, any_of(floors.surfaces.feature), is_twisted

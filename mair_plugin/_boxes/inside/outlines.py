@@ -23,6 +23,9 @@ class Outlines(NamedTuple):
     offsets: np.ndarray  # (segments + 1,) into `surface`
     surface: np.ndarray
 
+    def of_surfaces(self, is_chosen: np.ndarray) -> Segments:
+        return self.network.segments.take(np.logical_or.reduceat(is_chosen[self.surface], self.offsets[:-1]))
+
 
 def outlines_of(sides: Segments, surface: np.ndarray, precision: Precision) -> Outlines:
     """A side that a surface has twice, such as a diagonal, is no part of its rim."""

@@ -9,6 +9,8 @@ import numpy as np
 from ..._solvers.segments import components
 from ..shells.parts import Shells
 
+_BARE_SHARE = 0.1  # of a sheet's rim
+
 
 class Sheets(NamedTuple):
     """By face."""
@@ -17,6 +19,7 @@ class Sheets(NamedTuple):
     is_loose: np.ndarray  # it is in no closed part, or is a closed part's floor or roof that loose faces are joined to
     is_slab: np.ndarray  # its patch has no wall, and ends against other faces all round
     bears_wall: np.ndarray  # a face stands on the rim of its sheet
+    lacks_walls: np.ndarray  # much of that rim has no other face
 
 
 def sheets_of(shells: Shells, is_wall: np.ndarray) -> Sheets:
@@ -35,4 +38,11 @@ def sheets_of(shells: Shells, is_wall: np.ndarray) -> Sheets:
     own, other = np.r_[first[~carries_on], second[~carries_on]], np.r_[second[~carries_on], first[~carries_on]]
     normal = shells.faces.normal[edges.face[own]]
     rises = (edges.inward[other] * normal).sum(1) * normal[:, 2] > 0
-    return Sheets(sheet, is_loose, is_slab, np.isin(sheet, sheet[edges.face[own[rises]]]))
+    bears_wall = np.isin(sheet, sheet[edges.face[own[rises]]])
+
+    length = np.linalg.norm(shells.vertices[edges.ends[:, 1]] - shells.vertices[edges.ends[:, 0]], axis=1)
+    length[np.r_[first[carries_on], second[carries_on]]] = 0
+    rim, bare_rim = (
+        np.bincount(sheet[edges.face], each, len(sheet)) for each in (length, length * (edges.sharers == 1))
+    )
+    return Sheets(sheet, is_loose, is_slab, bears_wall, (bare_rim > _BARE_SHARE * rim)[sheet])

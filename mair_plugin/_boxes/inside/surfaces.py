@@ -74,9 +74,10 @@ def surfaces_of(shells: Shells, precision: Precision) -> tuple[Drawing, np.ndarr
 
     is_steep = np.abs(normal[:, 2]) <= _WALL_LEAN
     is_upright = is_steep & (across <= rounding)
-    # A flat face of a closed part is taken at its word. Any other wall may lean by as much as rounding makes it.
+    # A flat face of a closed part is taken at its word, unless it leans by less than the seams that closed that part.
+    # Any other wall may lean by as much as rounding makes it.
     is_closed, is_given = shells.parts.label[face] != 0, shells.parts.copies[face] > 0
-    is_exact = is_closed & (thickness <= rounding) & (normal[:, 2] != 0)
+    is_exact = is_closed & (thickness <= rounding) & (across > shells.blur[feature])
     is_wall = is_upright | (is_steep & ~is_exact & (across <= hairline)) | (normal[:, 2] == 0)
     counts = np.bincount(feature[is_given & ~is_wall], minlength=faces.size)
     refuse_above(MAX_FLOORS_AND_ROOFS, counts, "faces that are not walls")
