@@ -133,6 +133,7 @@ def without_floor(faces):
         (without_floor(block(-5, -5, 0, 15, 15, 2) + HALL), 1200),
         (without_floor(HALL) + block(10, 0, 0, 13, 10, 3), 1200),
         (without_floor(on_its_side([(0, 0), (2, 0), (2, 6), (8, 6), (8, 0), (10, 0), (10, 10), (0, 10)], 10)), 400),
+        (without_floor(block_faces([(0, 0), (10, 0), (10, 2), (0.02, 2), (0.02, 1), (0.01, 0.01)], 0, 3)), 59.88),
         ([*without_floor(HALL), [(0, 0, 0), (0, 0, -5), (0, 0, -2)]], 1200),
     ],
 )

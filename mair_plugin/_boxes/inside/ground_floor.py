@@ -20,9 +20,10 @@ _WALLED_SHARE = 0.8  # of the roofs within their hull: walls that enclose less a
 
 def assumed_floors(shells: Shells, is_wall: np.ndarray, precision: Precision) -> Drawing:
     """Under each patch that lacks only its floor, and under loose faces. `is_wall` is by face."""
-    rims = shells.undersides
-    sides = rims.in_plan(shells.vertices, shells.faces)
-    undersides = Drawing.level(shells, rims.face, sides, shells.parts.patch[rims.face], is_blind=False)
+    # All of a patch's sides but its rim come twice, and cancel. Its edges would not do, as mending moves them.
+    (sides, face), patch = shells.faces.sides(), shells.parts.patch
+    rows = np.isin(patch[face], patch[shells.undersides.face])
+    undersides = Drawing.level(shells, face[rows], sides.take(rows).in_plan, patch[face[rows]], is_seam=False)
     return undersides.joined(_under_loose_faces(shells, is_wall, precision))
 
 
@@ -67,7 +68,7 @@ def _under_loose_faces(shells: Shells, is_wall: np.ndarray, precision: Precision
 
     rims = plan.sides_of(np.where(has_walls, walled, outline)[numbers])
     rims = rims._replace(feature=numbers[rims.feature])
-    return Drawing.level(shells, np.full(len(rims.feature), -1), rims, rims.feature, is_blind=False)
+    return Drawing.level(shells, np.full(len(rims.feature), -1), rims, rims.feature, is_seam=False)
 
 
 def _in_plan(faces: Faces, chosen: np.ndarray) -> np.ndarray:

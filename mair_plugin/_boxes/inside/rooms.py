@@ -27,20 +27,20 @@ class Rooms(NamedTuple):
 
 
 def rooms_of(model: Model, layers: Layers, is_even: np.ndarray) -> tuple[Rooms, np.ndarray]:
-    """The rooms, and the stacks that are blind to a body, as under a warped wall. An even patch counts as a body."""
+    """The rooms, and the stacks that may miss some, as in a seam. An even patch counts as a body."""
     parts, face = model.shells.parts, model.surfaces.face[layers.surface]
     patch = parts.patch[face]
     label = np.where(is_even[patch], random_labels(len(is_even))[patch], parts.label[face])
     body = np.where(is_even[patch], parts.body.max() + 1 + patch, parts.body[face])
-    rows = np.flatnonzero((face >= 0) & (label != 0))
+    is_seam, is_wall = model.surfaces.is_seam[layers.surface], model.surfaces.is_wall[layers.surface]
+    rows = np.flatnonzero((face >= 0) & (label != 0) & ~is_seam)
     key = layers.stack[rows] * (body.max(initial=0) + 1) + body[rows]
     order = np.argsort(key, kind="stable")
     rows, starts = rows[order], ragged.run_starts(key[order])
-    has_wall = np.logical_or.reduceat(model.surfaces.is_blind[layers.surface[rows]], starts)
     ends_inside = np.bitwise_xor.reduceat(label[rows], starts) != 0
-    is_blind = (has_wall | ends_inside).repeat(np.diff(starts, append=len(rows)))
-    seen = rows[~is_blind]
-    return Rooms(seen, body[seen], np.bitwise_xor.accumulate(label[seen])), np.unique(layers.stack[rows[is_blind]])
+    is_unread = (np.logical_or.reduceat(is_wall[rows], starts) | ends_inside).repeat(np.diff(starts, append=len(rows)))
+    read, blind = rows[~is_unread], np.union1d(layers.stack[rows[is_unread]], layers.stack[is_seam])
+    return Rooms(read, body[read], np.bitwise_xor.accumulate(label[read])), blind
 
 
 def labels_at(model: Model, points: np.ndarray, face: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -25,7 +25,13 @@ class Surfaces(NamedTuple):
     face: np.ndarray  # one of its faces, by which to look up its part; -1 for a floor that is assumed under loose faces
     plane: np.ndarray  # (n, 3)
     warp: np.ndarray  # (n, 2): how far its vertices are below (negative) and above the plane
-    is_blind: np.ndarray  # a closed part's warped wall, or seam. It has no plane, and hides that part's inside
+    is_wall: np.ndarray  # a closed part's warped wall
+    is_seam: np.ndarray  # a sliver between its faces
+
+    @property
+    def is_blind(self) -> np.ndarray:
+        """It has no plane, and only marks where its part's floors and roofs do not tell all."""
+        return self.is_wall | self.is_seam
 
     def take(self, which: np.ndarray) -> Surfaces:
         return take_rows(self, which)
@@ -39,12 +45,13 @@ class Drawing(NamedTuple):
     owner: np.ndarray  # the surface of each side
 
     @classmethod
-    def level(cls, shells: Shells, face: np.ndarray, sides: Segments, owner: np.ndarray, *, is_blind: bool) -> Drawing:
+    def level(cls, shells: Shells, face: np.ndarray, sides: Segments, owner: np.ndarray, *, is_seam: bool) -> Drawing:
         """On the bases of their features. `face` is by side, and the sides with one `owner` make one surface."""
         _, first, owner = np.unique(owner, return_index=True, return_inverse=True)
         feature, count = sides.feature[first], len(first)
         planes = shells.base[feature, None] * [0, 0, 1]
-        return cls(Surfaces(feature, face[first], planes, np.zeros((count, 2)), np.full(count, is_blind)), sides, owner)
+        warp, is_wall = np.zeros((count, 2)), np.zeros(count, dtype=bool)
+        return cls(Surfaces(feature, face[first], planes, warp, is_wall, np.full(count, is_seam)), sides, owner)
 
     def joined(self, other: Drawing) -> Drawing:
         surfaces = concatenated([self.surfaces, other.surfaces])
@@ -60,7 +67,7 @@ def seams_of(shells: Shells) -> Drawing:
     (sides, face), edges = faces.sides(), shells.edges.take(is_mended[shells.edges.face])
     sides = sides.take(is_mended[face]).in_plan.joined(edges.in_plan(shells.vertices, faces))
     face = np.r_[face[is_mended[face]], edges.face]
-    return Drawing.level(shells, face, sides, face, is_blind=True)
+    return Drawing.level(shells, face, sides, face, is_seam=True)
 
 
 def surfaces_of(shells: Shells, precision: Precision) -> tuple[Drawing, np.ndarray]:
@@ -93,7 +100,7 @@ def surfaces_of(shells: Shells, precision: Precision) -> tuple[Drawing, np.ndarr
     rows = np.flatnonzero(is_kept[facet[side_face]])
     refuse_above(MAX_SIDES, np.bincount(sides.feature[rows], minlength=faces.size), "vertices in floors and roofs")
     surface = (np.cumsum(is_kept) - 1)[facet[side_face[rows]]]
-    surfaces = Surfaces(feature, face, planes, warp, is_blind=is_wall).take(is_kept)
+    surfaces = Surfaces(feature, face, planes, warp, is_wall, np.zeros_like(is_wall)).take(is_kept)
     return Drawing(surfaces, sides.take(rows).in_plan, surface), is_wall[facet]
 
 
