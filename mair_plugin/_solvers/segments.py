@@ -148,10 +148,13 @@ def welded(network: Network, loose: np.ndarray, reach: np.ndarray) -> tuple[Netw
     return network._replace(ends=first[ends]), np.unique(first[loose])
 
 
-def split_at(network: Network, loose: np.ndarray, reach: np.ndarray, most_pairs: int) -> tuple[Network, np.ndarray]:
+def split_at(
+    network: Network, loose: np.ndarray, reach: np.ndarray, most_pairs: int, ring: np.ndarray | None = None
+) -> tuple[Network, np.ndarray]:
     """Splits the segments at the `loose` points within reach. Returns the pieces, and the segment of each.
 
-    A feature that would take over `most_pairs` tests is left whole.
+    A feature that would take over `most_pairs` tests is left whole. With each segment's `ring`, none is split at a
+    point of a ring that it is in, as that would pinch the ring off.
     """
     points, feature, ends = network
     kept = np.flatnonzero(ends[:, 0] != ends[:, 1])
@@ -161,9 +164,18 @@ def split_at(network: Network, loose: np.ndarray, reach: np.ndarray, most_pairs:
     stops = [(distinct.ends[:, end], every, np.full(len(every), float(end))) for end in (0, 1)]
     nearness = Nearness(points[loose], feature[loose], distinct.segments, reach)
     nearness.sweep.leave_out(nearness.sweep.counts(len(reach)) > most_pairs)
+    if ring is not None:
+        by_segment, use_offsets = kept[np.argsort(number, kind="stable")], ragged.offsets_of(np.bincount(number))
+        ring_points = np.unique(ring[:, None] * len(points) + ends)
     for point, segment, share in nearness:
         is_between = (share > 0) & (share < 1) & (loose[point, None] != distinct.ends[segment]).all(1)
-        stops.append((loose[point[is_between]], segment[is_between], share[is_between]))
+        point, segment, share = loose[point[is_between]], segment[is_between], share[is_between]
+        is_free = np.ones(len(point), dtype=bool)
+        if ring is not None:
+            uses, offsets = ragged.take(use_offsets, segment)
+            pair = ragged.owners(offsets)
+            is_free[pair[np.isin(ring[by_segment[uses]] * len(points) + point[pair], ring_points)]] = False
+        stops.append((point[is_free], segment[is_free], share[is_free]))
     point, segment, share = map(np.concatenate, zip(*stops))
     order = np.lexsort((share, segment))
     point, segment = point[order], segment[order]

@@ -154,6 +154,13 @@ def test_loose_faces_do_not_close_a_cut_in_a_closed_part():
     assert one(solid([*block_faces(SAW_CUT, 0, 8), *wing, flag]))["volume"] == pytest.approx(320)
 
 
+def test_a_sliver_of_a_roof_is_not_mended_away():
+    outline = [(0, 0), (10, 0), (10, 2), (0, 2), (0, 1), (0.02, 0.01)]
+    top = [(x, y, 3) for x, y in outline]
+    roof = [[top[k] for k in corners] for corners in ((0, 1, 5), (1, 2, 5), (2, 3, 4), (2, 4, 5))]
+    assert one(solid(block_faces(outline, 0, 3)[2:] + roof))["volume_max"] >= 9.98 * 2 * 3
+
+
 def test_a_lid_does_not_make_a_light_well_a_room():
     outer, well = HALL, block(4, 4, 0, 6, 6, 12)
     ends = [Polygon(outer[k].tolist(), [well[k].tolist()]) for k in (0, 1)]

@@ -12,22 +12,22 @@ from ..shells.parts import Shells
 from ..shells.planes import Faces
 from . import plan
 from .cells import noded
-from .surfaces import Drawing
+from .surfaces import Outlined
 
 _ONE_LAYER = 1.75  # faces that cover their outline fewer times than this are roofs without a floor
 _WALLED_SHARE = 0.8  # of the roofs within their hull: walls that enclose less are incomplete
 
 
-def assumed_floors(shells: Shells, is_wall: np.ndarray, precision: Precision) -> Drawing:
+def assumed_floors(shells: Shells, is_wall: np.ndarray, precision: Precision) -> Outlined:
     """Under each patch that lacks only its floor, and under loose faces. `is_wall` is by face."""
     # All of a patch's sides but its rim come twice, and cancel. Its edges would not do, as mending moves them.
     (sides, face), patch = shells.faces.sides(), shells.parts.patch
     rows = np.isin(patch[face], patch[shells.undersides.face])
-    undersides = Drawing.level(shells, face[rows], sides.take(rows).in_plan, patch[face[rows]], is_seam=False)
+    undersides = Outlined.level(shells, face[rows], sides.take(rows).in_plan, patch[face[rows]], is_seam=False)
     return undersides.joined(_under_loose_faces(shells, is_wall, precision))
 
 
-def _under_loose_faces(shells: Shells, is_wall: np.ndarray, precision: Precision) -> Drawing:
+def _under_loose_faces(shells: Shells, is_wall: np.ndarray, precision: Precision) -> Outlined:
     """They lack a floor if none of them lies on the ground, and they stand on walls or on their own rim.
 
     It is then within the walls if those close, and else under all the roofs.
@@ -68,7 +68,7 @@ def _under_loose_faces(shells: Shells, is_wall: np.ndarray, precision: Precision
 
     rims = plan.sides_of(np.where(has_walls, walled, outline)[numbers])
     rims = rims._replace(feature=numbers[rims.feature])
-    return Drawing.level(shells, np.full(len(rims.feature), -1), rims, rims.feature, is_seam=False)
+    return Outlined.level(shells, np.full(len(rims.feature), -1), rims, rims.feature, is_seam=False)
 
 
 def _in_plan(faces: Faces, chosen: np.ndarray) -> np.ndarray:

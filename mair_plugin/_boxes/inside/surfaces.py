@@ -37,7 +37,7 @@ class Surfaces(NamedTuple):
         return take_rows(self, which)
 
 
-class Drawing(NamedTuple):
+class Outlined(NamedTuple):
     """Surfaces with their sides in plan."""
 
     surfaces: Surfaces
@@ -45,7 +45,7 @@ class Drawing(NamedTuple):
     owner: np.ndarray  # the surface of each side
 
     @classmethod
-    def level(cls, shells: Shells, face: np.ndarray, sides: Segments, owner: np.ndarray, *, is_seam: bool) -> Drawing:
+    def level(cls, shells: Shells, face: np.ndarray, sides: Segments, owner: np.ndarray, *, is_seam: bool) -> Outlined:
         """On the bases of their features. `face` is by side, and the sides with one `owner` make one surface."""
         _, first, owner = np.unique(owner, return_index=True, return_inverse=True)
         feature, count = sides.feature[first], len(first)
@@ -53,24 +53,24 @@ class Drawing(NamedTuple):
         warp, is_wall = np.zeros((count, 2)), np.zeros(count, dtype=bool)
         return cls(Surfaces(feature, face[first], planes, warp, is_wall, np.full(count, is_seam)), sides, owner)
 
-    def joined(self, other: Drawing) -> Drawing:
+    def joined(self, other: Outlined) -> Outlined:
         surfaces = concatenated([self.surfaces, other.surfaces])
-        return Drawing(
+        return Outlined(
             surfaces, self.sides.joined(other.sides), np.r_[self.owner, len(self.surfaces.face) + other.owner]
         )
 
 
-def seams_of(shells: Shells) -> Drawing:
+def seams_of(shells: Shells) -> Outlined:
     """The slivers between the sides of closed faces and the edges into which those were joined."""
     faces = shells.faces
     is_mended = (shells.parts.label != 0) & (shells.blur[faces.feature] > 0)
     (sides, face), edges = faces.sides(), shells.edges.take(is_mended[shells.edges.face])
     sides = sides.take(is_mended[face]).in_plan.joined(edges.in_plan(shells.vertices, faces))
     face = np.r_[face[is_mended[face]], edges.face]
-    return Drawing.level(shells, face, sides, face, is_seam=True)
+    return Outlined.level(shells, face, sides, face, is_seam=True)
 
 
-def surfaces_of(shells: Shells, precision: Precision) -> tuple[Drawing, np.ndarray]:
+def surfaces_of(shells: Shells, precision: Precision) -> tuple[Outlined, np.ndarray]:
     """The surfaces, and which faces are walls."""
     faces = shells.faces
     facet = _facets(shells, precision)
@@ -101,7 +101,7 @@ def surfaces_of(shells: Shells, precision: Precision) -> tuple[Drawing, np.ndarr
     refuse_above(MAX_SIDES, np.bincount(sides.feature[rows], minlength=faces.size), "vertices in floors and roofs")
     surface = (np.cumsum(is_kept) - 1)[facet[side_face[rows]]]
     surfaces = Surfaces(feature, face, planes, warp, is_wall, np.zeros_like(is_wall)).take(is_kept)
-    return Drawing(surfaces, sides.take(rows).in_plan, surface), is_wall[facet]
+    return Outlined(surfaces, sides.take(rows).in_plan, surface), is_wall[facet]
 
 
 def _facets(shells: Shells, precision: Precision) -> np.ndarray:

@@ -54,14 +54,16 @@ def edges_of(faces: Faces, precision: Precision) -> tuple[Edges, np.ndarray, np.
     network = Network.of(sides)
     inward = unit(np.cross(faces.normal[face], sides.end - sides.start))
     edges = _with_odd_uses(Edges(face, network.distinct()[1], network.ends, inward))
-    edges, copies = _without_repeats(edges, np.ones(len(faces.feature), dtype=np.intp), faces, precision)
+    edges, copies = _without_repeats(
+        edges, np.minimum(np.bincount(edges.face, minlength=len(faces.feature)), 1), faces, precision
+    )
 
     def joined_at(vertices: np.ndarray, reach: np.ndarray, *, weld: bool) -> tuple[Edges, np.ndarray]:
         if not len(vertices):
             return edges, copies
         own = network._replace(ends=edges.ends)
         own, vertices = welded(own, vertices, reach) if weld else (own, vertices)
-        pieces, row = split_at(own, vertices, reach, _MOST_PAIRS)
+        pieces, row = split_at(own, vertices, reach, _MOST_PAIRS, ring=edges.face)
         joined = _with_odd_uses(Edges(edges.face[row], pieces.distinct()[1], pieces.ends, edges.inward[row]))
         return _without_repeats(joined, copies, faces, precision)
 
@@ -100,7 +102,7 @@ def _without_repeats(edges: Edges, copies: np.ndarray, faces: Faces, precision: 
     """Two faces with the same outline are one. So are two flat patches, however each is divided."""
     outline = np.zeros(len(copies), dtype=np.uint64)
     np.bitwise_xor.at(outline, edges.face, random_labels(edges.edge.max(initial=0) + 1)[edges.edge])
-    copies = _merged_copies(outline, copies * (outline != 0))
+    copies = np.where(outline == 0, copies, _merged_copies(outline, copies))  # welding leaves a thin face no outline
     edges = edges.take(copies[edges.face] > 0)
 
     patch = edges.patches(len(copies))

@@ -20,6 +20,7 @@ from .edges import Edges, edges_of, random_labels
 from .planes import Faces
 
 MAX_ELIMINATION = 20_000_000  # steps for one feature, at some ten million a second
+_STRAY_SHARE = 0.1  # of a body's area
 _PEELINGS = 4  # speed
 
 
@@ -51,7 +52,7 @@ def shells_of(faces: Faces, precision: Precision) -> Shells:
     base, rims = _bases(faces, precision), _rims(edges, patch)
     is_underside = _are_undersides(rims, patch, faces, vertices, base + precision.hairline)
     patch_label, is_tangled = _labels(rims.take(~is_underside), patch, faces)
-    label = np.where(copies > 0, patch_label[patch], np.uint64(0))
+    label = np.where(np.bincount(edges.face, minlength=len(copies)) > 0, patch_label[patch], np.uint64(0))
 
     closed = edges.take(label[edges.face] != 0)
     body = components(closed.face.repeat(2), len(copies) + closed.ends.ravel(), len(copies) + len(vertices))
@@ -62,11 +63,20 @@ def shells_of(faces: Faces, precision: Precision) -> Shells:
         return ~np.isin(body, body[closed.face[is_odd]])
 
     # Parts that share a face each give it once. Some models give every face twice, and some give a few again.
-    fewest = np.full(len(copies) + len(vertices), np.inf)
-    np.minimum.at(fewest, body, np.maximum(copies, 1))
-    users = np.where(is_even(np.ones(len(copies))), 1, copies / fewest[body])
+    area = np.linalg.norm(faces.normal, axis=1) * (copies > 0)
+    users = np.where(is_even(np.ones(len(copies))), 1, np.ceil(copies / _usual_copies(copies, area, body)))
     parts = Parts(copies, patch, label, body, users, is_even(users))
     return Shells(faces, edges, vertices, parts, blur, base, rims.take(is_underside), is_tangled)
+
+
+def _usual_copies(copies: np.ndarray, area: np.ndarray, body: np.ndarray) -> np.ndarray:
+    """For each face: how often its body gives a face that only one part has. That is the fewest, but for strays."""
+    order = np.lexsort((copies, body))
+    so_far, total = np.cumsum(area[order]), np.bincount(body, area)
+    is_past_strays = so_far - (np.cumsum(total) - total)[body[order]] >= _STRAY_SHARE * total[body[order]]
+    usual = np.full(len(total), copies.max())
+    np.minimum.at(usual, body[order[is_past_strays]], copies[order[is_past_strays]])
+    return np.maximum(usual, 1)[body]
 
 
 def _bases(faces: Faces, precision: Precision) -> np.ndarray:
