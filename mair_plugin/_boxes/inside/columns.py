@@ -24,6 +24,7 @@ PROBES = np.exp(1j * np.pi * np.array([0.5, 0, 0.25, 0.75]))[:, None, None] * np
 STACKS = 1 + PROBES.size  # the most that a column has; its own comes first
 _STUBBY = 2  # hairlines: a shorter cell may be where cracks meet, and looks all four ways instead of one
 _STEEP = 5  # a steeper plane is not carried on beyond its own surface
+_BORROWED_SHARE = 0.1  # of a hairline: a borrowed surface may pass through another by this much
 _CUTTING_ROUNDS = 30
 
 
@@ -100,7 +101,7 @@ def _sorted(
         layers = layers.take(np.lexsort((plan.levels_at(layers.plane, middle[layers.column]), layers.column)))
         spent += np.bincount(cells.feature[cell[layers.column]], minlength=size)
         refuse_too_many_layers(spent)
-        crossed, cuts = _cuts(shape, layers, surfaces, precision.rounding[cells.feature[cell]])
+        crossed, cuts = _cuts(shape, layers, surfaces, precision.take(cells.feature[cell]))
         is_crossed = np.bincount(crossed, minlength=len(cell)) > 0
         is_done = ~is_crossed | (rounds_left == 0)
         done.append((cell[is_done], shape[is_done], middle[is_done], is_crossed[is_done]))
@@ -121,7 +122,7 @@ def _sorted(
     return cell, shape, middle, concatenated(done_layers), is_unsorted
 
 
-def _cuts(shape: np.ndarray, layers: Layers, surfaces: Surfaces, rounding: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _cuts(shape: np.ndarray, layers: Layers, surfaces: Surfaces, precision: Precision) -> tuple[np.ndarray, np.ndarray]:
     """The columns in which two layers pass through each other, and for each a plane that is zero where they do."""
     rows = np.flatnonzero(~surfaces.is_blind[layers.surface])
     is_pair = layers.column[rows[1:]] == layers.column[rows[:-1]]
@@ -130,7 +131,9 @@ def _cuts(shape: np.ndarray, layers: Layers, surfaces: Surfaces, rounding: np.nd
     least_rise, _ = plan.Corners.of(shape).extremes(column, rise)
     overlap = -least_rise / np.hypot(1, np.hypot(*rise[:, :2].T))
     warp = np.ptp(surfaces.warp, axis=1)  # a surface is not known any better than that
-    crossing = np.flatnonzero(overlap > warp[lower.surface] + warp[upper.surface] + rounding[column])
+    is_borrowed = (lower.probe > 0) | (upper.probe > 0)  # and so only a guess, within a crack
+    allowed = np.where(is_borrowed, _BORROWED_SHARE * precision.hairline[column], precision.rounding[column])
+    crossing = np.flatnonzero(overlap > warp[lower.surface] + warp[upper.surface] + allowed)
     starts = ragged.run_starts(column[crossing])
     halving = crossing[(starts + np.append(starts[1:], len(crossing))) // 2]
     return column[halving], rise[halving]
