@@ -118,6 +118,8 @@ class FrameSource(Source):
 
     def value(self, option: Option, given: Any) -> Any:
         """An argument as a job takes it: a frame as a source, and a Series or an array as a `Column`."""
+        if option.takes is Takes.LAYER and isinstance(given, gpd.array.GeometryArray) and given.crs is not None:
+            given = gpd.GeoSeries(given)
         if option.takes is Takes.LAYER and isinstance(given, (gpd.GeoDataFrame, gpd.GeoSeries)):
             return FrameSource(as_frame(given), option.name)
         if not option.per_feature or np.ndim(given) != 1:

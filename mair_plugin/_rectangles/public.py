@@ -274,9 +274,19 @@ def question_of(arguments: dict[str, Any], *not_options: str, **fixed: Any) -> Q
     if "size" in options:
         options = with_sides(options)
     question = ask(**options)
-    for message in no_effect_warnings(OPTIONS, options):
+    for message in [*no_effect_warnings(OPTIONS, options), *_crs_warnings(arguments["geometry"], options)]:
         warnings.warn(spell(message), stacklevel=3)
     return question
+
+
+def _crs_warnings(geometry: Any, options: dict[str, Any]) -> list[str]:
+    """These functions never reproject, which a caller who hands them two GeoSeries may not expect."""
+    layers = {name: layer for name, layer in options.items() if hasattr(layer, "crs") and hasattr(geometry, "crs")}
+    return [
+        f"`{name}` has another CRS than the geometries, and is taken to be in theirs. Only inscribe reprojects."
+        for name, layer in layers.items()
+        if layer.crs != geometry.crs
+    ]
 
 
 def is_single(geometry: Any) -> bool:

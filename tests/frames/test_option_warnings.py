@@ -67,3 +67,14 @@ def test_a_spacing_with_one_rectangle():
 def test_a_layer_without_a_usable_crs(lot_crs, tree_crs, expected):
     messages = warned(mp.inscribe, gpd.GeoSeries([LOT], crs=lot_crs), exclude=gpd.GeoSeries([TREE], crs=tree_crs))
     assert [message.partition(" has no CRS")[0] for message in messages] == expected
+
+
+@pytest.mark.parametrize(("tree_crs", "count"), [(25832, 0), (4326, 1), (None, 1)])
+def test_a_function_for_plain_geometries_says_that_it_does_not_reproject(tree_crs, count):
+    lots, trees = gpd.GeoSeries([LOT], crs=25832), gpd.GeoSeries([TREE], crs=tree_crs)
+    assert ["another CRS" in message for message in warned(mp.mair, lots, exclude=trees)] == [True] * count
+
+
+def test_an_array_of_geometries_brings_its_crs():
+    lots, trees = gpd.GeoSeries([LOT], crs=25832), gpd.GeoSeries([TREE], crs=25832).to_crs(4326)
+    assert mp.inscribe(lots, exclude=trees.values, angle=0)["area"].iloc[0] == pytest.approx(48, rel=1e-3)
