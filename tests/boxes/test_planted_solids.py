@@ -23,6 +23,21 @@ def test_every_drawing_keeps_the_promises(seed):
     assert [(broken, description) for _, broken, description in trial(building, drawings) if broken] == []
 
 
+@pytest.mark.parametrize(
+    ("seed", "drawing"),
+    [
+        pytest.param(67, 4, id="a void, with rounded T-junctions and repeats"),
+        pytest.param(323, 5, id="a saw cut, with T-junctions and repeats"),
+        pytest.param(1706, 2, id="a void, with repeats that do not all match"),
+        pytest.param(2059, 1, id="a rounded wall that crosses a roof in a crack"),
+        pytest.param(2333, 3, id="roofs that GEOS does not unite"),
+    ],
+)
+def test_drawings_that_are_hard_to_read(seed, drawing):
+    building, drawings = case(seed)
+    assert [broken for _, broken, _ in trial(building, [drawings[drawing]])] == [[]]
+
+
 @pytest.mark.parametrize("shift", [*np.eye(3) * 1e-5, *np.eye(3) * -1e-5, (0, 0, 20)])
 def test_the_judge_rejects_a_box_that_sticks_out(shift):
     truth = Truth([Part((BLOCK,))])

@@ -134,6 +134,11 @@ def without_floor(faces):
         (without_floor(HALL) + block(10, 0, 0, 13, 10, 3), 1200),
         (without_floor(on_its_side([(0, 0), (2, 0), (2, 6), (8, 6), (8, 0), (10, 0), (10, 10), (0, 10)], 10)), 400),
         (without_floor(block_faces([(0, 0), (10, 0), (10, 2), (0.02, 2), (0.02, 1), (0.01, 0.01)], 0, 3)), 59.88),
+        (without_floor(HALL) + block(4, 4, 0, 6, 6, 5), 1200),
+        (HALL[1:-1] + without_floor(block(1, 1, 0, 2, 2, 14)), 1200),
+        (without_floor(HALL) + block(10, 0, 0, 13, 3, 3)[:2], 1200),
+        (without_floor(HALL) + block(20, 0, -3, 24, 4, 0), 1200),
+        (block(0, 0, 0, 10, 10, 8) + block(10, 0, 5, 20, 10, 8)[1:], 800),
         ([*without_floor(HALL), [(0, 0, 0), (0, 0, -5), (0, 0, -2)]], 1200),
     ],
 )

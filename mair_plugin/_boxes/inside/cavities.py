@@ -15,7 +15,8 @@ def cavities_in(model: Model, space: np.ndarray, body: np.ndarray, depth: np.nda
     """
     parts, faces = model.shells.parts, model.shells.faces
     is_simple = (parts.label != 0) & (parts.users == 1) & parts.is_counted
-    ruled_out = np.r_[body[depth[space] < 2], parts.body[~is_simple]]
+    is_grounded = faces.levels()[0] <= (model.floor_level + model.precision.touch)[faces.feature]
+    ruled_out = np.r_[body[depth[space] < 2], parts.body[~is_simple | is_grounded]]
     bodies = np.intersect1d(np.setdiff1d(body, ruled_out), parts.body)
     if not len(bodies):
         return bodies, bodies

@@ -129,11 +129,11 @@ def _cuts(shape: np.ndarray, layers: Layers, surfaces: Surfaces, precision: Prec
     lower, upper = layers.take(rows[:-1][is_pair]), layers.take(rows[1:][is_pair])
     rise, column = upper.plane - lower.plane, lower.column
     least_rise, _ = plan.Corners.of(shape).extremes(column, rise)
-    overlap = -least_rise / np.hypot(1, np.hypot(*rise[:, :2].T))
-    warp = np.ptp(surfaces.warp, axis=1)  # a surface is not known any better than that
+    is_past_rounding = -least_rise > precision.rounding[column] * np.hypot(1, np.hypot(*rise[:, :2].T))
+    warp = np.ptp(surfaces.warp, axis=1)  # a surface's level is not known any better than that
     is_borrowed = (lower.probe > 0) | (upper.probe > 0)  # and so only a guess, within a crack
-    allowed = np.where(is_borrowed, _BORROWED_SHARE * precision.hairline[column], precision.rounding[column])
-    crossing = np.flatnonzero(overlap > warp[lower.surface] + warp[upper.surface] + allowed)
+    doubt = warp[lower.surface] + warp[upper.surface] + is_borrowed * _BORROWED_SHARE * precision.hairline[column]
+    crossing = np.flatnonzero(is_past_rounding & (-least_rise > doubt))
     starts = ragged.run_starts(column[crossing])
     halving = crossing[(starts + np.append(starts[1:], len(crossing))) // 2]
     return column[halving], rise[halving]

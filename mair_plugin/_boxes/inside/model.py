@@ -28,7 +28,7 @@ class Model(NamedTuple):
     columns: Columns
     # By feature.
     is_open: np.ndarray
-    is_floorless: np.ndarray
+    floor_level: np.ndarray  # the highest of the floors that are assumed; minus infinity where none is
     is_twisted: np.ndarray
 
     @property
@@ -54,6 +54,8 @@ def model_of(faces: Faces, precision: Precision, look: Look) -> Model:
     def any_of(feature: np.ndarray) -> np.ndarray:
         return np.bincount(feature, minlength=size) > 0
 
+    floor_level = np.full(size, -np.inf)
+    np.maximum.at(floor_level, floors.surfaces.feature, floors.surfaces.plane[:, 2])
     given = np.flatnonzero(shells.parts.copies > 0)
     feature, label = faces.feature[given], shells.parts.label[given]
     is_open = any_of(feature[label == 0])
@@ -62,6 +64,4 @@ def model_of(faces: Faces, precision: Precision, look: Look) -> Model:
 
     cells = cells_of(outlines.of_surfaces(~surfaces.is_blind), has_hairlines, look, precision)
     columns = columns_of(cells, surfaces, outlines, has_hairlines, precision)
-    return Model(
-        precision, shells, sheets, surfaces, outlines, columns, is_open, any_of(floors.surfaces.feature), is_twisted
-    )
+    return Model(precision, shells, sheets, surfaces, outlines, columns, is_open, floor_level, is_twisted)

@@ -38,7 +38,7 @@ _DOUBTS = {
 
 def assumptions(model: Model, has_gaps: np.ndarray, has_cavity: np.ndarray) -> np.ndarray:
     reasons = _NOT_CLOSED.where(model.is_open)
-    reasons[model.is_floorless] = NO_FLOOR
+    reasons[np.isfinite(model.floor_level)] = NO_FLOOR
     reasons[has_gaps] += _GAPS_CLOSED
     reasons[has_cavity] += _CAVITY
     reasons[model.is_twisted] += _TRIANGULATED

@@ -105,8 +105,12 @@ def merged(tiles: np.ndarray, owner: np.ndarray, size: int) -> np.ndarray:
     found, area = geos_groups.unions(tiles, owner, size), np.bincount(owner, geos.measure("area", tiles), size)
     is_wrong = np.abs(geos.measure("area", found) - area) > OVERLAY_ERROR * geos.measure("length", found)
     again = is_wrong[owner]
-    overlapping = padded(tiles[again], np.full(np.count_nonzero(again), OVERLAY_ERROR / MITRE_LIMIT))
-    return np.where(is_wrong, geos_groups.unions(overlapping, owner[again], size), found)
+    return np.where(is_wrong, overlaid(tiles[again], owner[again], size), found)
+
+
+def overlaid(shapes: np.ndarray, owner: np.ndarray, size: int) -> np.ndarray:
+    """The union of each owner's polygons, each grown a little, as GEOS can lose one of two that only just meet."""
+    return geos_groups.unions(padded(shapes, np.full(len(shapes), OVERLAY_ERROR / MITRE_LIMIT)), owner, size)
 
 
 def padded(shapes: np.ndarray, distances: np.ndarray) -> np.ndarray:

@@ -45,11 +45,13 @@ class Outlined(NamedTuple):
     owner: np.ndarray  # the surface of each side
 
     @classmethod
-    def level(cls, shells: Shells, face: np.ndarray, sides: Segments, owner: np.ndarray, *, is_seam: bool) -> Outlined:
-        """On the bases of their features. `face` is by side, and the sides with one `owner` make one surface."""
+    def level(
+        cls, levels: np.ndarray, face: np.ndarray, sides: Segments, owner: np.ndarray, *, is_seam: bool
+    ) -> Outlined:
+        """At their features' `levels`. `face` is by side, and the sides with one `owner` make one surface."""
         _, first, owner = np.unique(owner, return_index=True, return_inverse=True)
         feature, count = sides.feature[first], len(first)
-        planes = shells.base[feature, None] * [0, 0, 1]
+        planes = levels[feature, None] * [0, 0, 1]
         warp, is_wall = np.zeros((count, 2)), np.zeros(count, dtype=bool)
         return cls(Surfaces(feature, face[first], planes, warp, is_wall, np.full(count, is_seam)), sides, owner)
 
@@ -67,7 +69,7 @@ def seams_of(shells: Shells) -> Outlined:
     (sides, face), edges = faces.sides(), shells.edges.take(is_mended[shells.edges.face])
     sides = sides.take(is_mended[face]).in_plan.joined(edges.in_plan(shells.vertices, faces))
     face = np.r_[face[is_mended[face]], edges.face]
-    return Outlined.level(shells, face, sides, face, is_seam=True)
+    return Outlined.level(shells.base, face, sides, face, is_seam=True)
 
 
 def surfaces_of(shells: Shells, precision: Precision) -> tuple[Outlined, np.ndarray]:

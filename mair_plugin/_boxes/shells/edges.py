@@ -13,6 +13,7 @@ from ..precision import Precision
 from .planes import Faces, unit
 
 FOLDED = 0.99  # cosine of the angle between two faces, below which they do not lie on each other
+_FINE_SHARE = 0.1  # of a hairline: about the most that rounding to millimetres parts two faces by
 _MOST_PAIRS = 100_000_000  # of a loose vertex and an edge: past that, such a vertex stays loose
 
 
@@ -72,7 +73,8 @@ def edges_of(faces: Faces, precision: Precision) -> tuple[Edges, np.ndarray, np.
 
     # Only the vertices of free edges are welded, and no further than need be, so a watertight shell is never changed.
     free, blur = np.empty(0, dtype=np.intp), np.zeros(faces.size)
-    for reach in precision:
+    for reach in (precision.rounding, precision.touch, _FINE_SHARE * precision.hairline, precision.hairline):
+        reach = np.maximum(reach, precision.rounding)
         free_edges, free = count(edges.sharers == 1), np.union1d(free, edges.ends[edges.sharers == 1])
         edges, copies = joined_at(free[free_edges[network.feature[free]] > 0], reach, weld=True)
         is_mended = count(edges.sharers == 1) != free_edges

@@ -49,7 +49,7 @@ class Shells(NamedTuple):
 def shells_of(faces: Faces, precision: Precision) -> Shells:
     edges, copies, vertices, blur = edges_of(faces, precision)
     patch = edges.patches(len(copies))
-    base, rims = _bases(faces, precision), _rims(edges, patch)
+    base, rims = faces.lowest_levels(copies > 0, precision.rounding), _rims(edges, patch)
     is_underside = _are_undersides(rims, patch, faces, vertices, base + precision.hairline)
     patch_label, is_tangled = _labels(rims.take(~is_underside), patch, faces)
     label = np.where(np.bincount(edges.face, minlength=len(copies)) > 0, patch_label[patch], np.uint64(0))
@@ -77,12 +77,6 @@ def _usual_copies(copies: np.ndarray, area: np.ndarray, body: np.ndarray) -> np.
     usual = np.full(len(total), copies.max())
     np.minimum.at(usual, body[order[is_past_strays]], copies[order[is_past_strays]])
     return np.maximum(usual, 1)[body]
-
-
-def _bases(faces: Faces, precision: Precision) -> np.ndarray:
-    base, has_area = np.ones(faces.size), np.linalg.norm(faces.normal, axis=1) > precision.rounding[faces.feature]
-    np.minimum.at(base, faces.feature[has_area], faces.levels()[0][has_area])
-    return base
 
 
 def _rims(edges: Edges, patch: np.ndarray) -> Edges:

@@ -51,6 +51,12 @@ class Faces(NamedTuple):
         z, starts = self.meshes.points[:, 2], self.offsets[:-1]
         return np.minimum.reduceat(z, starts), np.maximum.reduceat(z, starts)
 
+    def lowest_levels(self, is_chosen: np.ndarray, rounding: np.ndarray) -> np.ndarray:
+        """By feature, of those of the chosen faces that have an area; the top of the unit ball if there is none."""
+        lowest, rows = np.ones(self.size), is_chosen & (np.linalg.norm(self.normal, axis=1) > rounding[self.feature])
+        np.minimum.at(lowest, self.feature[rows], self.levels()[0][rows])
+        return lowest
+
     def extents(self, directions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The least and the most that each face reaches in its direction."""
         reach = (self.meshes.points * directions[ragged.owners(self.offsets)]).sum(1)
