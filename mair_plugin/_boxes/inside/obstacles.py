@@ -52,21 +52,22 @@ def obstacles_of(
     columns, layers, cells = model.columns, model.columns.layers, model.columns.cells
     # Warped walls have no plane, and where layers touch, a room starts at the highest and ends at the lowest.
     rows = np.flatnonzero(~model.surfaces.is_blind[layers.surface] & ~is_unknown[layers.column])
-    under = np.flatnonzero(reading.label[rows] != 0)
-    floor, roof = rows[under], rows[under + 1]
-    is_thick = model.are_apart(layers.take(floor), layers.take(roof))
-    floor, roof = floor[is_thick], roof[is_thick]
+    under = np.flatnonzero(layers.column[rows[1:]] == layers.column[rows[:-1]])
+    under = under[model.are_apart(layers.take(rows[under]), layers.take(rows[under + 1]))]
+    inside = np.flatnonzero(reading.label[rows[under]] != 0)
+    floor, roof = rows[under[inside]], rows[under[inside] + 1]
 
     lower = np.flatnonzero(layers.column[floor[1:]] == layers.column[floor[:-1]])
+    do_touch = inside[lower + 1] == inside[lower] + 1
     gap = columns.thickness(layers.take(roof[lower]), layers.take(floor[lower + 1]))
-    rounding, _, hairline = model.precision.take(cells.feature[layers.column[floor[lower]]])
-    is_crack = (gap > rounding) & (gap <= hairline) & (reading.label[floor[lower]] != reading.label[floor[lower + 1]])
+    is_hairline = gap <= model.precision.hairline[cells.feature[layers.column[floor[lower]]]]
+    is_crack = ~do_touch & is_hairline & (reading.label[floor[lower]] != reading.label[floor[lower + 1]])
     bridged = np.flatnonzero(reading.is_bridged[floor])
     bottom, top = np.r_[roof[lower[is_crack]], floor[bridged]], np.r_[floor[lower[is_crack] + 1], roof[bridged]]
     column = layers.column[bottom]
     gaps = Spaces.of(cells.feature[column], cells.shape[column], layers.plane[bottom], layers.plane[top])
 
-    joined = lower[is_crack | (gap <= rounding)]
+    joined = lower[is_crack | do_touch]
     floor, roof = np.delete(floor, joined + 1), np.delete(roof, joined)
     column, floors, roofs = layers.column[floor], layers.plane[floor], layers.plane[roof]
     floors[:, 2] += model.surfaces.warp[layers.surface[floor], 1]
