@@ -31,6 +31,7 @@ def test_every_drawing_keeps_the_promises(seed):
         pytest.param(1706, 2, id="a void, with repeats that do not all match"),
         pytest.param(2059, 1, id="a rounded wall that crosses a roof in a crack"),
         pytest.param(3923, 3, id="several layers that are each a rounding error apart"),
+        pytest.param(5959, 3, id="no floor, and a roof whose two copies close"),
         pytest.param(2333, 3, id="roofs that GEOS does not unite"),
     ],
 )

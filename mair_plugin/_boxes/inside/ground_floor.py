@@ -54,7 +54,7 @@ def _under_loose_faces(shells: Shells, is_wall: np.ndarray, precision: Precision
     floors = np.where(has_walls, walled, outline)
 
     # Beside parts that have floors, a roof with no loose walls round it is a canopy.
-    is_mixed = lacks_floor & (np.bincount(feature, is_floor | (is_given & ~is_loose), size) > 0)
+    is_mixed = lacks_floor & np.isin(np.arange(size), np.r_[feature[is_floor], feature[shells.undersides.face]])
     own_walls = sides.take((is_low_wall & is_loose & is_mixed[feature])[face]).in_plan
     own_hull = geos.construct("convex_hull", geos_groups.multilines(plan.lines_of(own_walls), own_walls.feature, size))
     reach = geos.construct("intersection", outline, np.where(has_walls, walled, own_hull))
